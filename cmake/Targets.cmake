@@ -1,0 +1,21 @@
+# The language level and warnings of every target in the project.
+function(kdt_configure_target target)
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF POSITION_INDEPENDENT_CODE ON)
+  # Fused multiply-add would make floating-point results depend on the processor.
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow -Wnon-virtual-dtor
+                         -Wno-missing-field-initializers -ffp-contract=off
+                         $<$<BOOL:${KDT_WERROR}>:-Werror>)
+endfunction()
+
+# kdt_add_library(NAME SOURCE...) defines kdt_NAME, also known as kdt::NAME. Its folder's include/
+# is the public interface; src/ is visible only to targets of this project.
+function(kdt_add_library name)
+  add_library(kdt_${name} STATIC ${ARGN})
+  add_library(kdt::${name} ALIAS kdt_${name})
+  set_target_properties(kdt_${name} PROPERTIES EXPORT_NAME ${name})
+  kdt_configure_target(kdt_${name})
+  target_include_directories(kdt_${name} PUBLIC
+                             $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+                             $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/src>)
+endfunction()
