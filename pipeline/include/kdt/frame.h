@@ -97,6 +97,9 @@ struct Frame {
   Colour colour;
   /// The audio that was stored beside this frame, if any.
   std::shared_ptr<const Sound> sound;
+  /// The size of the packet that the frame was decoded from, and whether decoding can start there.
+  std::int64_t coded_bytes = 0;
+  bool key = false;
 
   double time_s() const { return static_cast<double>(time_us) / 1e6; }
 };

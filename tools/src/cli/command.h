@@ -1,0 +1,30 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string_view>
+
+#include "cli/context.h"
+#include "cli/options.h"
+
+namespace kdt::cli {
+
+class Command {
+ public:
+  virtual ~Command() = default;
+  /// Describes the command and binds its options to members.
+  virtual void declare(Options& options) = 0;
+  /// Throws UsageError for exit status 2, and anything else for 1.
+  virtual void run(Context& context) = 0;
+};
+
+struct CommandEntry {
+  std::string_view name;
+  std::string_view summary;
+  std::unique_ptr<Command> (*make)();
+};
+
+/// Every command, in the order of the help.
+std::span<const CommandEntry> command_table();
+
+}  // namespace kdt::cli

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <list>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "cli/options.h"
+#include "core/output_file.h"
+#include "kdt/video.h"
+
+namespace kdt::cli {
+
+/// The options that every command takes.
+struct CommonOptions {
+  void declare(Options& options);
+
+  /// 0 means one for each core.
+  int threads = 0;
+  bool quiet = false;
+  bool verbose = false;
+  bool force = false;
+};
+
+/// What a running command uses to reach files and the terminal.
+class Context {
+ public:
+  Context(const CommonOptions& common, const Options& options);
+
+  const CommonOptions& common() const { return common_; }
+  int threads() const { return common_.threads; }
+  /// Whether the command line had this option.
+  bool given(const std::string& name) const { return options_.given(name); }
+
+  /// Writes a result to standard output, or to standard error if an output is "-". Adds no newline.
+  void print(const std::string& text) const;
+  /// As print(), for a summary of the work done, which --quiet leaves out.
+  void summarise(const std::string& text) const;
+  /// Prints "kdt: warning: ...". Any thread may call it.
+  static void warn(const std::string& message);
+  static WarningHandler warnings() { return warn; }
+
+  /// Opens a video of any kind: a file, a .kdt file, "-" or a camera's address. Reading from it
+  /// shows progress.
+  std::unique_ptr<VideoSource> open_video(const std::string& name, bool sound = true);
+  /// Shows progress while a source that was opened in another way is read.
+  std::unique_ptr<VideoSource> with_progress(std::unique_ptr<VideoSource> source) const;
+
+  /// Keeps outputs from replacing a file that the command line does not name as an input.
+  void protect(const std::string& path) { inputs_.push_back(path); }
+  /// Claims an output; do so before the long work. Write to its path() or stream(). It gets its
+  /// name when the command returns, and is removed if the command throws.
+  OutputFile& output(const std::string& name);
+  /// Claims an output and opens a video in it.
+  std::unique_ptr<VideoWriter> create_video(const std::string& name, const VideoFormat& format,
+                                            WriteOptions options = {});
+  /// Gives every output its name.
+  void commit();
+
+  /// Runs the graph on --threads. Ctrl-C ends the stream early, and the command carries on to
+  /// finish its files.
+  void run(Graph& graph) const;
+  static bool interrupted();
+
+ private:
+  CommonOptions common_;
+  const Options& options_;
+  std::vector<std::string> inputs_;
+  std::list<OutputFile> outputs_;
+};
+
+}  // namespace kdt::cli
