@@ -17,6 +17,7 @@ function(kdt_add_test name)
   catch_discover_tests(test_${name} TEST_PREFIX "${name}: ")
 endfunction()
 
+add_subdirectory(oracles)
 add_subdirectory(pipeline)
 add_subdirectory(tracking)
 add_subdirectory(codec)

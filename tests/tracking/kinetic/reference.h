@@ -1,0 +1,75 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdlib>
+#include <map>
+#include <random>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "kdt/point.h"
+#include "oracles/cgal.h"
+
+namespace kdt::testing {
+
+using Edges = cgal::Edges;
+using PointsById = std::map<int, Point>;
+
+/// Multiplies the length of the property tests; set KDT_TEST_EFFORT for a long run.
+inline int effort() {
+  const char* text = std::getenv("KDT_TEST_EFFORT");  // NOLINT(concurrency-mt-unsafe)
+  return text == nullptr ? 1 : std::stoi(text);
+}
+
+class Random {
+ public:
+  explicit Random(int seed) : engine_(seed) {}
+  int between(int low, int high) { return std::uniform_int_distribution(low, high)(engine_); }
+  double real(double low, double high) {
+    return std::uniform_real_distribution(low, high)(engine_);
+  }
+  Point point(double reach) { return {real(-reach, reach), real(-reach, reach)}; }
+  bool one_in(int count) { return between(1, count) == 1; }
+
+ private:
+  std::mt19937 engine_;
+};
+
+/// Keeps the lowest id of coincident points.
+inline PointsById distinct(PointsById points) {
+  std::set<Point> seen;
+  std::erase_if(points, [&](const auto& entry) { return !seen.insert(entry.second).second; });
+  return points;
+}
+
+inline Edges cgal_edges(const PointsById& points) {
+  std::vector<int> ids;
+  std::vector<Point> positions;
+  for (const auto& [id, point] : distinct(points)) {
+    ids.push_back(id);
+    positions.push_back(point);
+  }
+  Edges edges = cgal::delaunay_edges(positions);
+  for (auto& [a, b] : edges) std::tie(a, b) = std::pair(ids[a], ids[b]);
+  return edges;
+}
+
+/// The pairs that no third point blocks, by brute force.
+template <typename Blocks>
+Edges unblocked_pairs(const PointsById& all_points, Blocks blocks) {
+  const PointsById points = distinct(all_points);
+  Edges edges;
+  for (const auto& a : points) {
+    for (const auto& b : points) {
+      const auto is_blocker = [&](const auto& c) {
+        return c.first != a.first && c.first != b.first && blocks(a.second, b.second, c.second);
+      };
+      if (a.first < b.first && std::ranges::none_of(points, is_blocker))
+        edges.emplace_back(a.first, b.first);
+    }
+  }
+  return edges;
+}
+
+}  // namespace kdt::testing
