@@ -5,10 +5,11 @@
 #include <map>
 #include <random>
 #include <set>
+#include <stdexcept>
 #include <string>
 #include <vector>
 
-#include "kdt/point.h"
+#include "kdt/kinetic.h"
 #include "oracles/cgal.h"
 
 namespace kdt::testing {
@@ -34,6 +35,26 @@ class Random {
 
  private:
   std::mt19937 engine_;
+};
+
+template <typename Range>
+Edges as_pairs(const Range& edges) {
+  Edges pairs;
+  for (const GraphEdge& edge : edges) pairs.emplace_back(edge.id1, edge.id2);
+  return pairs;
+}
+
+/// Follows a history, and throws at a change that changes nothing.
+class Replay {
+ public:
+  void apply(const EdgeChange& change) {
+    if (change.added ? !edges_.insert(change.edge).second : edges_.erase(change.edge) == 0)
+      throw std::logic_error("a change at " + std::to_string(change.time) + " changes nothing");
+  }
+  Edges edges() const { return as_pairs(edges_); }
+
+ private:
+  std::set<GraphEdge> edges_;
 };
 
 /// Keeps the lowest id of coincident points.

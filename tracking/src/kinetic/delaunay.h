@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "kdt/point.h"
+#include "kinetic/embedding.h"
 #include "kinetic/half_edge_mesh.h"
 #include "kinetic/predicates.h"
 
@@ -66,6 +67,15 @@ class Delaunay {
   /// The vertices in order along their line while there are no triangles; otherwise empty.
   std::span<const int> line() const { return line_; }
   std::span<const int> waiting() const { return waiting_; }
+  /// The vertex of the mesh or the line that is exactly at the point, or HalfEdgeMesh::none.
+  int vertex_at(P point) const;
+  /// Indexed by id.
+  std::span<const P> points() const { return points_; }
+  /// Takes a vertex in and leaves the mesh alone, so rebuild() must follow.
+  void register_vertex(int id, P point);
+  /// Makes the lowest rank, instead of the lowest id, the one of coincident points in the mesh.
+  /// The ranks are indexed by id, and must outlive this object and its copies.
+  void rank_by(const std::vector<std::int64_t>& ranks) { ranks_ = &ranks; }
   /// Sets positions and leaves the mesh alone. Unless it returns true, which says that the mesh is
   /// the right one for them, rebuild() must follow.
   bool place(std::span<const Vertex> moves);
@@ -85,11 +95,10 @@ class Delaunay {
     int beyond;
   };
 
-  void register_vertex(int id, P point);
+  bool precedes(int a, int b) const { return ranks_ ? (*ranks_)[a] < (*ranks_)[b] : a < b; }
   Location walk(P point, int hint) const;
   bool should_flip(int edge) const;
-  bool is_upright(int triangle) const;
-  bool hull_is_convex() const;
+  bool is_upright(int triangle) const { return kdt::is_upright(mesh_, points(), triangle); }
   /// Whether scanning the whole mesh beats visiting the moved vertices one by one.
   bool is_many(std::size_t moved) const { return std::cmp_greater(5 * moved, size_); }
 
@@ -110,6 +119,7 @@ class Delaunay {
   std::vector<State> states_;
   std::vector<int> line_;
   std::vector<int> waiting_;
+  const std::vector<std::int64_t>* ranks_ = nullptr;
   int size_ = 0;
   int last_edit_ = no_hint;
 

@@ -108,7 +108,7 @@ void Delaunay<P>::attach_to_line(int id) {
   const auto at = std::ranges::lower_bound(line_, points_[id], {}, [&](int v) { return point(v); });
   if (at != line_.end() && points_[*at] == points_[id]) {
     attach_coincident(id, *at);
-    *at = std::min(id, *at);
+    if (precedes(id, *at)) *at = id;
   } else {
     states_[id] = State::meshed;
     line_.insert(at, id);
@@ -117,8 +117,9 @@ void Delaunay<P>::attach_to_line(int id) {
 
 template <typename P>
 void Delaunay<P>::attach_coincident(int id, int resident) {
-  const auto [lower, higher] = std::minmax(id, resident);
-  if (id < resident && !mesh_.empty()) mesh_.replace_vertex(resident, id);
+  const auto [lower, higher] =
+      precedes(id, resident) ? std::pair(id, resident) : std::pair(resident, id);
+  if (lower == id && !mesh_.empty()) mesh_.replace_vertex(resident, id);
   states_[lower] = State::meshed;
   states_[higher] = State::waiting;
   waiting_.push_back(higher);
@@ -135,10 +136,10 @@ void Delaunay<P>::remove(int id) {
     std::erase(waiting_, id);
     return;
   }
-  int heir = id_limit();
+  int heir = id;
   for (const int other : waiting_)
-    if (points_[other] == points_[id]) heir = std::min(heir, other);
-  if (heir == id_limit()) {
+    if (points_[other] == points_[id] && (heir == id || precedes(other, heir))) heir = other;
+  if (heir == id) {
     detach(id);
     return;
   }

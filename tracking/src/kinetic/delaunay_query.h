@@ -74,6 +74,16 @@ std::optional<typename Delaunay<P>::Triangle> Delaunay<P>::locate(P point, int h
 }
 
 template <typename P>
+int Delaunay<P>::vertex_at(P point) const {
+  if (mesh_.empty()) {
+    const auto at = std::ranges::lower_bound(line_, point, {}, [&](int id) { return points_[id]; });
+    return at != line_.end() && points_[*at] == point ? *at : HalfEdgeMesh::none;
+  }
+  const Location location = walk(point, no_hint);
+  return location.place == Place::on_origin ? mesh_.origin(location.edge) : HalfEdgeMesh::none;
+}
+
+template <typename P>
 bool Delaunay<P>::neighbours(int id, std::vector<int>& out) const {
   out.clear();
   if (!in_mesh(id)) return false;
@@ -135,29 +145,6 @@ inline bool Delaunay<P>::should_flip(int edge) const {
   if (a == HalfEdgeMesh::infinite) return orientation(points_[d], points_[b], points_[c]) > 0;
   if (b == HalfEdgeMesh::infinite) return orientation(points_[c], points_[a], points_[d]) > 0;
   return false;
-}
-
-template <typename P>
-inline bool Delaunay<P>::is_upright(int triangle) const {
-  return !mesh_.is_finite(triangle) ||
-         orientation(points_[mesh_.origin(triangle)], points_[mesh_.origin(triangle + 1)],
-                     points_[mesh_.origin(triangle + 2)]) > 0;
-}
-
-/// A convex outline never turns the wrong way, and goes round once: it has one largest point.
-template <typename P>
-bool Delaunay<P>::hull_is_convex() const {
-  bool convex = true;
-  int peaks = 0;
-  mesh_.for_each_edge_from(HalfEdgeMesh::infinite, [&](int edge) {
-    const P before = points_[mesh_.apex(edge)];
-    const P corner = points_[mesh_.target(edge)];
-    const P after = points_[mesh_.apex(mesh_.twin(edge))];
-    const int turn = orientation(before, corner, after);
-    convex = convex && (turn > 0 || (turn == 0 && (before < corner) == (corner < after)));
-    peaks += corner > before && corner > after;
-  });
-  return convex && peaks == 1;
 }
 
 }  // namespace kdt

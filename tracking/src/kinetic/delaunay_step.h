@@ -90,15 +90,7 @@ void Delaunay<P>::flip_until_delaunay() {
       });
     }
   }
-  while (!pending_.empty()) {
-    const int edge = pending_.back();
-    pending_.pop_back();
-    if (!should_flip(edge)) continue;
-    const int other = mesh_.twin(edge);
-    mesh_.flip(edge);
-    for (const int side : {edge, HalfEdgeMesh::next(edge), other, HalfEdgeMesh::next(other)})
-      pending_.push_back(side);
-  }
+  mesh_.flip_while(pending_, [&](int edge) { return should_flip(edge); });
 }
 
 template <typename P>
@@ -118,7 +110,7 @@ template <typename P>
 bool Delaunay<P>::place(std::span<const Vertex> moves) {
   for (const auto& [id, target] : moves) points_[id] = before_step_[id] = target;
   if (moves.empty()) return true;
-  if (mesh_.empty() || !hull_is_convex()) return false;
+  if (mesh_.empty() || !hull_is_convex(mesh_, points())) return false;
   bool valid = true;
   const auto check = [&](int edge) { valid = valid && !should_flip(edge); };
   if (is_many(moves.size())) {
@@ -136,8 +128,8 @@ bool Delaunay<P>::place(std::span<const Vertex> moves) {
     }
   }
   return valid && std::ranges::all_of(waiting_, [&](int id) {
-           const Location location = walk(points_[id], no_hint);
-           return location.place == Place::on_origin && mesh_.origin(location.edge) < id;
+           const int resident = vertex_at(points_[id]);
+           return resident != HalfEdgeMesh::none && precedes(resident, id);
          });
 }
 

@@ -38,6 +38,13 @@ class HalfEdgeMesh {
     return (origin(triangle) | origin(triangle + 1) | origin(triangle + 2)) >= 0;
   }
 
+  /// The half-edge from one vertex to another, or `none`.
+  int find_edge(int from, int to) const {
+    int found = none;
+    for_each_edge_from(from, [&](int edge) { found = target(edge) == to ? edge : found; });
+    return found;
+  }
+
   /// Visits the half-edges that leave a vertex, turning left.
   template <typename Visit>
   void for_each_edge_from(int vertex, Visit visit) const {
@@ -56,6 +63,19 @@ class HalfEdgeMesh {
       if (origin(triangle) == none) continue;
       for (int edge = triangle; edge < triangle + 3; ++edge)
         if (edge < twin(edge)) visit(edge);
+    }
+  }
+
+  /// Flips the pending edges, and those around each flip, for as long as any should be flipped.
+  template <typename ShouldFlip>
+  void flip_while(std::vector<int>& pending, ShouldFlip should_flip) {
+    while (!pending.empty()) {
+      const int edge = pending.back();
+      pending.pop_back();
+      if (!should_flip(edge)) continue;
+      const int other = twin(edge);
+      flip(edge);
+      for (const int side : {edge, next(edge), other, next(other)}) pending.push_back(side);
     }
   }
 

@@ -82,6 +82,12 @@ int exact_in_circle(Point a, Point b, Point c, Point d) {
   return (dot(p, p) * cross(q, r) + dot(q, q) * cross(r, p) + dot(r, r) * cross(p, q)).sign();
 }
 
+int exact_length_order(Point a, Point b, Point c, Point d) {
+  const ExactVector first(a, b);
+  const ExactVector second(c, d);
+  return (dot(first, first) - dot(second, second)).sign();
+}
+
 int exact_acuteness(Point a, Point apex, Point b) {
   return dot(ExactVector(apex, a), ExactVector(apex, b)).sign();
 }

@@ -48,6 +48,7 @@ inline int in_circle(GridPoint a, GridPoint b, GridPoint c, GridPoint d) {
 int exact_orientation(Point a, Point b, Point c);
 int exact_in_circle(Point a, Point b, Point c, Point d);
 int exact_acuteness(Point a, Point apex, Point b);
+int exact_length_order(Point a, Point b, Point c, Point d);
 
 inline int orientation(Point a, Point b, Point c) {
   const double left = (b.x - a.x) * (c.y - a.y);
@@ -79,6 +80,15 @@ inline int acuteness(Point a, Point apex, Point b) {
   if (std::abs(along_x + along_y) > 0x1p-51 * (std::abs(along_x) + std::abs(along_y))) [[likely]]
     return along_x + along_y > 0 ? 1 : -1;
   return exact_acuteness(a, apex, b);
+}
+
+/// 1 if ab is longer than cd, -1 if shorter, 0 if they are equal.
+inline int length_order(Point a, Point b, Point c, Point d) {
+  const double first = dot(b - a, b - a);
+  const double second = dot(d - c, d - c);
+  if (std::abs(first - second) > 0x1p-50 * (first + second)) [[likely]]
+    return first > second ? 1 : -1;
+  return exact_length_order(a, b, c, d);
 }
 
 /// Whether the triangle a, b, c must give way to d, which lies beyond its edge ab. Of four
