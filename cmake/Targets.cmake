@@ -6,6 +6,10 @@ function(kdt_configure_target target)
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow -Wnon-virtual-dtor
                          -Wno-missing-field-initializers -ffp-contract=off
                          $<$<BOOL:${KDT_WERROR}>:-Werror>)
+  # GCC 12 sees overlapping copies in ordinary uses of std::string.
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+    target_compile_options(${target} PRIVATE -Wno-restrict)
+  endif()
 endfunction()
 
 # kdt_add_library(NAME SOURCE...) defines kdt_NAME, also known as kdt::NAME. Its folder's include/

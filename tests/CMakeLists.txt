@@ -1,19 +1,26 @@
 find_package(Catch2 2.13 REQUIRED)
 include(Catch)
 
-add_library(kdt_test_main STATIC support/main.cpp)
+add_library(kdt_test_main STATIC support/folder.cpp support/main.cpp support/process.cpp)
 kdt_configure_target(kdt_test_main)
 target_include_directories(kdt_test_main PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(kdt_test_main PUBLIC Catch2::Catch2 fmt::fmt)
+target_compile_options(kdt_test_main PRIVATE -O0)
+set_source_files_properties(support/process.cpp PROPERTIES
+                            COMPILE_DEFINITIONS KDT_PROGRAM="$<TARGET_FILE:kdt>")
 
-# kdt_add_test(NAME SOURCES file... LIBRARIES target...) builds test_NAME and registers its cases.
+# kdt_add_test(NAME [RUNS_KDT] SOURCES file... LIBRARIES target...) builds test_NAME and registers
+# its cases.
 function(kdt_add_test name)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LIBRARIES")
+  cmake_parse_arguments(PARSE_ARGV 1 arg "RUNS_KDT" "" "SOURCES;LIBRARIES")
   add_executable(test_${name} ${arg_SOURCES})
   kdt_configure_target(test_${name})
   # Test code is slow to optimise and gains little from it.
   target_compile_options(test_${name} PRIVATE -O1)
   target_link_libraries(test_${name} PRIVATE kdt_test_main ${arg_LIBRARIES})
+  if(arg_RUNS_KDT)
+    add_dependencies(test_${name} kdt)
+  endif()
   catch_discover_tests(test_${name} TEST_PREFIX "${name}: ")
 endfunction()
 

@@ -20,6 +20,7 @@ struct CommonOptions {
   bool quiet = false;
   bool verbose = false;
   bool force = false;
+  bool help = false;
 };
 
 /// What a running command uses to reach files and the terminal.

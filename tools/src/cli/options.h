@@ -41,6 +41,7 @@ struct Option {
   double maximum = std::numeric_limits<double>::max();
   bool is_required = false;
   bool is_input = false;
+  bool repeats = false;
   /// The values that the command line gave.
   std::vector<std::string> given;
   std::function<void(const std::string& value)> store;

@@ -1,0 +1,182 @@
+#include "media/demuxer.h"
+
+#include <filesystem>
+
+#include <fmt/core.h>
+
+extern "C" {
+#include <libavutil/avstring.h>
+#include <libavutil/parseutils.h>
+}
+
+#include "kdt/error.h"
+#include "media/address.h"
+
+namespace kdt {
+namespace {
+
+constexpr int io_buffer_bytes = 1 << 16;
+constexpr const char* playlist_formats = "concat,hls,dash,sdp,imf,vobsub,avisynth,vapoursynth";
+/// These would draw any text file as a picture.
+constexpr const char* text_formats = "tty,bin,xbin,adf,idf";
+
+int refuse_to_open(AVFormatContext* /*context*/, AVIOContext** /*io*/, const char* /*address*/,
+                   int /*flags*/, AVDictionary** /*options*/) {
+  return AVERROR(EPERM);
+}
+
+bool is_one_of(const AVInputFormat& format, const char* names) {
+  return av_match_list(format.name, names, ',') > 0;
+}
+
+}  // namespace
+
+void Demuxer::FreeIo::operator()(AVIOContext* io) const {
+  av_free(io->buffer);
+  avio_context_free(&io);
+}
+
+int Demuxer::read_file(void* self, std::uint8_t* into, int bytes) {
+  auto& demuxer = *static_cast<Demuxer*>(self);
+  try {
+    const std::size_t count = demuxer.file_->read_some({into, static_cast<std::size_t>(bytes)});
+    return count > 0 ? static_cast<int>(count) : AVERROR_EOF;
+  } catch (...) {
+    demuxer.read_failure_ = std::current_exception();
+    return AVERROR(EIO);
+  }
+}
+
+std::int64_t Demuxer::seek_file(void* self, std::int64_t offset, int whence) {
+  InputFile& file = *static_cast<Demuxer*>(self)->file_;
+  if (whence & AVSEEK_SIZE) return file.size().value_or(0);
+  return (whence & ~AVSEEK_FORCE) == SEEK_SET && file.seek(offset) ? offset : AVERROR(EINVAL);
+}
+
+void Demuxer::rethrow_read_failure() const {
+  if (read_failure_) std::rethrow_exception(read_failure_);
+}
+
+const AVInputFormat* Demuxer::recognise() {
+  // The extension only settles close calls, such as between a JPEG picture and a stream of them.
+  const std::string hint = "video" + std::filesystem::path(name_).extension().string();
+  const AVInputFormat* format = nullptr;
+  int score = av_probe_input_buffer2(io_.get(), &format, hint.c_str(), nullptr, 0, 0);
+  if (score >= 0 && is_one_of(*format, "image2")) {
+    format = nullptr;
+    score = av_probe_input_buffer2(io_.get(), &format, "", nullptr, 0, 0);
+  }
+  rethrow_read_failure();
+  if (score < 0 || is_one_of(*format, text_formats)) {
+    throw Error(fmt::format("{}: this is not a video file", name_));
+  }
+  if (is_one_of(*format, playlist_formats)) {
+    throw Error(
+        fmt::format("{}: this is a playlist, not a video file; name the video itself", name_));
+  }
+  return format;
+}
+
+Demuxer::Demuxer(std::unique_ptr<InputFile> file) : name_(file->name()), file_(std::move(file)) {
+  ffmpeg::capture_log();
+  const std::string start(file_->peek(8));
+  if (start.empty()) throw Error(fmt::format("{}: the file is empty", name_));
+  auto* buffer = static_cast<std::uint8_t*>(ffmpeg::allocated(av_malloc(io_buffer_bytes)));
+  io_.reset(ffmpeg::allocated(avio_alloc_context(buffer, io_buffer_bytes, 0, this, read_file,
+                                                 nullptr, file_->size() ? seek_file : nullptr)));
+  const AVInputFormat* format = recognise();
+
+  AVFormatContext* context = ffmpeg::allocated(avformat_alloc_context());
+  context->pb = io_.get();
+  context->io_open = refuse_to_open;
+  ffmpeg::Dictionary options;
+  options.set("protocol_whitelist", "none");
+  const int result = avformat_open_input(&context, "", format, options.address());
+  context_.reset(context);
+  rethrow_read_failure();
+  if (result >= 0) return;
+  if (!is_one_of(*format, "mp4")) {
+    throw Error(fmt::format("{}: this is not a video file, or its header is damaged", name_));
+  }
+  if (!start.ends_with("ftyp")) throw Error(fmt::format("{}: this is not a video file", name_));
+  throw Error(
+      fmt::format("{}: the MP4 file has no usable index; the recording or copy was probably "
+                  "cut short",
+                  name_));
+}
+
+Demuxer::Demuxer(const std::string& address, std::function<bool()> give_up)
+    : name_(hide_passwords(address)), give_up_(std::move(give_up)) {
+  ffmpeg::capture_log();
+  AVFormatContext* context = ffmpeg::allocated(avformat_alloc_context());
+  context->interrupt_callback = {
+      [](void* self) -> int { return static_cast<Demuxer*>(self)->give_up_(); }, this};
+  ffmpeg::Dictionary options;
+  options.set("protocol_whitelist", "rtsp,rtsps,rtp,udp,tcp,tls,http,https,httpproxy,crypto");
+  options.set("rtsp_flags", "prefer_tcp");
+  options.set("analyzeduration", "1000000");
+  const int result = avformat_open_input(&context, address.c_str(), nullptr, options.address());
+  context_.reset(context);
+  if (result < 0) {
+    throw Error(fmt::format("{}: cannot connect: {}", name_,
+                            result == AVERROR_EXIT ? "no answer" : ffmpeg::error_text(result)));
+  }
+}
+
+void Demuxer::examine_streams() {
+  std::vector<AVDictionary*> options(context_->nb_streams, nullptr);
+  for (AVDictionary*& option : options) {
+    av_dict_set_int(&option, "max_pixels", std::int64_t{max_picture_side} * max_picture_side, 0);
+  }
+  {
+    // A failure here leaves some stream undescribed, which matters only if it is then decoded.
+    const ffmpeg::ErrorWatch watch(context_.get(), errors_);
+    avformat_find_stream_info(context_.get(), options.empty() ? nullptr : options.data());
+  }
+  for (AVDictionary*& option : options) av_dict_free(&option);
+  rethrow_read_failure();
+}
+
+bool Demuxer::read(AVPacket& packet) {
+  av_packet_unref(&packet);
+  const ffmpeg::ErrorWatch watch(context_.get(), errors_);
+  // Most demuxers find their way again after invalid data.
+  for (int attempt = 0; attempt < 1000; ++attempt) {
+    const int result = av_read_frame(context_.get(), &packet);
+    rethrow_read_failure();
+    if (result >= 0) {
+      tallies_.resize(context_->nb_streams);
+      ++tallies_[packet.stream_index].packets;
+      tallies_[packet.stream_index].bytes += packet.size;
+      return true;
+    }
+    if (result == AVERROR_EOF || result == AVERROR_EXIT) break;
+    if (result == AVERROR(EAGAIN)) continue;
+    ++errors_;
+    if (result != AVERROR_INVALIDDATA) break;
+  }
+  return false;
+}
+
+std::int64_t Demuxer::bytes_of(int stream) const {
+  Tally all;
+  for (const Tally& tally : tallies_) {
+    all.packets += tally.packets;
+    all.bytes += tally.bytes;
+  }
+  const std::int64_t file_bytes = file_ ? file_->size().value_or(file_->position()) : all.bytes;
+  if (all.packets == 0) return file_bytes;
+  const Tally own = stream < std::ssize(tallies_) ? tallies_[stream] : Tally{};
+  return own.bytes + av_rescale(file_bytes - all.bytes, own.packets, all.packets);
+}
+
+std::optional<std::int64_t> Demuxer::start_time_us() const {
+  const AVDictionaryEntry* entry = av_dict_get(context_->metadata, "creation_time", nullptr, 0);
+  std::int64_t time_us = 0;
+  // Recorders whose clock was never set write the start of 1970.
+  constexpr std::int64_t year_1971_us = std::int64_t{365} * 86'400 * 1'000'000;
+  if (!entry || av_parse_time(&time_us, entry->value, 0) < 0 || time_us < year_1971_us) return {};
+  return time_us;
+}
+
+}  // namespace kdt

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <exception>
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "core/file.h"
+#include "media/ffmpeg.h"
+
+namespace kdt {
+
+/// The packets of a file or camera.
+class Demuxer {
+ public:
+  /// Goes by the file's contents, and opens nothing else. Throws Error to say why it is no video.
+  explicit Demuxer(std::unique_ptr<InputFile> file);
+  /// Connects to a camera. Every wait ends as soon as `give_up` returns true.
+  Demuxer(const std::string& address, std::function<bool()> give_up);
+  Demuxer(const Demuxer&) = delete;
+  Demuxer& operator=(const Demuxer&) = delete;
+
+  const std::string& name() const { return name_; }
+  bool live() const { return !file_; }
+  AVFormatContext& context() const { return *context_; }
+
+  /// Decodes a little of each stream, to learn what the header does not say.
+  void examine_streams();
+  /// False at the end.
+  bool read(AVPacket& packet);
+
+  /// Whether the container's structure was broken anywhere in what has been read.
+  bool damaged() const { return errors_ > 0; }
+  /// The file's size less what belongs to the other streams, as far as they have been read.
+  std::int64_t bytes_of(int stream) const;
+  std::optional<std::int64_t> start_time_us() const;
+
+ private:
+  struct FreeIo {
+    void operator()(AVIOContext* io) const;
+  };
+  struct Tally {
+    std::int64_t packets = 0;
+    std::int64_t bytes = 0;
+  };
+
+  static int read_file(void* self, std::uint8_t* into, int bytes);
+  static std::int64_t seek_file(void* self, std::int64_t offset, int whence);
+  const AVInputFormat* recognise();
+  void rethrow_read_failure() const;
+
+  std::string name_;
+  std::unique_ptr<InputFile> file_;
+  std::function<bool()> give_up_;
+  std::exception_ptr read_failure_;
+  std::unique_ptr<AVIOContext, FreeIo> io_;
+  std::unique_ptr<AVFormatContext, ffmpeg::Free<avformat_close_input>> context_;
+  std::int64_t errors_ = 0;
+  std::vector<Tally> tallies_;
+};
+
+}  // namespace kdt

@@ -1,0 +1,250 @@
+#include "media/ffmpeg_reader.h"
+
+#include <limits>
+#include <utility>
+
+#include <fmt/core.h>
+
+#include "media/picture_converter.h"
+#include "media/sound.h"
+#include "media/stream_decoder.h"
+#include "media/timeline.h"
+
+namespace kdt {
+namespace {
+
+constexpr std::int64_t for_ever = std::numeric_limits<std::int64_t>::max();
+
+#if LIBAVUTIL_VERSION_INT >= AV_VERSION_INT(58, 7, 100)
+bool is_key(const AVFrame& frame) { return frame.flags & AV_FRAME_FLAG_KEY; }
+bool is_interlaced(const AVFrame& frame) { return frame.flags & AV_FRAME_FLAG_INTERLACED; }
+bool is_top_first(const AVFrame& frame) { return frame.flags & AV_FRAME_FLAG_TOP_FIELD_FIRST; }
+std::int64_t duration_ticks(const AVFrame& frame) { return frame.duration; }
+#else
+bool is_key(const AVFrame& frame) { return frame.key_frame; }
+bool is_interlaced(const AVFrame& frame) { return frame.interlaced_frame; }
+bool is_top_first(const AVFrame& frame) { return frame.top_field_first; }
+std::int64_t duration_ticks(const AVFrame& frame) { return frame.pkt_duration; }
+#endif
+
+Orientation orientation_of(const AVStream& stream, const AVFrame& frame) {
+#if LIBAVFORMAT_VERSION_INT >= AV_VERSION_INT(60, 15, 100)
+  const AVPacketSideData* side =
+      av_packet_side_data_get(stream.codecpar->coded_side_data, stream.codecpar->nb_coded_side_data,
+                              AV_PKT_DATA_DISPLAYMATRIX);
+  const std::uint8_t* matrix = side ? side->data : nullptr;
+#else
+  const std::uint8_t* matrix = av_stream_get_side_data(&stream, AV_PKT_DATA_DISPLAYMATRIX, nullptr);
+#endif
+  const AVFrameSideData* own = av_frame_get_side_data(&frame, AV_FRAME_DATA_DISPLAYMATRIX);
+  if (!matrix && own) matrix = own->data;
+  return Orientation::from_matrix(reinterpret_cast<const std::int32_t*>(matrix));
+}
+
+FieldOrder field_order_of(const AVFrame& frame, Orientation orientation) {
+  if (!is_interlaced(frame) || orientation.transpose) return FieldOrder::progressive;
+  return is_top_first(frame) != orientation.mirror_y ? FieldOrder::top_first
+                                                     : FieldOrder::bottom_first;
+}
+
+bool is_plausible_rate(AVRational rate) {
+  return rate.num > 0 && rate.den > 0 && av_q2d(rate) <= 1000;
+}
+
+/// A bare stream of pictures. FFmpeg makes up timestamps for it.
+bool lacks_timestamps(const AVInputFormat& container) {
+  const std::string_view name = container.name;
+  return (container.flags & AVFMT_NOTIMESTAMPS) || name.ends_with("_pipe") || name == "mpjpeg";
+}
+
+class FfmpegReader final : public VideoSource {
+ public:
+  FfmpegReader(std::unique_ptr<Demuxer> demuxer, const ReadOptions& options,
+               const VideoFormat* like)
+      : demuxer_(std::move(demuxer)),
+        warn_(options.warn),
+        decoder_(*demuxer_, options.threads),
+        sound_(demuxer_->context(), options.sound),
+        first_(decode_first()),
+        stored_width_(first_->width),
+        stored_height_(first_->height),
+        orientation_(orientation_of(decoder_.stream(), *first_)),
+        format_(like ? *like : describe(*first_)),
+        converter_(orientation_.transpose ? format_.height : format_.width,
+                   orientation_.transpose ? format_.width : format_.height, format_.colour,
+                   orientation_),
+        timeline_(format_.frame_rate, to_microseconds(1, decoder_.stream().time_base)) {
+    format_.sound = sound_.tracks();
+    ahead_ = make_frame(*first_);
+  }
+
+  const VideoFormat& format() const override { return format_; }
+
+  SourceInfo info() const override {
+    const AVFormatContext& file = demuxer_->context();
+    const AVStream& stream = decoder_.stream();
+    const char* pixels = av_get_pix_fmt_name(static_cast<AVPixelFormat>(stream.codecpar->format));
+    const std::int64_t duration_us = stream.duration > 0
+                                         ? to_microseconds(stream.duration, stream.time_base)
+                                         : std::max<std::int64_t>(file.duration, 0);
+    return {.container = file.iformat->long_name ? file.iformat->long_name : file.iformat->name,
+            .codec = avcodec_get_name(stream.codecpar->codec_id),
+            .pixel_format = pixels ? pixels : "",
+            .sound_tracks = count_sound_tracks(file),
+            .expected_duration_us = duration_us,
+            .start_time_us = demuxer_->start_time_us(),
+            .video_bytes = demuxer_->bytes_of(stream.index),
+            .live = demuxer_->live()};
+  }
+
+  std::optional<Frame> next() override {
+    return demuxer_->live() ? next_at_once() : next_with_duration();
+  }
+
+ private:
+  const AVFrame* decode() {
+    return decoder_.next([this](const AVPacket& packet) { sound_.offer(packet); });
+  }
+
+  const AVFrame* decode_first() {
+    if (const AVFrame* frame = decode()) return frame;
+    throw Error(
+        fmt::format("{}: there is no picture in it that can be decoded; it is damaged, or "
+                    "not a video file",
+                    demuxer_->name()));
+  }
+
+  std::optional<Rational> known_rate() const {
+    AVFormatContext& file = demuxer_->context();
+    const AVRational rate = lacks_timestamps(*file.iformat)
+                                ? decoder_.stated_rate()
+                                : av_guess_frame_rate(&file, &decoder_.stream(), nullptr);
+    if (is_plausible_rate(rate)) return ffmpeg::from_av(rate);
+    if (lacks_timestamps(*file.iformat)) return std::nullopt;
+    const AVRational average = decoder_.stream().avg_frame_rate;
+    return is_plausible_rate(average) ? std::optional(ffmpeg::from_av(average)) : std::nullopt;
+  }
+
+  VideoFormat describe(const AVFrame& first) const {
+    VideoFormat format{.width = first.width,
+                       .height = first.height,
+                       .frame_rate = known_rate().value_or(Rational{25, 1}),
+                       .colour = colour_of(first),
+                       .field_order = field_order_of(first, orientation_)};
+    AVRational aspect = decoder_.stream().sample_aspect_ratio;
+    if (aspect.num <= 0 || aspect.den <= 0) aspect = first.sample_aspect_ratio;
+    if (aspect.num > 0 && aspect.den > 0) {
+      av_reduce(&format.pixel_aspect.numerator, &format.pixel_aspect.denominator, aspect.num,
+                aspect.den, 65535);
+    }
+    if (orientation_.transpose) {
+      std::swap(format.width, format.height);
+      std::swap(format.pixel_aspect.numerator, format.pixel_aspect.denominator);
+    }
+    return format;
+  }
+
+  void warn(const std::string& message) const {
+    if (warn_) warn_(fmt::format("{}: {}", demuxer_->name(), message));
+  }
+
+  std::shared_ptr<const Picture> convert(const AVFrame& decoded) {
+    if (!resized_ && (decoded.width != stored_width_ || decoded.height != stored_height_)) {
+      resized_ = true;
+      warn(fmt::format("the size changes to {}x{} at picture {}; all are scaled to {}x{}",
+                       decoded.width, decoded.height, count_, format_.width, format_.height));
+    }
+    try {
+      return std::make_shared<Picture>(converter_.convert(decoded));
+    } catch (const Error& error) {
+      throw Error(fmt::format("{}: {}", demuxer_->name(), error.what()));
+    }
+  }
+
+  Frame make_frame(const AVFrame& decoded) {
+    const AVRational time_base = decoder_.stream().time_base;
+    const bool stamped = !lacks_timestamps(*demuxer_->context().iformat);
+    std::optional<std::int64_t> stamp_us;
+    if (stamped && decoded.best_effort_timestamp != AV_NOPTS_VALUE) {
+      stamp_us = to_microseconds(decoded.best_effort_timestamp, time_base);
+    }
+    if (count_ == 1 && !stamp_us && !known_rate() && !demuxer_->live()) {
+      warn("it has no timestamps and no frame rate; assuming 25 frames a second");
+    }
+    const std::int64_t stated_us =
+        stamped ? to_microseconds(duration_ticks(decoded), time_base) : 0;
+    Frame frame{
+        .picture = convert(decoded), .index = count_++, .time_us = timeline_.place(stamp_us)};
+    frame.duration_us = timeline_.last_duration_us(stated_us);
+    frame.colour = format_.colour;
+    frame.coded_bytes = StreamDecoder::packet_bytes(decoded);
+    frame.key = is_key(decoded);
+    return frame;
+  }
+
+  /// A camera's frame is not held back to learn how long it lasts.
+  std::optional<Frame> next_at_once() {
+    std::optional<Frame> frame = std::exchange(ahead_, std::nullopt);
+    if (!frame) {
+      const AVFrame* decoded = decode();
+      if (!decoded) return std::nullopt;
+      frame = make_frame(*decoded);
+    }
+    frame->sound = sound_.take(frame->time_us + timeline_.origin_us(), for_ever);
+    return frame;
+  }
+
+  std::optional<Frame> next_with_duration() {
+    std::optional<Frame> frame = std::exchange(ahead_, std::nullopt);
+    if (!frame) return std::nullopt;
+    const std::int64_t origin_us = timeline_.origin_us();
+    std::int64_t until_us = for_ever;
+    if (const AVFrame* decoded = decode()) {
+      ahead_ = make_frame(*decoded);
+      frame->duration_us = ahead_->time_us - frame->time_us;
+      if (timeline_.origin_us() < origin_us) {
+        sound_.follow_clock_reset(timeline_.origin_us() - origin_us);
+      }
+      until_us = ahead_->time_us + timeline_.origin_us();
+    } else {
+      report_faults();
+    }
+    frame->sound = sound_.take(frame->time_us + timeline_.origin_us(), until_us);
+    return frame;
+  }
+
+  void report_faults() const {
+    decoder_.report_faults(warn_);
+    if (timeline_.repairs() > 0) {
+      warn(
+          fmt::format("{} of its timestamps repeat or go back; those pictures were given new times",
+                      timeline_.repairs()));
+    }
+    if (sound_.overflowed()) warn("a long stretch of sound without pictures was cut short");
+  }
+
+  std::unique_ptr<Demuxer> demuxer_;
+  WarningHandler warn_;
+  StreamDecoder decoder_;
+  SoundCollector sound_;
+  /// Valid only during construction.
+  const AVFrame* first_;
+  int stored_width_;
+  int stored_height_;
+  Orientation orientation_;
+  VideoFormat format_;
+  PictureConverter converter_;
+  Timeline timeline_;
+  std::optional<Frame> ahead_;
+  std::int64_t count_ = 0;
+  bool resized_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<VideoSource> read_with_ffmpeg(std::unique_ptr<Demuxer> demuxer,
+                                              const ReadOptions& options, const VideoFormat* like) {
+  return std::make_unique<FfmpegReader>(std::move(demuxer), options, like);
+}
+
+}  // namespace kdt

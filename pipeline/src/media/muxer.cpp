@@ -1,0 +1,179 @@
+#include "media/muxer.h"
+
+#include <algorithm>
+#include <ctime>
+
+#include <fmt/chrono.h>
+
+#include "core/output_file.h"
+
+namespace kdt {
+namespace {
+
+/// A decoder needs a little sound from before the first picture to start cleanly.
+constexpr std::int64_t lead_in_us = 100'000;
+
+bool can_copy(const AVCodecParameters& sound, const AVOutputFormat& container, ContainerKind kind) {
+  // Browsers play nothing else in MP4.
+  if (kind == ContainerKind::mp4) {
+    return sound.codec_id == AV_CODEC_ID_AAC ||
+           (sound.codec_id == AV_CODEC_ID_MP3 && sound.sample_rate >= 16000);
+  }
+  // A camera's G.711 goes in as a Windows codec, which the query leaves out.
+  return sound.codec_id == AV_CODEC_ID_PCM_ALAW || sound.codec_id == AV_CODEC_ID_PCM_MULAW ||
+         avformat_query_codec(&container, sound.codec_id, FF_COMPLIANCE_NORMAL) == 1;
+}
+
+std::string iso_time(std::int64_t time_us) {
+  return fmt::format("{:%Y-%m-%dT%H:%M:%S}.{:06}Z",
+                     fmt::gmtime(static_cast<std::time_t>(time_us / 1'000'000)),
+                     time_us % 1'000'000);
+}
+
+}  // namespace
+
+void Muxer::Close::operator()(AVFormatContext* context) const {
+  avio_closep(&context->pb);
+  avformat_free_context(context);
+}
+
+void Muxer::check(int result) const {
+  if (result >= 0 && context_ && context_->pb) result = context_->pb->error;
+  if (result < 0)
+    throw Error(fmt::format("{}: cannot write: {}", name_, ffmpeg::error_text(result)));
+}
+
+Muxer::Muxer(const std::string& path, const AVCodecParameters& video, const VideoFormat& format,
+             const MuxerOptions& options)
+    : name_(output_name(path)) {
+  ffmpeg::capture_log();
+  const std::string address = path == "-" ? "pipe:1" : "file:" + path;
+  AVFormatContext* context = nullptr;
+  check(avformat_alloc_output_context2(
+      &context, nullptr, options.kind == ContainerKind::mp4 ? "mp4" : "matroska", address.c_str()));
+  context_.reset(context);
+
+  AVStream* stream = ffmpeg::allocated(avformat_new_stream(context, nullptr));
+  check(avcodec_parameters_copy(stream->codecpar, &video));
+  stream->time_base = {1, 90'000};
+  stream->avg_frame_rate = ffmpeg::to_av(format.frame_rate);
+  stream->sample_aspect_ratio = video.sample_aspect_ratio;
+  stream->disposition = AV_DISPOSITION_DEFAULT;
+  if (format.sound) {
+    for (const auto& track : format.sound->tracks) sound_.push_back(add_sound(track, options));
+  }
+  check(avio_open(&context->pb, address.c_str(), AVIO_FLAG_WRITE));
+  write_header(options);
+}
+
+Muxer::SoundOutput Muxer::add_sound(const SoundTracks::Track& track, const MuxerOptions& options) {
+  SoundOutput output{.source_time_base = track.time_base};
+  if (!can_copy(*track.parameters, *context_->oformat, options.kind)) {
+    output.transcoder = SoundTranscoder::create(track);
+    if (!output.transcoder) {
+      if (options.warn) {
+        options.warn(
+            fmt::format("{}: a sound track is left out, because FFmpeg cannot decode its "
+                        "codec ({})",
+                        name_, avcodec_get_name(track.parameters->codec_id)));
+      }
+      return output;
+    }
+  }
+  output.stream = ffmpeg::allocated(avformat_new_stream(context_.get(), nullptr));
+  AVCodecParameters* parameters = output.stream->codecpar;
+  check(output.transcoder
+            ? avcodec_parameters_from_context(parameters, &output.transcoder->encoder())
+            : avcodec_parameters_copy(parameters, track.parameters.get()));
+  parameters->codec_tag = 0;
+  output.stream->time_base = {1, parameters->sample_rate};
+  if (!track.language.empty()) {
+    av_dict_set(&output.stream->metadata, "language", track.language.c_str(), 0);
+  }
+  return output;
+}
+
+void Muxer::write_header(const MuxerOptions& options) {
+  context_->flags |= AVFMT_FLAG_BITEXACT;
+  if (options.start_time_us) {
+    av_dict_set(&context_->metadata, "creation_time", iso_time(*options.start_time_us).c_str(), 0);
+  }
+  if (options.live) {
+    context_->flush_packets = 1;
+    context_->max_interleave_delta = 300'000;
+  }
+  ffmpeg::Dictionary settings;
+  if (options.kind == ContainerKind::matroska) {
+    // Sound that starts before the first picture would otherwise delay the video.
+    settings.set("avoid_negative_ts", "disabled");
+    settings.set("write_crc32", "0");
+    settings.set("cluster_time_limit", options.live ? "900" : "30000");
+  } else if (options.live || !context_->pb->seekable) {
+    settings.set("movflags", "+empty_moov+delay_moov+default_base_moof");
+    settings.set("frag_duration", "900000");
+  } else {
+    settings.set("movflags", "+faststart");
+  }
+  check(avformat_write_header(context_.get(), settings.address()));
+}
+
+void Muxer::write_video(AVPacket& packet, AVRational time_base) {
+  packet.stream_index = 0;
+  av_packet_rescale_ts(&packet, time_base, context_->streams[0]->time_base);
+  // Two frames may round to the same tick.
+  if (last_video_dts_ != AV_NOPTS_VALUE && packet.dts <= last_video_dts_) {
+    packet.dts = last_video_dts_ + 1;
+    packet.pts = std::max(packet.pts, packet.dts);
+  }
+  last_video_dts_ = packet.dts;
+  check(av_interleaved_write_frame(context_.get(), &packet));
+}
+
+void Muxer::write_sound_packet(SoundOutput& output, AVPacket& packet, AVRational time_base) {
+  packet.dts = packet.pts;
+  av_packet_rescale_ts(&packet, time_base, output.stream->time_base);
+  // Sound overlaps itself where recordings were joined.
+  if (output.last_time != AV_NOPTS_VALUE && packet.pts <= output.last_time) return;
+  output.last_time = packet.pts;
+  packet.stream_index = output.stream->index;
+  packet.flags = AV_PKT_FLAG_KEY;
+  const int result = av_interleaved_write_frame(context_.get(), &packet);
+  // The muxer refuses a damaged packet, which is no reason to lose the pictures.
+  check(result == AVERROR_INVALIDDATA ? 0 : result);
+}
+
+SoundTranscoder::Output Muxer::transcoded_into(SoundOutput& output) {
+  return [this, &output](AVPacket& packet) {
+    write_sound_packet(output, packet, output.transcoder->encoder().time_base);
+  };
+}
+
+void Muxer::write_sound(const Sound* sound, std::int64_t frame_time_us) {
+  if (!sound) return;
+  for (const Sound::Packet& packet : sound->packets) {
+    if (packet.track >= std::ssize(sound_) || !sound_[packet.track].stream) continue;
+    SoundOutput& output = sound_[packet.track];
+    const std::int64_t time_us = frame_time_us + packet.offset_us;
+    const std::int64_t duration_us =
+        av_rescale_q(packet.data->duration, output.source_time_base, ffmpeg::microseconds);
+    if (duration_us < -lead_in_us - time_us) continue;
+    if (output.transcoder) {
+      output.transcoder->push(*packet.data, time_us, transcoded_into(output));
+    } else {
+      const ffmpeg::PacketPtr copy(ffmpeg::allocated(av_packet_clone(packet.data.get())));
+      copy->pts = time_us;
+      copy->duration = duration_us;
+      write_sound_packet(output, *copy, ffmpeg::microseconds);
+    }
+  }
+}
+
+void Muxer::finish() {
+  for (SoundOutput& output : sound_) {
+    if (output.transcoder) output.transcoder->flush(transcoded_into(output));
+  }
+  check(av_write_trailer(context_.get()));
+  check(avio_closep(&context_->pb));
+}
+
+}  // namespace kdt

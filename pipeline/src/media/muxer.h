@@ -1,0 +1,58 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "kdt/error.h"
+#include "media/sound_transcoder.h"
+
+namespace kdt {
+
+enum class ContainerKind : std::uint8_t { matroska, mp4 };
+
+struct MuxerOptions {
+  ContainerKind kind = ContainerKind::matroska;
+  /// Puts every second on the disk as it ends.
+  bool live = false;
+  std::optional<std::int64_t> start_time_us;
+  WarningHandler warn;
+};
+
+/// Writes one video stream and its sound, copied where the container allows and as AAC elsewhere.
+/// Nothing in the file depends on the time or on FFmpeg's version number.
+class Muxer {
+ public:
+  /// `video` describes the stream; the rate, pixel shape and sound come from `format`.
+  Muxer(const std::string& path, const AVCodecParameters& video, const VideoFormat& format,
+        const MuxerOptions& options);
+
+  /// Takes over the packet's data. Its times count in `time_base`.
+  void write_video(AVPacket& packet, AVRational time_base);
+  void write_sound(const Sound* sound, std::int64_t frame_time_us);
+  void finish();
+
+ private:
+  struct Close {
+    void operator()(AVFormatContext* context) const;
+  };
+  struct SoundOutput {
+    /// Null for a track that is left out.
+    AVStream* stream = nullptr;
+    AVRational source_time_base{};
+    std::unique_ptr<SoundTranscoder> transcoder;
+    std::int64_t last_time = AV_NOPTS_VALUE;
+  };
+
+  void check(int result) const;
+  SoundOutput add_sound(const SoundTracks::Track& track, const MuxerOptions& options);
+  void write_header(const MuxerOptions& options);
+  void write_sound_packet(SoundOutput& output, AVPacket& packet, AVRational time_base);
+  SoundTranscoder::Output transcoded_into(SoundOutput& output);
+
+  std::string name_;
+  std::unique_ptr<AVFormatContext, Close> context_;
+  std::vector<SoundOutput> sound_;
+  std::int64_t last_video_dts_ = AV_NOPTS_VALUE;
+};
+
+}  // namespace kdt

@@ -1,0 +1,87 @@
+#include "media/sound.h"
+
+#include <algorithm>
+
+#include "media/timeline.h"
+
+namespace kdt {
+namespace {
+
+constexpr std::int64_t max_waiting_bytes = std::int64_t{64} << 20;
+
+bool is_sound(const AVStream& stream) {
+  const AVCodecParameters& codec = *stream.codecpar;
+  return codec.codec_type == AVMEDIA_TYPE_AUDIO && codec.sample_rate > 0 &&
+         codec.ch_layout.nb_channels > 0;
+}
+
+std::int64_t memory_of(const AVPacket& packet) { return packet.size + 256; }
+
+}  // namespace
+
+int count_sound_tracks(const AVFormatContext& context) {
+  return static_cast<int>(std::count_if(context.streams, context.streams + context.nb_streams,
+                                        [](const AVStream* stream) { return is_sound(*stream); }));
+}
+
+SoundCollector::SoundCollector(const AVFormatContext& context, bool wanted)
+    : track_of_stream_(context.nb_streams, -1) {
+  if (!wanted || count_sound_tracks(context) == 0) return;
+  auto found = std::make_shared<SoundTracks>();
+  for (unsigned index = 0; index < context.nb_streams; ++index) {
+    const AVStream& stream = *context.streams[index];
+    if (!is_sound(stream)) continue;
+    ffmpeg::ParametersPtr parameters(ffmpeg::allocated(avcodec_parameters_alloc()));
+    if (avcodec_parameters_copy(parameters.get(), stream.codecpar) < 0) throw std::bad_alloc();
+    const AVDictionaryEntry* language = av_dict_get(stream.metadata, "language", nullptr, 0);
+    track_of_stream_[index] = static_cast<int>(found->tracks.size());
+    found->tracks.push_back(
+        {std::move(parameters), stream.time_base, language ? language->value : ""});
+  }
+  next_time_us_.resize(found->tracks.size());
+  tracks_ = std::move(found);
+}
+
+void SoundCollector::offer(const AVPacket& packet) {
+  if (packet.stream_index >= std::ssize(track_of_stream_)) return;
+  const int track = track_of_stream_[packet.stream_index];
+  if (track < 0 || packet.size == 0) return;
+  if (waiting_bytes_ > max_waiting_bytes) {
+    overflowed_ = true;
+    return;
+  }
+  const AVRational time_base = tracks_->tracks[track].time_base;
+  const std::int64_t time_us =
+      packet.pts == AV_NOPTS_VALUE ? next_time_us_[track] : to_microseconds(packet.pts, time_base);
+  next_time_us_[track] = clamp_time(time_us + to_microseconds(packet.duration, time_base));
+  waiting_.push_back(
+      {track, time_us, ffmpeg::PacketPtr(ffmpeg::allocated(av_packet_clone(&packet)))});
+  waiting_bytes_ += memory_of(packet);
+}
+
+std::shared_ptr<const Sound> SoundCollector::take(std::int64_t frame_us, std::int64_t until_us) {
+  taken_until_us_ = clamp_time(until_us);
+  std::shared_ptr<Sound> sound;
+  for (; !waiting_.empty() && waiting_.front().time_us < until_us; waiting_.pop_front()) {
+    Waiting& first = waiting_.front();
+    waiting_bytes_ -= memory_of(*first.data);
+    if (!sound) sound = std::make_shared<Sound>();
+    sound->packets.push_back({first.track, first.time_us - frame_us, std::move(first.data)});
+  }
+  return sound;
+}
+
+void SoundCollector::follow_clock_reset(std::int64_t change_us) {
+  const std::int64_t midway_us = taken_until_us_ + change_us / 2;
+  for (Waiting& packet : waiting_) {
+    if (packet.time_us < midway_us) break;
+    packet.time_us += change_us;
+  }
+}
+
+void SoundCollector::clear() {
+  waiting_.clear();
+  waiting_bytes_ = 0;
+}
+
+}  // namespace kdt

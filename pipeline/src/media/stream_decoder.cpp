@@ -1,0 +1,174 @@
+#include "media/stream_decoder.h"
+
+#include <algorithm>
+#include <cstring>
+#include <span>
+
+#include <fmt/core.h>
+
+#include "media/timeline.h"
+
+namespace kdt {
+namespace {
+
+/// The largest moving picture: cameras store a small preview stream beside the main one.
+AVStream* main_video_stream(const Demuxer& demuxer) {
+  const auto area = [](const AVStream* stream) {
+    return std::int64_t{stream->codecpar->width} * stream->codecpar->height;
+  };
+  AVStream* best = nullptr;
+  for (AVStream* stream : std::span(demuxer.context().streams, demuxer.context().nb_streams)) {
+    if (stream->codecpar->codec_type != AVMEDIA_TYPE_VIDEO) continue;
+    if (stream->disposition & AV_DISPOSITION_ATTACHED_PIC) continue;
+    if (!best || area(stream) > area(best)) best = stream;
+  }
+  if (!best) throw Error(fmt::format("{}: there is no video stream in it", demuxer.name()));
+  return best;
+}
+
+ffmpeg::CodecPtr open_decoder(const std::string& name, const AVStream& stream, int threads) {
+  const AVCodecParameters& stored = *stream.codecpar;
+  if (stored.width > max_picture_side || stored.height > max_picture_side) {
+    throw Error(fmt::format("{0}: its pictures of {1}x{2} are over the limit of {3}x{3}", name,
+                            stored.width, stored.height, max_picture_side));
+  }
+  if (stored.codec_tag == MKTAG('K', 'D', 'T', '1')) {
+    throw Error(fmt::format("{}: kdt video can be read only from a file, by kdt's decoder", name));
+  }
+  const AVCodec* codec = avcodec_find_decoder(stored.codec_id);
+  ffmpeg::CodecPtr decoder(ffmpeg::allocated(avcodec_alloc_context3(codec)));
+  if (avcodec_parameters_to_context(decoder.get(), &stored) < 0) throw std::bad_alloc();
+  decoder->pkt_timebase = stream.time_base;
+  decoder->thread_count = threads;
+  decoder->max_pixels = std::int64_t{max_picture_side} * max_picture_side;
+#ifdef AV_CODEC_FLAG_COPY_OPAQUE
+  decoder->flags |= AV_CODEC_FLAG_COPY_OPAQUE;
+#endif
+  if (!codec || avcodec_open2(decoder.get(), codec, nullptr) < 0) {
+    throw Error(fmt::format("{}: the installed FFmpeg cannot decode its video (codec: {})", name,
+                            avcodec_get_name(stored.codec_id)));
+  }
+  return decoder;
+}
+
+}  // namespace
+
+StreamDecoder::StreamDecoder(Demuxer& demuxer, int threads) : demuxer_(demuxer) {
+  demuxer.examine_streams();
+  stream_ = main_video_stream(demuxer);
+  codec_ = open_decoder(demuxer.name(), *stream_, threads);
+}
+
+std::int64_t StreamDecoder::packet_bytes(const AVFrame& frame) {
+#ifdef AV_CODEC_FLAG_COPY_OPAQUE
+  return reinterpret_cast<std::intptr_t>(frame.opaque);
+#else
+  return std::max(frame.pkt_size, 0);
+#endif
+}
+
+bool StreamDecoder::is_usable(const AVPacket& packet) {
+  ++packets_;
+  // An empty packet is AVI's way to hold a picture, but would tell the decoder to stop.
+  if (packet.size == 0) return false;
+  key_seen_ = key_seen_ || (packet.flags & AV_PKT_FLAG_KEY);
+  if (!key_seen_) {
+    ++skipped_;
+    return false;
+  }
+  if (!(packet.flags & AV_PKT_FLAG_CORRUPT)) return true;
+  AVIOContext* io = demuxer_.context().pb;
+  if (io && avio_feof(io)) {
+    cut_off_ = true;
+    return false;
+  }
+  if (faults_++ == 0) first_fault_frame_ = frames_;
+  return true;
+}
+
+void StreamDecoder::feed(const PacketHandler& other_packet) {
+  while (demuxer_.read(*packet_)) {
+    if (packet_->pts != AV_NOPTS_VALUE) {
+      const AVRational time_base = demuxer_.context().streams[packet_->stream_index]->time_base;
+      end_us_ = std::max(end_us_, to_microseconds(packet_->pts, time_base) +
+                                      to_microseconds(packet_->duration, time_base));
+    }
+    if (packet_->stream_index != stream_->index) {
+      other_packet(*packet_);
+    } else if (is_usable(*packet_)) {
+      const std::intptr_t bytes = packet_->size;
+      std::memcpy(static_cast<void*>(&packet_->opaque), &bytes, sizeof bytes);
+      if (avcodec_send_packet(codec_.get(), packet_.get()) < 0 && faults_++ == 0) {
+        first_fault_frame_ = frames_;
+      }
+      return;
+    }
+  }
+  draining_ = true;
+  if (avcodec_send_packet(codec_.get(), nullptr) < 0 && faults_++ == 0)
+    first_fault_frame_ = frames_;
+}
+
+const AVFrame* StreamDecoder::next(const PacketHandler& other_packet) {
+  // More failures in a row than a decoder can hold pictures mean that it is stuck.
+  for (int failures = 0; failures < 100;) {
+    const int result = avcodec_receive_frame(codec_.get(), frame_.get());
+    if (result == AVERROR_EOF || (result == AVERROR(EAGAIN) && draining_)) break;
+    if (result == AVERROR(EAGAIN)) {
+      feed(other_packet);
+      failures = 0;
+      continue;
+    }
+    const bool faulty =
+        result < 0 || frame_->decode_error_flags || (frame_->flags & AV_FRAME_FLAG_CORRUPT);
+    if (faulty && faults_++ == 0) first_fault_frame_ = frames_;
+    if (result >= 0) {
+      ++frames_;
+      return frame_.get();
+    }
+    ++failures;
+  }
+  return nullptr;
+}
+
+bool StreamDecoder::ends_early() const {
+  if (cut_off_) return true;
+  const AVFormatContext& file = demuxer_.context();
+  const std::string_view container = file.iformat->name;
+  if (container == "mpegts") {
+    std::int64_t packet_bytes = 0;
+    av_opt_get_int(file.priv_data, "ts_packetsize", 0, &packet_bytes);
+    const std::int64_t bytes = avio_size(file.pb);
+    return packet_bytes > 0 && bytes > 0 && bytes % packet_bytes != 0;
+  }
+  if (container.starts_with("mov")) return packets_ < avformat_index_get_entries_count(stream_);
+  // AVI's header counts ticks, and FFmpeg shortens its duration to suit a file that is too small.
+  const std::int64_t promised_us = container == "avi"
+                                       ? to_microseconds(stream_->nb_frames, stream_->time_base)
+                                       : clamp_time(file.duration);
+  if (file.duration_estimation_method != AVFMT_DURATION_FROM_STREAM || end_us_ == 0) return false;
+  // The last picture may be held for a while, and the header may count a decoder's delay.
+  return end_us_ + 250'000 + 3 * end_us_ / std::max<std::int64_t>(packets_, 1) < promised_us;
+}
+
+void StreamDecoder::report_faults(const WarningHandler& warn) const {
+  const std::string& name = demuxer_.name();
+  if (!warn || demuxer_.live()) return;
+  if (skipped_ > 0) {
+    warn(fmt::format("{}: skipped {} pictures before the first key frame, which cannot be decoded",
+                     name, skipped_));
+  }
+  if (ends_early()) {
+    warn(fmt::format("{}: the file ends early, after {} pictures; it was probably cut short", name,
+                     frames_));
+  } else if (faults_ > 0) {
+    warn(
+        fmt::format("{}: the video is damaged, first near picture {}; pictures may be missing or "
+                    "patched up",
+                    name, first_fault_frame_));
+  } else if (demuxer_.damaged()) {
+    warn(fmt::format("{}: the file is damaged or cut short; pictures may be missing", name));
+  }
+}
+
+}  // namespace kdt

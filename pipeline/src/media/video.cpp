@@ -1,0 +1,64 @@
+#include "kdt/video.h"
+
+#include <algorithm>
+#include <cctype>
+#include <filesystem>
+
+#include <fmt/core.h>
+
+#include "core/output_file.h"
+#include "media/demuxer.h"
+#include "media/ffmpeg_reader.h"
+#include "media/ffmpeg_writer.h"
+#include "media/y4m.h"
+
+namespace kdt {
+namespace {
+
+std::string extension_of(const std::string& path) {
+  std::error_code ignored;
+  std::string extension = std::filesystem::path(output_name(path)).extension();
+  if (path == "-" || (extension.empty() && std::filesystem::is_other(path, ignored))) return ".y4m";
+  for (char& c : extension) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
+  return extension;
+}
+
+}  // namespace
+
+VideoReader::VideoReader(const std::string& path, const ReadOptions& options) {
+  auto file = std::make_unique<InputFile>(path);
+  source_ = is_plain_y4m(*file)
+                ? read_y4m(std::move(file), options.warn)
+                : read_with_ffmpeg(std::make_unique<Demuxer>(std::move(file)), options);
+}
+
+void VideoWriter::check_name(const std::string& path) {
+  const std::string extension = extension_of(path);
+  if (extension == ".mp4" || extension == ".mkv" || extension == ".y4m") return;
+  throw UsageError(fmt::format("{}: the name of an output video must end in .mp4, .mkv or .y4m",
+                               output_name(path)));
+}
+
+VideoWriter::VideoWriter(const std::string& path, const VideoFormat& format,
+                         const WriteOptions& options)
+    : width_(format.width), height_(format.height) {
+  check_name(path);
+  const std::string extension = extension_of(path);
+  if (extension == ".mp4") {
+    sink_ = write_mp4(path, format, options);
+  } else if (extension == ".mkv") {
+    sink_ = write_lossless_mkv(path, format, options);
+  } else {
+    sink_ = write_y4m(path, format, options.warn);
+  }
+}
+
+void VideoWriter::push(Frame frame) {
+  if (!frame.picture || frame.picture->width() != width_ || frame.picture->height() != height_) {
+    throw UsageError(
+        fmt::format("frame {} is not of the video's size, {}x{}", frame.index, width_, height_));
+  }
+  sink_->push(std::move(frame));
+}
+
+}  // namespace kdt

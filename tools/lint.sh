@@ -1,0 +1,79 @@
+#!/usr/bin/env bash
+# usage: tools/lint.sh [FILE...]
+#
+# Checks the files, or the whole project, with clang-format, clang-tidy and shellcheck. A header is
+# tidied through the sources that include it. Needs a configured build folder.
+#
+#   KDT_BUILD       the build folder (default: build)
+#   KDT_LINT_CACHE  where clean results are remembered (default: ~/.cache/kdt/lint)
+#   KDT_JOBS        how many files to tidy at once (default: one for each core)
+set -euo pipefail
+
+root=$(realpath "$(dirname "$0")/..")
+build=$(realpath -m "${KDT_BUILD:-$root/build}")
+cache=${KDT_LINT_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/kdt/lint}
+
+# Prints all that decides a source's result, without the checkout's own path: the tool, its
+# settings, the flags, the project's files that it includes, and the preprocessed libraries.
+tidy_inputs() {
+    local source=$1 command flags
+    command=$(jq -r --arg file "$root/$source" \
+        'first(.[] | select(.file == $file)) | .command' "$build/compile_commands.json")
+    [ -n "$command" ] || return 1
+    mapfile -t flags < <(xargs -n1 printf '%s\n' <<<"${command% -o *}" | grep -E '^(-[DIUfm]|-std|-isystem|/)' | tail -n +2)
+    clang-tidy-19 --dump-config "$source" -- | grep -v '^User:'
+    clang-tidy-19 --version | grep version
+    printf '%s\n' "${flags[@]}"
+    clang++-19 "${flags[@]}" -w -E -P -MMD -MF "$2" "$source"
+    # Comments and unused macros matter too, and the preprocessor drops them.
+    sed -e 's/^[^ ]*://' -e 's/\\$//' "$2" | xargs cat
+}
+
+tidy() {
+    local source=$1 scratch key output
+    scratch=$(mktemp)
+    if ! key=$(tidy_inputs "$source" "$scratch" | sed -e "s|$build||g" -e "s|$root||g" | sha256sum); then
+        rm -f "$scratch"
+        echo "$source: not in $build/compile_commands.json, or it does not preprocess" >&2
+        return 1
+    fi
+    rm -f "$scratch"
+    [ ! -e "$cache/${key%% *}" ] || return 0
+    if ! output=$(clang-tidy-19 -p "$build" --quiet "$source" 2>&1); then
+        grep -v ' generated\.$' <<<"$output" >&2
+        return 1
+    fi
+    touch "$cache/${key%% *}"
+}
+
+if [ "${1:-}" = --tidy-one ]; then
+    tidy "$2"
+    exit
+fi
+
+if [ $# -gt 0 ]; then
+    mapfile -t files < <(realpath --relative-to="$root" -- "$@")
+    cd "$root"
+else
+    cd "$root"
+    mapfile -t files < <(find .ci codec pipeline samples tests tools tracking -type f | sort)
+fi
+code=() sources=() scripts=()
+for file in "${files[@]}"; do
+    case $file in
+        *.cpp) code+=("$file") sources+=("$file") ;;
+        *.h) code+=("$file") ;;
+        *.sh | *.sbatch | .ci/run) scripts+=("$file") ;;
+    esac
+done
+
+status=0
+[ ${#code[@]} -eq 0 ] || clang-format-19 --dry-run --Werror "${code[@]}" || status=1
+[ ${#scripts[@]} -eq 0 ] || shellcheck --external-sources "${scripts[@]}" || status=1
+if [ ${#sources[@]} -gt 0 ]; then
+    mkdir -p "$cache"
+    printf '%s\0' "${sources[@]}" |
+        KDT_BUILD=$build xargs -0 -n1 -P "${KDT_JOBS:-$(nproc)}" tools/lint.sh --tidy-one || status=1
+fi
+[ $status -ne 0 ] || echo "lint: $((${#code[@]} + ${#scripts[@]})) files are clean"
+exit $status

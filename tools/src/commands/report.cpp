@@ -1,0 +1,69 @@
+#include "cli/command.h"
+#include "cli/open_video.h"
+#include "media/address.h"
+#include "report/measurement.h"
+
+namespace kdt::cli {
+namespace {
+
+struct FrameList final : Sink<report::MeasuredFrame> {
+  void push(report::MeasuredFrame frame) override { frames.emplace_back(frame); }
+  std::vector<report::FrameFigures> frames;
+};
+
+class ReportCommand final : public Command {
+ public:
+  void declare(Options& options) override {
+    options.describe(
+        "Compares a video with its original, frame by frame, and gives PSNR, SSIM, size, bitrate "
+        "and compression ratio. Frames are paired by number, and figures are pooled as FFmpeg's "
+        "psnr and ssim filters pool them. Sound does not count towards the size.");
+    options.argument("REFERENCE", reference_, "the original video, or - for a Y4M pipe");
+    options.argument("DISTORTED", distorted_, "the compressed video: a .kdt file or any other");
+    options.flag("json", json_, "print JSON instead of a table");
+    options.flag("per-frame", per_frame_, "print each frame's figures too");
+    options.value("csv", "FILE", csv_, "write each frame's figures as CSV");
+    options.flag("scale", scale_, "scale the distorted video to the size of the reference");
+    options.example("See what encoding has cost:", "kdt report camera.mp4 camera.kdt");
+    options.example("Keep the figures for a script:",
+                    "kdt report camera.mp4 small.mp4 --json --csv frames.csv");
+  }
+
+  void run(Context& context) override {
+    if (reference_ == "-" && distorted_ == "-") throw UsageError("only one video can be a pipe");
+    if (is_camera_address(reference_) || is_camera_address(distorted_)) {
+      throw UsageError("a camera cannot be compared; record it first");
+    }
+    const ReadOptions quietly{.threads = context.threads(), .sound = false, .warn = Context::warn};
+    report::NamedVideo reference{reference_, context.open_video(reference_, false)};
+    report::NamedVideo distorted{distorted_, open_video(distorted_, quietly)};
+    report::FramePairs pairs(std::move(reference), std::move(distorted), scale_, Context::warn);
+    report::QualityMeter meter;
+    report::QualitySummary summary(csv_.empty() ? nullptr : &context.output(csv_).stream());
+    FrameList list;
+
+    Graph graph;
+    const auto measured = graph.from(pairs).then(meter);
+    measured.into(summary);
+    if (per_frame_) measured.into(list);
+    context.run(graph);
+
+    const report::Measurement result = summary.result(pairs);
+    context.commit();
+    context.print(json_ ? as_json(result, list.frames) : as_table(result, list.frames));
+  }
+
+ private:
+  std::string reference_;
+  std::string distorted_;
+  std::string csv_;
+  bool json_ = false;
+  bool per_frame_ = false;
+  bool scale_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> make_report_command() { return std::make_unique<ReportCommand>(); }
+
+}  // namespace kdt::cli

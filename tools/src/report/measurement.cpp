@@ -1,0 +1,141 @@
+#include "report/measurement.h"
+
+#include <fmt/core.h>
+
+#include "media/pictures.h"
+
+namespace kdt::report {
+namespace {
+
+constexpr std::uint8_t bt709 = 1;
+constexpr std::uint8_t unspecified = 2;
+
+bool colours_differ(const Colour& a, const Colour& b) {
+  const bool tagged = a.matrix != unspecified && b.matrix != unspecified;
+  return a.full_range != b.full_range || (tagged && (a.matrix == bt709) != (b.matrix == bt709));
+}
+
+}  // namespace
+
+std::optional<Frame> FramePairs::Side::next() {
+  if (ended) return std::nullopt;
+  std::optional<Frame> frame = video.source->next();
+  ended = !frame;
+  if (ended) return frame;
+  ++frames;
+  end_us = frame->time_us + frame->duration_us;
+  packet_bytes += frame->coded_bytes;
+  return frame;
+}
+
+VideoTotals FramePairs::Side::totals() const {
+  const SourceInfo info = video.source->info();
+  // After Ctrl-C the file's size would be set against only a part of its length.
+  return {video.name, info.codec, frames, end_us, ended ? info.video_bytes : packet_bytes};
+}
+
+FramePairs::FramePairs(NamedVideo reference, NamedVideo distorted, bool scale, WarningHandler warn)
+    : reference_{std::move(reference)}, distorted_{std::move(distorted)}, warn_(std::move(warn)) {
+  const VideoFormat& wanted = format();
+  const VideoFormat& found = distorted_.video.source->format();
+  converts_ = found.width != wanted.width || found.height != wanted.height;
+  if (converts_ && !scale) {
+    throw Error(
+        fmt::format("the sizes differ: {} is {}x{} and {} is {}x{}; add --scale to compare "
+                    "them at the first size",
+                    reference_.video.name, wanted.width, wanted.height, distorted_.video.name,
+                    found.width, found.height));
+  }
+  if (colours_differ(wanted.colour, found.colour)) {
+    converts_ = true;
+    warn_(
+        fmt::format("{}: its colour range or matrix is not that of {}, so it is converted before "
+                    "comparing",
+                    distorted_.video.name, reference_.video.name));
+  }
+}
+
+std::optional<FramePair> FramePairs::next() {
+  std::optional<Frame> reference = reference_.next();
+  std::optional<Frame> distorted = distorted_.next();
+  if (reference && distorted) {
+    if (converts_) {
+      const VideoFormat& wanted = format();
+      distorted->picture = std::make_shared<Picture>(convert_picture(
+          *distorted->picture, distorted->colour, wanted.width, wanted.height, wanted.colour));
+      distorted->colour = wanted.colour;
+    }
+    return FramePair{std::move(*reference), std::move(*distorted)};
+  }
+  if (!reference && !distorted) return std::nullopt;
+  while (reference_.next() || distorted_.next()) {
+  }
+  warn_(fmt::format(
+      "the frame counts differ: {} has {} and {} has {}; only the first {} are compared",
+      reference_.video.name, reference_.frames, distorted_.video.name, distorted_.frames,
+      std::min(reference_.frames, distorted_.frames)));
+  return std::nullopt;
+}
+
+void QualityMeter::push(FramePair pair, const Emit<MeasuredFrame>& emit) {
+  const Quality quality = measure_quality(*pair.reference.picture, *pair.distorted.picture);
+  emit({std::move(pair), quality});
+}
+
+double Measurement::compression_ratio() const {
+  const int chroma = ((width + 1) / 2) * ((height + 1) / 2);
+  return (width * height + 2.0 * chroma) * distorted.frames / distorted.bytes;
+}
+
+double Measurement::bits_per_pixel() const {
+  return 8.0 * distorted.bytes / distorted.frames / width / height;
+}
+
+FrameFigures::FrameFigures(const MeasuredFrame& measured)
+    : frame(measured.pair.distorted.index),
+      time_s(measured.pair.distorted.time_s()),
+      key(measured.pair.distorted.key),
+      bytes(measured.pair.distorted.coded_bytes),
+      quality(measured.quality) {}
+
+QualitySummary::QualitySummary(std::ostream* csv) {
+  if (!csv) return;
+  csv_.emplace(*csv, std::vector<std::string>{"frame", "time", "key", "bytes", "kbps", "psnr_y",
+                                              "psnr_u", "psnr_v", "psnr_all", "ssim_y", "ssim_u",
+                                              "ssim_v", "ssim_all", "mse_all"});
+}
+
+void QualitySummary::push(MeasuredFrame frame) {
+  const Frame& coded = frame.pair.distorted;
+  const double error = frame.quality.mean_squared_error.all;
+  pool_.add(frame.quality);
+  if (error > worst_error_) {
+    worst_error_ = error;
+    worst_frame_ = coded.index;
+  }
+  if (!csv_) return;
+  csv_->integer(coded.index)
+      .number(coded.time_s(), 6)
+      .integer(coded.key)
+      .integer(coded.coded_bytes);
+  csv_->number(8e3 * coded.coded_bytes / coded.duration_us, 3);
+  const PlaneFigures psnr = frame.quality.psnr();
+  const PlaneFigures& ssim = frame.quality.ssim;
+  for (const double value : {psnr.y, psnr.u, psnr.v, psnr.all}) csv_->number(value, 4);
+  for (const double value : {ssim.y, ssim.u, ssim.v, ssim.all}) csv_->number(value, 6);
+  csv_->number(error, 6).end_row();
+}
+
+Measurement QualitySummary::result(const FramePairs& pairs) const {
+  if (pool_.frames() == 0) throw Error("there are no frames to compare");
+  return {.width = pairs.format().width,
+          .height = pairs.format().height,
+          .reference = pairs.reference(),
+          .distorted = pairs.distorted(),
+          .frames = pool_.frames(),
+          .quality = pool_.mean(),
+          .worst_frame = worst_frame_,
+          .worst_psnr = psnr_from_mse(worst_error_)};
+}
+
+}  // namespace kdt::report

@@ -1,0 +1,124 @@
+#pragma once
+
+#include <functional>
+#include <iosfwd>
+#include <optional>
+#include <string>
+
+#include "core/csv_writer.h"
+#include "kdt/quality.h"
+#include "kdt/video.h"
+
+namespace kdt::report {
+
+struct FramePair {
+  Frame reference;
+  Frame distorted;
+};
+
+/// A whole video's length and size.
+struct VideoTotals {
+  double duration_s() const { return static_cast<double>(duration_us) / 1e6; }
+  double kbps() const {
+    return static_cast<double>(bytes) * 8e3 / static_cast<double>(duration_us);
+  }
+
+  std::string name;
+  std::string codec;
+  std::int64_t frames = 0;
+  std::int64_t duration_us = 0;
+  std::int64_t bytes = 0;
+};
+
+struct NamedVideo {
+  std::string name;
+  std::unique_ptr<VideoSource> source;
+};
+
+/// Pairs two videos' frames by number, with the distorted one in the reference's size and colours.
+class FramePairs final : public Source<FramePair> {
+ public:
+  /// Throws Error if the sizes differ, unless `scale` is set.
+  FramePairs(NamedVideo reference, NamedVideo distorted, bool scale, WarningHandler warn);
+
+  const VideoFormat& format() const { return reference_.video.source->format(); }
+  /// At the end it reads on through the longer video, and warns if there is one.
+  std::optional<FramePair> next() override;
+  VideoTotals reference() const { return reference_.totals(); }
+  VideoTotals distorted() const { return distorted_.totals(); }
+
+ private:
+  struct Side {
+    std::optional<Frame> next();
+    VideoTotals totals() const;
+
+    NamedVideo video;
+    std::int64_t frames = 0;
+    std::int64_t end_us = 0;
+    std::int64_t packet_bytes = 0;
+    bool ended = false;
+  };
+
+  Side reference_;
+  Side distorted_;
+  WarningHandler warn_;
+  bool converts_ = false;
+};
+
+struct MeasuredFrame {
+  FramePair pair;
+  Quality quality;
+};
+
+class QualityMeter final : public Stage<FramePair, MeasuredFrame> {
+ public:
+  void push(FramePair pair, const Emit<MeasuredFrame>& emit) override;
+};
+
+/// What `kdt report` says about a pair of videos.
+struct Measurement {
+  /// The size of the raw 4:2:0 pictures over that of the distorted video.
+  double compression_ratio() const;
+  double bits_per_pixel() const;
+
+  int width = 0;
+  int height = 0;
+  VideoTotals reference;
+  VideoTotals distorted;
+  /// How many frames were compared.
+  std::int64_t frames = 0;
+  Quality quality;
+  std::int64_t worst_frame = 0;
+  double worst_psnr = 0;
+};
+
+/// Pools the frames' figures, and writes each frame's to a CSV stream if there is one.
+class QualitySummary final : public Sink<MeasuredFrame> {
+ public:
+  explicit QualitySummary(std::ostream* csv);
+
+  void push(MeasuredFrame frame) override;
+  Measurement result(const FramePairs& pairs) const;
+
+ private:
+  std::optional<CsvWriter> csv_;
+  QualityPool pool_;
+  std::int64_t worst_frame_ = 0;
+  double worst_error_ = 0;
+};
+
+/// The figures of one frame that the tables show.
+struct FrameFigures {
+  explicit FrameFigures(const MeasuredFrame& measured);
+
+  std::int64_t frame;
+  double time_s;
+  bool key;
+  std::int64_t bytes;
+  Quality quality;
+};
+
+std::string as_table(const Measurement& measurement, std::span<const FrameFigures> frames);
+std::string as_json(const Measurement& measurement, std::span<const FrameFigures> frames);
+
+}  // namespace kdt::report
