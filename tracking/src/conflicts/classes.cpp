@@ -1,0 +1,56 @@
+#include "conflicts/classes.h"
+
+#include <algorithm>
+#include <array>
+#include <cctype>
+#include <utility>
+
+namespace kdt {
+namespace {
+
+constexpr RoadUserClass car{"car", 4.5, 1.8};
+constexpr RoadUserClass van{"van", 5.5, 2};
+constexpr RoadUserClass truck{"truck", 10, 2.5};
+constexpr RoadUserClass bus{"bus", 12, 2.5};
+constexpr RoadUserClass motorcycle{"motorcycle", 2.2, 0.9};
+constexpr RoadUserClass bicycle{"bicycle", 1.7, 0.65};
+constexpr RoadUserClass pedestrian{"pedestrian", 0.5, 0.5};
+
+constexpr auto synonyms = std::to_array<std::pair<std::string_view, const RoadUserClass*>>({
+    {"van", &van},
+    {"delivery", &van},
+    {"truck", &truck},
+    {"lorry", &truck},
+    {"hgv", &truck},
+    {"trailer", &truck},
+    {"truck_bus", &truck},
+    {"bus", &bus},
+    {"coach", &bus},
+    {"motorcycle", &motorcycle},
+    {"motorbike", &motorcycle},
+    {"moped", &motorcycle},
+    {"bicycle", &bicycle},
+    {"bike", &bicycle},
+    {"cyclist", &bicycle},
+    {"pedestrian", &pedestrian},
+    {"person", &pedestrian},
+    {"pedestrian/bicycle", &pedestrian},
+});
+
+}  // namespace
+
+const RoadUserClass& class_named(std::string_view name) {
+  const auto lower = [](unsigned char letter) { return std::tolower(letter); };
+  for (const auto& [synonym, meaning] : synonyms)
+    if (std::ranges::equal(name, synonym, {}, lower)) return *meaning;
+  return car;
+}
+
+void give_typical_size(RoadUser& user, double units_per_metre) {
+  if (user.length > 0 && user.width > 0) return;
+  const RoadUserClass& typical = class_named(user.class_name);
+  if (user.length <= 0) user.length = typical.length_m * units_per_metre;
+  if (user.width <= 0) user.width = typical.width_m * units_per_metre;
+}
+
+}  // namespace kdt

@@ -1,0 +1,99 @@
+#include <bit>
+#include <map>
+#include <ostream>
+
+#include "conflicts/footprint.h"
+#include "tracks/export_formats.h"
+#include "tracks/scratch_file.h"
+
+namespace kdt {
+namespace {
+
+enum class Record : std::uint8_t { format, dimensions, time_step, vehicle };
+
+/// Little-endian bytes.
+struct Bytes {
+  Bytes& record(Record type) { return byte(static_cast<int>(type)); }
+  Bytes& byte(int value) {
+    data.push_back(static_cast<char>(value));
+    return *this;
+  }
+  Bytes& integer(std::int32_t value) {
+    for (int shift = 0; shift < 32; shift += 8) byte(value >> shift);
+    return *this;
+  }
+  Bytes& real(double value) {
+    return integer(std::bit_cast<std::int32_t>(static_cast<float>(value)));
+  }
+  Bytes& point(Point value) { return real(value.x).real(value.y); }
+
+  std::string data;
+};
+
+/// Version 1.04 of the trajectory format of the FHWA's Surrogate Safety Assessment Model. Its
+/// header holds the tracks' bounds, so the records wait in a scratch file.
+class SsamWriter : public TrackWriter {
+ public:
+  explicit SsamWriter(std::ostream& stream) : stream_(stream) {}
+
+  void write(const TrafficInstant& instant) override {
+    // Single precision cannot tell apart times since 1970.
+    if (!epoch_s_) epoch_s_ = std::abs(instant.time_s) < 1e6 ? 0 : instant.time_s;
+    Bytes bytes;
+    bytes.record(Record::time_step).real(instant.time_s - *epoch_s_);
+    for (const RoadUser& user : instant.users) {
+      const Point to_front = footprint_of(user).forward * (user.length / 2);
+      const double speed = speed_of(user);
+      auto [entry, is_new] = vehicles_.try_emplace(user.id);
+      Vehicle& last = entry->second;
+      if (is_new) last.number = static_cast<std::int32_t>(vehicles_.size());
+      // No links or lanes are known, so SSAM tells the types of conflict by their angle.
+      bytes.record(Record::vehicle).integer(last.number).integer(0).byte(0);
+      bytes.point(user.position + to_front).point(user.position - to_front);
+      bytes.real(user.length).real(user.width).real(speed);
+      bytes.real(is_new ? 0 : (speed - last.speed) / (instant.time_s - last.time_s));
+      last = {last.number, instant.time_s, speed};
+      bounds_.cover(user.position, user.length);
+    }
+    records_.append(std::as_bytes(std::span(bytes.data)));
+  }
+
+  void finish() override {
+    if (vehicles_.empty()) bounds_.cover({}, 1);
+    constexpr int metres = 1;
+    Bytes header;
+    header.record(Record::format).byte('L').real(1.04);
+    header.record(Record::dimensions).byte(metres).real(1);
+    for (const double limit : {std::floor(bounds_.low.x), std::floor(bounds_.low.y),
+                               std::ceil(bounds_.high.x), std::ceil(bounds_.high.y)})
+      header.integer(static_cast<std::int32_t>(std::clamp(limit, -2e9, 2e9)));
+    stream_ << header.data;
+    std::string chunk;
+    for (std::uint64_t offset = 0; offset < records_.size(); offset += chunk.size()) {
+      chunk.resize(std::min<std::uint64_t>(records_.size() - offset, 1 << 16));
+      records_.read(offset, std::as_writable_bytes(std::span(chunk)));
+      stream_ << chunk;
+    }
+  }
+
+ private:
+  struct Vehicle {
+    std::int32_t number = 0;
+    double time_s = 0;
+    double speed = 0;
+  };
+
+  std::ostream& stream_;
+  ScratchFile records_;
+  std::map<std::string, Vehicle> vehicles_;
+  std::optional<double> epoch_s_;
+  Bounds bounds_;
+};
+
+}  // namespace
+
+std::unique_ptr<TrackWriter> make_ssam_writer(std::ostream& stream) {
+  return std::make_unique<SsamWriter>(stream);
+}
+
+}  // namespace kdt
