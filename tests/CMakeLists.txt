@@ -9,6 +9,11 @@ target_compile_options(kdt_test_main PRIVATE -O0)
 set_source_files_properties(support/process.cpp PROPERTIES
                             COMPILE_DEFINITIONS KDT_PROGRAM="$<TARGET_FILE:kdt>")
 
+add_library(kdt_test_browser STATIC support/browser.cpp)
+kdt_configure_target(kdt_test_browser)
+target_compile_options(kdt_test_browser PRIVATE -O0)
+target_link_libraries(kdt_test_browser PUBLIC kdt_test_main nlohmann_json::nlohmann_json)
+
 # kdt_add_test(NAME [RUNS_KDT] SOURCES file... LIBRARIES target...) builds test_NAME and registers
 # its cases.
 function(kdt_add_test name)
@@ -21,7 +26,8 @@ function(kdt_add_test name)
   if(arg_RUNS_KDT)
     add_dependencies(test_${name} kdt)
   endif()
-  catch_discover_tests(test_${name} TEST_PREFIX "${name}: ")
+  catch_discover_tests(test_${name} TEST_PREFIX "${name}: "
+                       PROPERTIES SKIP_REGULAR_EXPRESSION SKIPPED: TIMEOUT 900)
 endfunction()
 
 add_subdirectory(oracles)

@@ -11,9 +11,11 @@ add_library(kdt_cli STATIC
   src/commands/table.cpp
   src/report/measurement.cpp
   src/report/measurement_text.cpp
+  src/report/page.cpp
 )
 kdt_configure_target(kdt_cli)
 target_include_directories(kdt_cli PUBLIC src)
+target_compile_definitions(kdt_cli PUBLIC KDT_VERSION="${PROJECT_VERSION}")
 target_link_libraries(kdt_cli PUBLIC
   Boost::program_options
   fmt::fmt
@@ -23,5 +25,13 @@ target_link_libraries(kdt_cli PUBLIC
 
 add_executable(kdt src/main.cpp)
 kdt_configure_target(kdt)
-target_compile_definitions(kdt PRIVATE KDT_VERSION="${PROJECT_VERSION}")
 target_link_libraries(kdt PRIVATE kdt_cli)
+
+file(GLOB pages CONFIGURE_DEPENDS pages/*)
+add_custom_command(OUTPUT embedded.cpp
+  COMMAND ${CMAKE_COMMAND} -DFOLDER=${CMAKE_CURRENT_SOURCE_DIR}/pages -DOUTPUT=embedded.cpp
+          -P ${PROJECT_SOURCE_DIR}/cmake/Embed.cmake
+  DEPENDS ${pages} ${PROJECT_SOURCE_DIR}/cmake/Embed.cmake
+  VERBATIM)
+target_sources(kdt_cli PRIVATE embedded.cpp)
+target_include_directories(kdt_cli SYSTEM PRIVATE ${MUSTACHE_INCLUDE_DIR})

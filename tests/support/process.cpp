@@ -2,6 +2,7 @@
 
 #include <chrono>
 #include <csignal>
+#include <cstdio>
 #include <iterator>
 #include <sstream>
 #include <stdexcept>
@@ -14,7 +15,7 @@
 
 namespace kdt::test {
 
-Process::Process(const Folder& folder, const Arguments& arguments) {
+Process::Process(const Folder& folder, const Arguments& arguments, int channel) {
   const std::string out_path = logs_.write("out", "");
   const std::string err_path = logs_.write("err", "");
   posix_spawn_file_actions_t actions;
@@ -22,6 +23,10 @@ Process::Process(const Folder& folder, const Arguments& arguments) {
   posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
   posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, out_path.c_str(), O_WRONLY, 0);
   posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, err_path.c_str(), O_WRONLY, 0);
+  if (channel >= 0) {
+    posix_spawn_file_actions_adddup2(&actions, channel, 3);
+    posix_spawn_file_actions_adddup2(&actions, channel, 4);
+  }
   posix_spawn_file_actions_addchdir_np(&actions, folder.path().c_str());
   Arguments copies = arguments;
   std::vector<char*> argv;
@@ -75,6 +80,8 @@ Arguments words(const std::string& line) {
 bool is_installed(const std::string& program) {
   return run(Folder(), {"sh", "-c", "command -v \"$0\"", program}).status == 0;
 }
+
+void skip(const std::string& reason) { std::printf("SKIPPED: %s\n", reason.c_str()); }
 
 bool eventually(const std::function<bool()>& condition, double timeout_s) {
   const auto deadline = std::chrono::steady_clock::now() + std::chrono::duration<double>(timeout_s);

@@ -20,7 +20,8 @@ struct Outcome {
 /// A program that runs in `folder`, without a shell. It is killed if the test ends first.
 class Process {
  public:
-  Process(const Folder& folder, const Arguments& arguments);
+  /// The program gets `channel`, if there is one, as its descriptors 3 and 4.
+  Process(const Folder& folder, const Arguments& arguments, int channel = -1);
   ~Process();
   Process(const Process&) = delete;
   Process& operator=(const Process&) = delete;
@@ -49,6 +50,9 @@ std::string ffmpeg(const Folder& folder, Arguments arguments);
 Arguments words(const std::string& line);
 
 bool is_installed(const std::string& program);
+
+/// Makes CTest list the test as skipped. Return from the test after it.
+void skip(const std::string& reason);
 
 /// Polls until the condition holds; false if it still does not after the time given.
 bool eventually(const std::function<bool()>& condition, double timeout_s = 60);

@@ -4,11 +4,10 @@
 #include <nlohmann/json.hpp>
 
 #include "report/measurement.h"
+#include "report/page.h"
 
 namespace kdt::report {
 namespace {
-
-using Json = nlohmann::ordered_json;
 
 /// JSON has no infinity: it is written as null.
 Json to_json(const PlaneFigures& figures) {
@@ -85,7 +84,7 @@ std::string as_json(const Measurement& measurement, std::span<const FrameFigures
                                  {"psnr", to_json(frame.quality.psnr())},
                                  {"ssim", to_json(frame.quality.ssim)}});
   }
-  return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+  return json_text(json);
 }
 
 }  // namespace kdt::report

@@ -1,0 +1,139 @@
+
+// Okabe and Ito's colours, which colour-blind readers can tell apart. Lines differ in dash too.
+const chartColours = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333"];
+const chartDashes = ["none", "7 3", "2 3", "9 3 2 3", "4 4", "12 3", "1 4"];
+const chartMargin = {left: 58, right: 16, top: 24, bottom: 40};
+
+function roundTicks(low, high, count, wholeNumbers) {
+  const rough = Math.max((high - low) / count, wholeNumbers ? 1 : 0);
+  const power = 10 ** Math.floor(Math.log10(rough));
+  const step = power * [1, 2, 5, 10].find((factor) => factor * power >= rough * 0.999);
+  const ticks = [];
+  for (let n = Math.ceil(low / step - 1e-9); n * step <= high + step * 1e-9; ++n) {
+    ticks.push(Number((n * step).toPrecision(12)));
+  }
+  return ticks;
+}
+
+function logTicks(low, high) {
+  const ticks = [];
+  for (let power = Math.floor(Math.log10(low)); 10 ** power <= high; ++power) {
+    for (const factor of [1, 2, 5]) ticks.push(Number((factor * 10 ** power).toPrecision(1)));
+  }
+  return ticks.filter((tick) => tick >= low && tick <= high);
+}
+
+// Maps values to pixels from `start` to `end`. Options: log, zero, whole, tight, ticks.
+function makeScale(values, start, end, options) {
+  const warp = options.log ? Math.log10 : (value) => value;
+  const unwarp = options.log ? (value) => 10 ** value : (value) => value;
+  let low = values.reduce((a, b) => Math.min(a, warp(b)), options.zero ? 0 : Infinity);
+  let high = values.reduce((a, b) => Math.max(a, warp(b)), low === Infinity ? -Infinity : low);
+  if (!(high > low)) [low, high] = Number.isFinite(low) ? [low, low + 1] : [0, 1];
+  const padding = options.tight ? 0 : (high - low) * 0.05;
+  if (!options.zero) low -= padding;
+  high += padding;
+  const place = (value) => start + ((end - start) * (warp(value) - low)) / (high - low);
+  place.ticks = options.ticks ?? (options.log ? logTicks(unwarp(low), unwarp(high))
+                                              : roundTicks(low, high, 6, options.whole));
+  return place;
+}
+
+// Draws the axes into `parent`. An axis is {label, values, format?} and makeScale's options.
+function chartFrame(parent, xAxis, yAxis, height) {
+  const width = Math.max(parent.clientWidth, 360);
+  const bottom = height - chartMargin.bottom;
+  const right = width - chartMargin.right;
+  const x = makeScale(xAxis.values, chartMargin.left, right, xAxis);
+  const y = makeScale(yAxis.values, bottom, chartMargin.top, yAxis);
+  const picture = svg("svg", {viewBox: `0 0 ${width} ${height}`, role: "img",
+                              "aria-label": `${yAxis.label} by ${xAxis.label}`},
+      svg("text", {x: 0, y: 13}, yAxis.label),
+      svg("text", {x: (chartMargin.left + right) / 2, y: height - 4, "text-anchor": "middle"},
+          xAxis.label));
+  for (const tick of y.ticks) {
+    picture.append(
+        svg("line", {class: "grid", x1: chartMargin.left, x2: right, y1: y(tick), y2: y(tick)}),
+        svg("text", {x: chartMargin.left - 6, y: y(tick) + 4, "text-anchor": "end"}, tick));
+  }
+  for (const tick of x.ticks) {
+    picture.append(
+        svg("line", {class: "grid", x1: x(tick), x2: x(tick), y1: bottom, y2: bottom + 5}),
+        svg("text", {x: x(tick), y: bottom + 18, "text-anchor": "middle"},
+            xAxis.format?.(tick) ?? tick));
+  }
+  parent.classList.add("chart");
+  parent.append(picture);
+  return {picture, x, y, width};
+}
+
+function lineStyle(index) {
+  return {fill: "none", stroke: chartColours[index % chartColours.length], "stroke-width": 1.8,
+          "stroke-dasharray": chartDashes[index % chartDashes.length], "stroke-linejoin": "round"};
+}
+
+function addLegend(parent, series, swatch) {
+  if (series.length < 2) return;
+  const entries = series.map(({name}, index) => html("span", {}, svg("svg", {}, swatch(index)), name));
+  parent.append(html("div", {class: "legend"}, ...entries));
+}
+
+function addReadout(parent, frame, series, describe) {
+  const readout = html("div", {class: "readout"});
+  const marker = svg("circle", {r: 0, fill: "none", stroke: "#000"});
+  parent.append(readout);
+  frame.picture.append(marker);
+  frame.picture.addEventListener("pointermove", (event) => {
+    const box = frame.picture.getBoundingClientRect();
+    const [left, top] = [event.clientX - box.left, event.clientY - box.top]
+                            .map((offset) => (offset * frame.width) / box.width);
+    let best = {distance: Infinity};
+    for (const {name, points} of series) {
+      for (const [x, y] of points.filter((point) => point[1] !== null)) {
+        const distance = Math.hypot(frame.x(x) - left, (frame.y(y) - top) / 4);
+        if (distance < best.distance) best = {distance, name, x, y};
+      }
+    }
+    if (best.distance === Infinity) return;
+    readout.textContent = describe(best);
+    fillElement(marker, {r: 5, cx: frame.x(best.x), cy: frame.y(best.y)}, []);
+  });
+}
+
+// series: [{name, points: [[x, y], ...]}]. A null y breaks the line.
+function lineChart(parent, {series, x, y, describe, dots = false, height = 230}) {
+  const known = series.flatMap(({points}) => points).filter((point) => point[1] !== null);
+  const frame = chartFrame(parent, {...x, values: known.map((point) => point[0])},
+                           {...y, values: known.map((point) => point[1])}, height);
+  series.forEach(({points}, index) => {
+    const style = lineStyle(index);
+    let path = "";
+    points.forEach(([px, py], at) => {
+      if (py === null) return;
+      const joined = (points[at - 1]?.[1] ?? null) !== null;
+      const [cx, cy] = [frame.x(px).toFixed(1), frame.y(py).toFixed(1)];
+      path += `${joined ? "L" : "M"}${cx} ${cy}`;
+      if (dots || (!joined && (points[at + 1]?.[1] ?? null) === null)) {
+        frame.picture.append(svg("circle", {cx, cy, r: dots ? 3.5 : 1.5, fill: style.stroke}));
+      }
+    });
+    frame.picture.append(svg("path", {d: path, ...style}));
+  });
+  addLegend(parent, series, (index) => svg("path", {d: "M0 6H26", ...lineStyle(index)}));
+  addReadout(parent, frame, series, describe);
+}
+
+// Bars between successive `edges`, side by side for each of series: [{name, values}].
+function barChart(parent, {series, edges, x, y, height = 220}) {
+  const frame = chartFrame(parent, {...x, values: edges, tight: true},
+                           {...y, values: series.flatMap(({values}) => values), zero: true}, height);
+  series.forEach(({name, values}, index) => values.forEach((value, bin) => {
+    const span = frame.x(edges[bin + 1]) - frame.x(edges[bin]);
+    const width = (span * 0.86) / series.length;
+    frame.picture.append(svg("rect", {
+      x: frame.x(edges[bin]) + span * 0.07 + index * width, width,
+      y: frame.y(value), height: frame.y(0) - frame.y(value), fill: chartColours[index],
+    }, svg("title", {}, `${name}: ${Number(value.toFixed(2))}`)));
+  }));
+  addLegend(parent, series, (index) => svg("rect", {width: 26, height: 12, fill: chartColours[index]}));
+}

@@ -1,0 +1,62 @@
+# shellcheck shell=bash
+# Functions that the other scripts share. Source this file; do not run it.
+
+root=$(realpath "$(dirname "${BASH_SOURCE[0]}")/..")
+build=${KDT_BUILD:-$root/build}
+
+# One compiler for each core, as far as there are 1.5 GB of memory for each.
+job_count() {
+    local by_memory
+    by_memory=$(awk '/^MemTotal/ { print int($2 / 1500000) }' /proc/meminfo)
+    echo "${KDT_JOBS:-$((by_memory < 1 ? 1 : by_memory < $(nproc) ? by_memory : $(nproc)))}"
+}
+
+# packages_for PURPOSE...: prints their lines of packages.txt, a package to a line.
+packages_for() {
+    awk -v wanted=" $* " 'index(wanted, " " $1 " ") { for (i = 2; i <= NF; i++) print $i }' \
+        "$root/tools/packages.txt"
+}
+
+# install_packages PURPOSE...: installs what is missing, or says what to install.
+install_packages() {
+    local package missing=() as_root=()
+    for package in $(packages_for "$@"); do
+        [ "$(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null)" = installed ] ||
+            missing+=("$package")
+    done
+    [ ${#missing[@]} -gt 0 ] || return 0
+    if ! grep -qs '^ID=debian' /etc/os-release; then
+        echo "This is not Debian, so nothing is installed for you. If the build fails, install"
+        echo "your system's equivalents of: ${missing[*]}"
+        return 0
+    fi
+    [ "$(id -u)" -eq 0 ] || as_root=(sudo)
+    echo "Installing: ${missing[*]}"
+    if ! "${as_root[@]}" apt-get update -qq ||
+        ! "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+            apt-get install -qq -y --no-install-recommends "${missing[@]}" >/dev/null; then
+        echo "The packages could not be installed. As root, run:" >&2
+        echo "    apt-get install ${missing[*]}" >&2
+        return 1
+    fi
+}
+
+# configure FOLDER [CMAKE_OPTION...]: keeps the generator of a folder that exists.
+configure() {
+    local folder=$1 generator=()
+    shift
+    if [ ! -e "$folder/CMakeCache.txt" ] && command -v ninja >/dev/null; then
+        generator=(-G Ninja)
+    fi
+    cmake -S "$root" -B "$folder" "${generator[@]}" --log-level=WARNING "$@"
+}
+
+# compile FOLDER [TARGET...]
+compile() {
+    cmake --build "$1" --parallel "$(job_count)" ${2:+--target "${@:2}"}
+}
+
+# run_tests FOLDER [CTEST_OPTION...]
+run_tests() {
+    ctest --test-dir "$1" --parallel "$(job_count)" --output-on-failure --no-tests=error "${@:2}"
+}

@@ -1,0 +1,12 @@
+#!/usr/bin/env bash
+# usage: tools/test.sh [CTEST_OPTION...]
+#
+# Installs what is missing, builds everything and runs the tests. For some of them: -R media.
+set -euo pipefail
+# shellcheck source=tools/setup.sh
+source "$(dirname "$0")/setup.sh"
+
+install_packages build test
+configure "$build" -DKDT_BUILD_TESTS=ON
+compile "$build"
+run_tests "$build" "$@"
