@@ -9,6 +9,10 @@ target_compile_options(kdt_test_main PRIVATE -O0)
 set_source_files_properties(support/process.cpp PROPERTIES
                             COMPILE_DEFINITIONS KDT_PROGRAM="$<TARGET_FILE:kdt>")
 
+add_library(kdt_test_clips STATIC support/clips.cpp)
+kdt_configure_target(kdt_test_clips)
+target_link_libraries(kdt_test_clips PUBLIC kdt_test_main kdt::media)
+
 add_library(kdt_test_browser STATIC support/browser.cpp)
 kdt_configure_target(kdt_test_browser)
 target_compile_options(kdt_test_browser PRIVATE -O0)

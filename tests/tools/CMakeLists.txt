@@ -1,0 +1,4 @@
+kdt_add_test(reports RUNS_KDT
+  SOURCES
+    report_test.cpp
+  LIBRARIES kdt_test_browser kdt_test_clips)

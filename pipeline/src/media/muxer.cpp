@@ -24,6 +24,12 @@ bool can_copy(const AVCodecParameters& sound, const AVOutputFormat& container, C
          avformat_query_codec(&container, sound.codec_id, FF_COMPLIANCE_NORMAL) == 1;
 }
 
+/// Readers of Matroska take Opus's delay off its timestamps, but FFmpeg 5 does not put it on.
+std::int64_t missing_delay_us(const AVCodecParameters& sound) {
+  if (LIBAVFORMAT_VERSION_MAJOR >= 60 || sound.codec_id != AV_CODEC_ID_OPUS) return 0;
+  return av_rescale(sound.initial_padding, 1'000'000, 48'000);
+}
+
 std::string iso_time(std::int64_t time_us) {
   return fmt::format("{:%Y-%m-%dT%H:%M:%S}.{:06}Z",
                      fmt::gmtime(static_cast<std::time_t>(time_us / 1'000'000)),
@@ -161,7 +167,7 @@ void Muxer::write_sound(const Sound* sound, std::int64_t frame_time_us) {
       output.transcoder->push(*packet.data, time_us, transcoded_into(output));
     } else {
       const ffmpeg::PacketPtr copy(ffmpeg::allocated(av_packet_clone(packet.data.get())));
-      copy->pts = time_us;
+      copy->pts = time_us + missing_delay_us(*output.stream->codecpar);
       copy->duration = duration_us;
       write_sound_packet(output, *copy, ffmpeg::microseconds);
     }

@@ -1,6 +1,7 @@
 #include "media/sound.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "media/timeline.h"
 
@@ -38,8 +39,22 @@ SoundCollector::SoundCollector(const AVFormatContext& context, bool wanted)
     found->tracks.push_back(
         {std::move(parameters), stream.time_base, language ? language->value : ""});
   }
-  next_time_us_.resize(found->tracks.size());
+  clocks_.resize(found->tracks.size());
   tracks_ = std::move(found);
+}
+
+// Matroska gives no timestamp to the packets that come before time 0.
+void SoundCollector::place_lead_in(int track, std::int64_t end_us) {
+  const SoundTracks::Track& source = tracks_->tracks[track];
+  constexpr int usual_samples = 1024;
+  for (auto packet = waiting_.rbegin(); packet != waiting_.rend(); ++packet) {
+    if (packet->track != track) continue;
+    const std::int64_t ticks = packet->data->duration;
+    end_us = clamp_time(
+        end_us - (ticks > 0 ? to_microseconds(ticks, source.time_base)
+                            : to_microseconds(usual_samples, {1, source.parameters->sample_rate})));
+    packet->time_us = end_us;
+  }
 }
 
 void SoundCollector::offer(const AVPacket& packet) {
@@ -51,9 +66,13 @@ void SoundCollector::offer(const AVPacket& packet) {
     return;
   }
   const AVRational time_base = tracks_->tracks[track].time_base;
-  const std::int64_t time_us =
-      packet.pts == AV_NOPTS_VALUE ? next_time_us_[track] : to_microseconds(packet.pts, time_base);
-  next_time_us_[track] = clamp_time(time_us + to_microseconds(packet.duration, time_base));
+  const std::int64_t time_us = packet.pts == AV_NOPTS_VALUE
+                                   ? clocks_[track].next_us
+                                   : to_microseconds(packet.pts, time_base);
+  if (packet.pts != AV_NOPTS_VALUE && !std::exchange(clocks_[track].stamped, true)) {
+    place_lead_in(track, time_us);
+  }
+  clocks_[track].next_us = clamp_time(time_us + to_microseconds(packet.duration, time_base));
   waiting_.push_back(
       {track, time_us, ffmpeg::PacketPtr(ffmpeg::allocated(av_packet_clone(&packet)))});
   waiting_bytes_ += memory_of(packet);

@@ -52,10 +52,17 @@ class SoundCollector {
     ffmpeg::PacketPtr data;
   };
 
+  struct Clock {
+    bool stamped = false;
+    std::int64_t next_us = 0;
+  };
+
+  void place_lead_in(int track, std::int64_t end_us);
+
   std::shared_ptr<const SoundTracks> tracks_;
   /// For each stream its track, or -1.
   std::vector<int> track_of_stream_;
-  std::vector<std::int64_t> next_time_us_;
+  std::vector<Clock> clocks_;
   std::deque<Waiting> waiting_;
   std::int64_t waiting_bytes_ = 0;
   std::int64_t taken_until_us_ = 0;

@@ -51,12 +51,23 @@ ffmpeg::CodecPtr open_decoder(const std::string& name, const AVStream& stream, i
   return decoder;
 }
 
+/// A transport stream is made of blocks of one size, and has no other sign of where it ends.
+bool is_cut_transport_stream(const AVFormatContext& file) {
+  if (std::string_view(file.iformat->name) != "mpegts" || !file.pb) return false;
+  std::int64_t block_bytes = 0;
+  av_opt_get_int(file.priv_data, "ts_packetsize", 0, &block_bytes);
+  const std::int64_t bytes = avio_size(file.pb);
+  return block_bytes > 0 && bytes > 0 && bytes % block_bytes != 0;
+}
+
 }  // namespace
 
 StreamDecoder::StreamDecoder(Demuxer& demuxer, int threads) : demuxer_(demuxer) {
   demuxer.examine_streams();
   stream_ = main_video_stream(demuxer);
   codec_ = open_decoder(demuxer.name(), *stream_, threads);
+  cut_off_ = !demuxer.live() && is_cut_transport_stream(demuxer.context());
+  if (cut_off_) held_back_ = ffmpeg::make_packet();
 }
 
 std::int64_t StreamDecoder::packet_bytes(const AVFrame& frame) {
@@ -96,6 +107,8 @@ void StreamDecoder::feed(const PacketHandler& other_packet) {
     if (packet_->stream_index != stream_->index) {
       other_packet(*packet_);
     } else if (is_usable(*packet_)) {
+      if (held_back_) std::swap(held_back_, packet_);
+      if (packet_->size == 0) continue;
       const std::intptr_t bytes = packet_->size;
       std::memcpy(static_cast<void*>(&packet_->opaque), &bytes, sizeof bytes);
       if (avcodec_send_packet(codec_.get(), packet_.get()) < 0 && faults_++ == 0) {
@@ -135,12 +148,6 @@ bool StreamDecoder::ends_early() const {
   if (cut_off_) return true;
   const AVFormatContext& file = demuxer_.context();
   const std::string_view container = file.iformat->name;
-  if (container == "mpegts") {
-    std::int64_t packet_bytes = 0;
-    av_opt_get_int(file.priv_data, "ts_packetsize", 0, &packet_bytes);
-    const std::int64_t bytes = avio_size(file.pb);
-    return packet_bytes > 0 && bytes > 0 && bytes % packet_bytes != 0;
-  }
   if (container.starts_with("mov")) return packets_ < avformat_index_get_entries_count(stream_);
   // AVI's header counts ticks, and FFmpeg shortens its duration to suit a file that is too small.
   const std::int64_t promised_us = container == "avi"

@@ -34,6 +34,8 @@ class StreamDecoder {
   AVStream* stream_;
   ffmpeg::CodecPtr codec_;
   ffmpeg::PacketPtr packet_ = ffmpeg::make_packet();
+  /// Where the last packet is known to be cut, each waits for the next, so that it is never sent.
+  ffmpeg::PacketPtr held_back_;
   ffmpeg::FramePtr frame_ = ffmpeg::make_frame();
   bool draining_ = false;
   bool key_seen_ = false;
