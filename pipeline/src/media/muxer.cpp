@@ -140,6 +140,11 @@ void Muxer::write_sound_packet(SoundOutput& output, AVPacket& packet, AVRational
   av_packet_rescale_ts(&packet, time_base, output.stream->time_base);
   // Sound overlaps itself where recordings were joined.
   if (output.last_time != AV_NOPTS_VALUE && packet.pts <= output.last_time) return;
+  // MP4 would hide a last packet that has no duration.
+  if (packet.duration <= 0 && output.last_time != AV_NOPTS_VALUE) {
+    packet.duration =
+        std::min<std::int64_t>(packet.pts - output.last_time, output.stream->time_base.den / 10);
+  }
   output.last_time = packet.pts;
   packet.stream_index = output.stream->index;
   packet.flags = AV_PKT_FLAG_KEY;
