@@ -8,3 +8,7 @@ find_package(PkgConfig REQUIRED)
 pkg_check_modules(FFmpeg REQUIRED IMPORTED_TARGET
                   libavformat>=59.27 libavcodec libavutil libswscale libswresample)
 find_package(EXPAT REQUIRED)
+find_package(Boost 1.74 REQUIRED)
+include(${CMAKE_CURRENT_LIST_DIR}/OpenCV.cmake)
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(Freetype REQUIRED)

@@ -7,5 +7,5 @@ kdt_add_library(sample
   src/junction/sample.cpp
   src/junction/scenery.cpp
   src/junction/script.cpp)
-target_link_libraries(kdt_sample PUBLIC kdt::core)
+target_link_libraries(kdt_sample PUBLIC kdt::core kdt::kinetic)
 target_compile_options(kdt_sample PRIVATE -fno-math-errno)

@@ -7,8 +7,14 @@ add_library(kdt_cli STATIC
   src/cli/parse.cpp
   src/cli/signals.cpp
   src/cli/terminal.cpp
+  src/commands/calibrate.cpp
+  src/commands/overlay.cpp
   src/commands/report.cpp
+  src/commands/sample.cpp
   src/commands/table.cpp
+  src/overlay/alerts.cpp
+  src/overlay/analysis.cpp
+  src/overlay/tables.cpp
   src/report/measurement.cpp
   src/report/measurement_text.cpp
   src/report/page.cpp
@@ -20,6 +26,8 @@ target_link_libraries(kdt_cli PUBLIC
   Boost::program_options
   fmt::fmt
   kdt::media
+  kdt::sample
+  kdt::traffic
   nlohmann_json::nlohmann_json
 )
 

@@ -27,3 +27,44 @@ kdt_add_library(conflicts
   src/tracks/track_writer.cpp)
 target_link_libraries(kdt_conflicts PUBLIC kdt::core
                       PRIVATE kdt::kinetic fmt::fmt nlohmann_json::nlohmann_json EXPAT::EXPAT)
+
+kdt_add_library(traffic
+  src/traffic/conflict_finder.cpp
+  src/traffic/detect/background.cpp
+  src/traffic/detect/detection_reader.cpp
+  src/traffic/detect/motion_detector.cpp
+  src/traffic/detect/network_detector.cpp
+  src/traffic/detect/regions.cpp
+  src/traffic/detect/segmenter.cpp
+  src/traffic/detect/steadier.cpp
+  src/traffic/detect/yolo.cpp
+  src/traffic/draw/calibration_picture.cpp
+  src/traffic/draw/canvas.cpp
+  src/traffic/draw/font.cpp
+  src/traffic/draw/labels.cpp
+  src/traffic/draw/painter.cpp
+  src/traffic/draw/plan.cpp
+  src/traffic/ground/calibration.cpp
+  src/traffic/ground/camera.cpp
+  src/traffic/ground/camera_guess.cpp
+  src/traffic/ground/ground_track.cpp
+  src/traffic/ground/locator.cpp
+  src/traffic/ground/scene_file.cpp
+  src/traffic/ground/shape.cpp
+  src/traffic/ground/survey.cpp
+  src/traffic/opencv_settings.cpp
+  src/traffic/proximity_graph.cpp
+  src/traffic/track/assignment.cpp
+  src/traffic/track/blob_matching.cpp
+  src/traffic/track/box_filter.cpp
+  src/traffic/track/box_tracker.cpp
+  src/traffic/track/hindsight.cpp
+  src/traffic/track/pictures.cpp
+  src/traffic/track/tracker.cpp
+  src/traffic/traffic_frame.cpp)
+target_link_libraries(kdt_traffic
+  PUBLIC kdt::conflicts
+  PRIVATE kdt::kinetic kdt::opencv Eigen3::Eigen Freetype::Freetype fmt::fmt
+          nlohmann_json::nlohmann_json)
+# Lets the compiler vectorise the loops over pixels that compare and clamp.
+target_compile_options(kdt_traffic PRIVATE -fno-trapping-math -fno-math-errno)

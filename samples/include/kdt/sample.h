@@ -15,6 +15,7 @@
 
 #include "kdt/frame.h"
 #include "kdt/graph.h"
+#include "kdt/scene.h"
 
 namespace kdt {
 
@@ -60,8 +61,8 @@ class SampleVideo : public Source<Frame> {
   std::int64_t frame_count() const;
   /// The road users whose centres are in view at a time, by id.
   std::vector<SampleUser> truth(double time_s) const;
-  /// The pixel that shows a point on the ground.
-  std::array<double, 2> pixel_of(double x, double y) const;
+  /// The exact calibration, some points that would give it, and two counting lines.
+  Scene scene() const;
 
  private:
   struct State;

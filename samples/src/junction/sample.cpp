@@ -149,9 +149,32 @@ std::vector<SampleUser> SampleVideo::truth(double time_s) const {
   return users;
 }
 
-std::array<double, 2> SampleVideo::pixel_of(double x, double y) const {
-  const Vec pixel = state_->view.project({static_cast<float>(x), static_cast<float>(y), 0});
-  return {pixel.x, pixel.y};
+Scene SampleVideo::scene() const {
+  const junction::View& view = state_->view;
+  const auto pixel_of = [&](Vec ground) {
+    const Vec pixel = view.project(ground);
+    return Point{std::round(pixel.x * 100.0) / 100, std::round(pixel.y * 100.0) / 100};
+  };
+  Scene scene{state_->options.width, state_->options.height};
+  for (const Vec spot : {Vec{-12.5f, -4}, Vec{-12.5f, 0}, Vec{-4, 12.5f}, Vec{0, 26}, Vec{12.5f, 4},
+                         Vec{4, -8.5f}}) {
+    scene.points.push_back({pixel_of(spot), {spot.x, spot.y}});
+  }
+  scene.lines = {{"Main road", pixel_of({15, 4.4f}), pixel_of({15, -4.4f})},
+                 {"Side road", pixel_of({-4.4f, 8}), pixel_of({4.4f, 8})}};
+
+  // A ray meets the ground at eye - ray * eye.z / ray.z, and is linear in its pixel.
+  const Vec corner = view.ray(0, 0);
+  const std::array columns{(view.ray(1000, 0) - corner) * 1e-3f,
+                           (view.ray(0, 1000) - corner) * 1e-3f, corner};
+  constexpr Vec eye = junction::View::eye;
+  auto& rows = scene.calibration.emplace().ground_from_image;
+  for (std::size_t i = 0; i < columns.size(); ++i) {
+    rows[i] = eye.z * columns[i].x - eye.x * columns[i].z;
+    rows[3 + i] = eye.z * columns[i].y - eye.y * columns[i].z;
+    rows[6 + i] = -columns[i].z;
+  }
+  return scene;
 }
 
 }  // namespace kdt

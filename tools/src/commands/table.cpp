@@ -4,11 +4,17 @@
 
 namespace kdt::cli {
 
+std::unique_ptr<Command> make_calibrate_command();
+std::unique_ptr<Command> make_overlay_command();
 std::unique_ptr<Command> make_report_command();
+std::unique_ptr<Command> make_sample_command();
 
 std::span<const CommandEntry> command_table() {
   static const std::vector<CommandEntry> table{
+      {"overlay", "Track road users and draw their graph and near misses", make_overlay_command},
+      {"calibrate", "Tie the picture to the ground, to measure in metres", make_calibrate_command},
       {"report", "Measure PSNR, SSIM and bitrate against the original", make_report_command},
+      {"sample", "Render a junction with known tracks to try things on", make_sample_command},
   };
   return table;
 }

@@ -1,0 +1,208 @@
+#include <algorithm>
+#include <cmath>
+#include <filesystem>
+#include <ostream>
+
+#include <fmt/core.h>
+#include <nlohmann/json.hpp>
+
+#include "cli/command.h"
+#include "cli/open_video.h"
+#include "core/text_input.h"
+#include "media/address.h"
+#include "media/pictures.h"
+#include "report/page.h"
+#include "traffic/draw/calibration_picture.h"
+#include "traffic/ground/camera.h"
+#include "traffic/ground/survey.h"
+
+namespace kdt::cli {
+namespace {
+
+std::string extension_of(const std::string& name) {
+  std::string extension = std::filesystem::path(name).extension().string();
+  for (char& letter : extension)
+    letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  return extension;
+}
+
+bool holds_json(const std::string& path) {
+  if (path == "-") return false;
+  TextInput input(path);
+  const std::string_view start = input.peek(256);
+  const std::size_t first = start.find_first_not_of(" \t\r\n");
+  return first != std::string_view::npos && start[first] == '{';
+}
+
+std::string residual_table(const Scene& scene, const CalibrationFit& fit) {
+  std::string text = "Point  Pixel            Residual\n";
+  double sum_m = 0;
+  for (std::size_t i = 0; i < scene.points.size(); ++i) {
+    const SurveyPoint& point = scene.points[i];
+    const std::string pixel = fmt::format("{:.0f}, {:.0f}", point.pixel.x, point.pixel.y);
+    text += fmt::format("{:5}  {:15} {:7.2f} m", i + 1, pixel, fit.residuals_m[i]);
+    if (!point.name.empty()) text += "  " + point.name;
+    text += fit.outlier == i ? "  likely outlier, left out\n" : "\n";
+    if (fit.outlier != i) sum_m += fit.residuals_m[i];
+  }
+  const std::size_t used = scene.points.size() - (fit.outlier ? 1 : 0);
+  text +=
+      fmt::format("Mean residual {:.2f} m over {} points", sum_m / static_cast<double>(used), used);
+  const double distortion = fit.calibration.distortion;
+  text += distortion != 0 ? fmt::format(", with a lens distortion of {:.3f}\n", distortion) : "\n";
+  if (used == 4) text += "Four points always fit exactly; add more to have them checked.\n";
+  return text;
+}
+
+/// Catches the usual mistakes: a wrong unit, and points that do not belong together.
+void warn_if_unlikely(const Scene& scene, const CalibrationFit& fit, const std::string& name) {
+  const traffic::Camera camera(fit.calibration, scene.width, scene.height);
+  const Point middle{scene.width / 2.0, scene.height * 0.75};
+  const double view_m = scene.width * traffic::norm(camera.ground_of(middle + Point{1, 0}) -
+                                                    camera.ground_of(middle));
+  if (view_m < 3 || view_m > 1000) {
+    Context::warn(
+        fmt::format("{}: the picture would be {:.3g} m wide; are the positions in metres? Degrees "
+                    "need the columns latitude and longitude",
+                    name, view_m));
+  }
+  std::vector<double> residuals = fit.residuals_m;
+  if (fit.outlier) {
+    Context::warn(fmt::format(
+        "{}: point {} is {:.1f} m from where the others put it, and is left out; check it", name,
+        *fit.outlier + 1, residuals[*fit.outlier]));
+    residuals[*fit.outlier] = 0;
+  }
+  if (const double worst_m = std::ranges::max(residuals); worst_m > 2) {
+    Context::warn(
+        fmt::format("{}: the points disagree by up to {:.1f} m; check that each is on the road's "
+                    "surface and has its own position",
+                    name, worst_m));
+  }
+}
+
+class CalibrateCommand final : public Command {
+ public:
+  void declare(Options& options) override {
+    options.describe(
+        "Ties a camera's picture to the ground, so that kdt overlay can measure in metres. Without "
+        "--points it writes a web page on which to click points, masks and counting lines. With "
+        "them it fits the ground plane, writes the scene, and draws a grid to check it by.");
+    options.argument("VIDEO", input_, "a video or a camera's address");
+    options
+        .value("output,o", "FILE", output_, "the page (.html), or with --points the scene (.json)")
+        .required();
+    options
+        .value("points", "FILE", points_,
+               "a table of pixel_x, pixel_y and either x, y or latitude, longitude; or a scene "
+               "saved by the page")
+        .input();
+    options
+        .value("scene", "FILE", scene_file_, "a scene to start from, keeping its masks and lines")
+        .input();
+    options.value("picture", "FILE", picture_,
+                  "where the grid is drawn, .jpg or .png (default: beside the scene)");
+    options.custom(
+        "at", "S", [this](const std::string& text) { at_s_ = parse_seconds(text); },
+        "use the frame at this time instead of the first");
+    options.example("Click the points in a browser:", "kdt calibrate camera.mp4 -o calibrate.html");
+    options.example("Fit surveyed points:",
+                    "kdt calibrate camera.mp4 --points points.csv -o scene.json");
+  }
+
+  void run(Context& context) override {
+    const bool to_page = extension_of(output_).starts_with(".htm");
+    if (points_.empty() && !to_page && output_ != "-") {
+      throw UsageError("without --points the output is a page to click them on; name it NAME.html");
+    }
+    if (!points_.empty() && to_page)
+      throw UsageError("with --points the output is a scene; name it NAME.json");
+    if (points_.empty() && !picture_.empty()) throw UsageError("--picture needs --points");
+    if (const std::string type = extension_of(picture_);
+        !picture_.empty() && type != ".png" && type != ".jpg" && type != ".jpeg") {
+      throw UsageError("--picture must be a .jpg or a .png");
+    }
+    const Frame frame = read_frame(context);
+    if (points_.empty()) return write_page(context, frame);
+    write_scene(context, frame);
+  }
+
+ private:
+  Frame read_frame(const Context& context) const {
+    const auto video =
+        open_video(input_, {.threads = context.threads(), .sound = false, .warn = Context::warn});
+    while (std::optional<Frame> frame = video->next()) {
+      if (static_cast<double>(frame->time_us + std::max<std::int64_t>(frame->duration_us, 1)) >
+          at_s_ * 1e6)
+        return *frame;
+    }
+    throw Error(fmt::format("{}: it has no frame at {:g} s", hide_passwords(input_), at_s_));
+  }
+
+  static Scene scene_for(const std::string& path, const Frame& frame) {
+    if (path.empty()) return {frame.picture->width(), frame.picture->height()};
+    Scene scene = read_scene(path);
+    try {
+      return resized(std::move(scene), frame.picture->width(), frame.picture->height());
+    } catch (const Error& error) {
+      throw Error(fmt::format("{}: {}", path, error.what()));
+    }
+  }
+
+  void write_page(Context& context, const Frame& frame) const {
+    const std::string video = hide_passwords(input_);
+    const report::Json fields{
+        {"video", video},
+        {"picture", image_data_url(encode_jpeg(*frame.picture, frame.colour, 2))}};
+    const report::Json scene = report::Json::parse(scene_text(scene_for(scene_file_, frame)));
+    context.output(output_).stream()
+        << report::render_page("calibrate", "Calibrate " + video, fields, {{"scene", scene}});
+    context.commit();
+    context.summarise(
+        fmt::format("Open {} in a browser, click the points and save the scene.\n", output_));
+  }
+
+  void write_scene(Context& context, const Frame& frame) {
+    const bool is_scene = holds_json(points_);
+    if (is_scene && !scene_file_.empty())
+      throw UsageError("--points is a scene already, so leave out --scene");
+    Scene scene = scene_for(is_scene ? points_ : scene_file_, frame);
+    if (!is_scene) traffic::read_survey(points_, scene);
+    CalibrationFit fit;
+    try {
+      fit = calibrate(scene);
+    } catch (const Error& error) {
+      throw Error(fmt::format("{}: {}", points_, error.what()));
+    }
+    scene.calibration = fit.calibration;
+    warn_if_unlikely(scene, fit, points_);
+    context.output(output_).stream() << scene_text(scene);
+    if (picture_.empty() && output_ != "-" && !output_.starts_with("/dev/")) {
+      picture_ = std::filesystem::path(output_).replace_extension(".jpg").string();
+    }
+    if (!picture_.empty()) {
+      const Picture picture = traffic::calibration_picture(frame, scene, fit);
+      context.output(picture_).stream()
+          << (extension_of(picture_) == ".png" ? encode_png(picture, frame.colour)
+                                               : encode_jpeg(picture, frame.colour));
+    }
+    context.commit();
+    context.print(residual_table(scene, fit));
+    if (!picture_.empty())
+      context.summarise(
+          fmt::format("Check that the grid in {} lies flat on the road.\n", picture_));
+  }
+
+  std::string input_;
+  std::string output_;
+  std::string points_;
+  std::string scene_file_;
+  std::string picture_;
+  double at_s_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> make_calibrate_command() { return std::make_unique<CalibrateCommand>(); }
+
+}  // namespace kdt::cli

@@ -1,0 +1,78 @@
+#pragma once
+
+/// What is known about a camera's view: where the ground is, what to ignore and where to count.
+///
+/// Pixels count from the top left corner of the picture, whose first pixel has its centre at
+/// (0.5, 0.5). The ground is in metres.
+
+#include <array>
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "kdt/error.h"
+#include "kdt/point.h"
+
+namespace kdt {
+
+/// A spot on the road surface that can be seen in the picture.
+struct SurveyPoint {
+  Point pixel;
+  /// Metres; in a georeferenced scene, east and north of its origin.
+  Point ground;
+  std::string name;
+};
+
+/// The mapping between the picture and the ground plane.
+struct Calibration {
+  /// A homography, by rows, from undistorted pixels to metres. Its third row is positive on the
+  /// ground and negative above the horizon.
+  std::array<double, 9> ground_from_image{1, 0, 0, 0, 1, 0, 0, 0, 1};
+  /// A pixel at a distance r from the picture's centre, in half diagonals, belongs at
+  /// r / (1 + distortion r^2). Wide lenses have negative values.
+  double distortion = 0;
+};
+
+struct CountingLine {
+  std::string name;
+  /// In pixels.
+  Point from;
+  Point to;
+};
+
+struct Scene {
+  /// The size of the picture that all pixels refer to.
+  int width = 0;
+  int height = 0;
+  std::vector<SurveyPoint> points;
+  std::optional<Calibration> calibration;
+  /// The longitude (x) and latitude (y) of the ground's origin, in WGS84 degrees.
+  std::optional<Point> origin;
+  /// Polygons in pixels. Nothing is detected inside them.
+  std::vector<std::vector<Point>> masks;
+  std::vector<CountingLine> lines;
+};
+
+struct CalibrationFit {
+  Calibration calibration;
+  /// For each point, the distance on the ground from where it was said to be.
+  std::vector<double> residuals_m;
+  /// The point that disagrees with all the others, if there is one. The fit leaves it out.
+  std::optional<std::size_t> outlier;
+};
+
+/// Fits the ground plane to a scene's points. Throws Error if they cannot define it.
+CalibrationFit calibrate(const Scene& scene);
+
+/// Reads a scene file, and calibrates it if it has points but no calibration.
+Scene read_scene(const std::string& path, const WarningHandler& warn = {});
+/// As read_scene(), from the file's text. `name` is for messages.
+Scene parse_scene(const std::string& text, const std::string& name,
+                  const WarningHandler& warn = {});
+std::string scene_text(const Scene& scene);
+
+/// The same view at another resolution. Throws Error if the picture's shape differs.
+Scene resized(Scene scene, int width, int height);
+
+}  // namespace kdt

@@ -1,0 +1,211 @@
+#pragma once
+
+/// Stages that find road users in a fixed camera's video, follow them and draw them.
+///
+///     auto detector = kdt::make_motion_detector(scene);
+///     auto tracker = kdt::make_tracker(scene);
+///     auto locator = kdt::make_locator(scene);
+///     auto finder = kdt::make_conflict_finder(scene);
+///     auto proximity = kdt::make_proximity_graph(scene);
+///     auto painter = kdt::make_painter(scene);
+///     graph.from(reader).then(*detector).then(*tracker).then(*locator).then(*finder)
+///         .then(*proximity).then(*painter).into(writer);
+///
+/// The scene needs the video's width and height, and nothing else. Every stage emits one item for
+/// each frame, in order. Positions are in metres if the scene is calibrated, and else in pixels.
+
+#include <array>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "kdt/conflicts.h"
+#include "kdt/frame.h"
+#include "kdt/graph.h"
+#include "kdt/scene.h"
+
+namespace kdt {
+
+/// An upright rectangle in pixels.
+struct Box {
+  double left = 0;
+  double top = 0;
+  double right = 0;
+  double bottom = 0;
+
+  double width() const { return right - left; }
+  double height() const { return bottom - top; }
+  Point centre() const { return {(left + right) / 2, (top + bottom) / 2}; }
+};
+
+struct Detection {
+  Box box;
+  /// From 0 to 1. A weak detection can continue a track but not start one.
+  double score = 1;
+  /// Such as "car" or "pedestrian"; empty if unknown.
+  std::string kind;
+};
+
+/// A rectangle on the ground, and its motion.
+struct Pose {
+  Point centre;
+  /// Per second.
+  Point velocity;
+  /// From the x axis towards the y axis.
+  double heading_deg = 0;
+  double length = 0;
+  double width = 0;
+};
+
+struct TrackedUser {
+  /// From 1.
+  int id = 0;
+  /// As if the camera had not moved since the first frame.
+  Box box;
+  std::string kind;
+  /// Whether it was really seen, as opposed to being filled in across a gap.
+  bool seen = true;
+
+  /// Set by the locator, as are the rest.
+  Pose footprint;
+  /// The footprint in metres. Without a calibration they are a guess from the sizes of vehicles:
+  /// enough to undo the perspective, and not to be reported.
+  Pose ground;
+  /// Whether it is seen well enough for its conflicts to be believed.
+  bool reliable = true;
+};
+
+/// Two road users, the lower id first.
+struct UserPair {
+  int first = 0;
+  int second = 0;
+  auto operator<=>(const UserPair&) const = default;
+};
+
+struct Hazard {
+  UserPair pair;
+  double ttc_s = 0;
+  /// The time to collision has stayed below the threshold, so the encounter will be reported.
+  bool in_conflict = false;
+};
+
+namespace traffic {
+struct Foreground;
+class Camera;
+}  // namespace traffic
+
+/// A frame and what the stages so far have found in it.
+struct TrafficFrame {
+  /// Throws std::out_of_range if nobody in this frame has the id.
+  const TrackedUser& user(int id) const;
+
+  Frame frame;
+  /// How far the camera's shaking has moved the picture since the first frame, in pixels.
+  Point shake;
+  /// A copy of the frame before, as in footage that was converted to a higher rate.
+  bool repeated = false;
+  /// What a network or a file gave, in this frame's pixels. Nothing if it skipped this frame.
+  std::optional<std::vector<Detection>> detections;
+  /// By id.
+  std::vector<TrackedUser> users;
+  /// The Gabriel graph of the footprints' centres, in order.
+  std::vector<UserPair> edges;
+  /// The pairs that are on course to collide.
+  std::vector<Hazard> hazards;
+  /// The events that are known by now to be over. The last item has all that remain.
+  std::vector<Conflict> conflicts;
+
+  /// From the motion detector to the tracker.
+  std::shared_ptr<const traffic::Foreground> foreground;
+  /// From the locator to the stages after it.
+  std::shared_ptr<const traffic::Camera> camera;
+};
+
+using TrafficStage = Stage<TrafficFrame, TrafficFrame>;
+
+struct MotionDetectorOptions {
+  /// How much of the video's start is held back to learn the empty road from.
+  double warm_up_s = 5;
+  /// A vehicle that stands for longer becomes part of the background.
+  double longest_wait_s = 180;
+};
+
+/// Steadies the picture and finds what differs from the background. It comes first, also when
+/// another detector follows.
+std::unique_ptr<Stage<Frame, TrafficFrame>> make_motion_detector(
+    const Scene& scene, const MotionDetectorOptions& options = {});
+
+struct NetworkOptions {
+  /// Runs for each second of video. 0 chooses by the size of the network's input.
+  double rate_hz = 0;
+  /// The name of each class, where an empty name drops it. By default, a network with 80 classes is
+  /// taken to have COCO's, and any other to find only road users.
+  std::vector<std::string> classes;
+};
+
+/// Runs a YOLOX, YOLOv5 or YOLOv8 network. Throws Error if the file cannot be used.
+std::unique_ptr<TrafficStage> make_network_detector(const std::string& onnx_path,
+                                                    const Scene& scene,
+                                                    const NetworkOptions& options = {});
+
+/// Takes detections from a MOTChallenge file.
+std::unique_ptr<TrafficStage> make_detection_reader(const std::string& path,
+                                                    const WarningHandler& warn = {});
+
+struct TrackerOptions {
+  /// Frames are held back this long, to show tracks from their first sighting, to fill gaps and to
+  /// smooth. 0 suits a live camera.
+  double look_ahead_s = 3;
+  /// Whether motion alone may start a track, or only a detection.
+  bool start_from_motion = true;
+};
+
+std::unique_ptr<TrafficStage> make_tracker(const Scene& scene, const TrackerOptions& options = {});
+
+struct LocatorOptions {
+  /// Items are held back this long, to judge sizes, classes and motion from more of each track.
+  double look_ahead_s = 1;
+};
+
+/// Fits a footprint on the ground to each box.
+std::unique_ptr<TrafficStage> make_locator(const Scene& scene, const LocatorOptions& options = {});
+
+/// Adds hazards and conflicts. The options are in metres, with or without a calibration.
+std::unique_ptr<TrafficStage> make_conflict_finder(const Scene& scene,
+                                                   const ConflictOptions& options = {});
+
+/// The item's road users, as tables and conflict studies take them.
+TrafficInstant instant_of(const TrafficFrame& item);
+
+struct ProximityOptions {
+  /// A road user's straight trajectory in the graph is replaced when it strays further than this.
+  /// By default 0.05 m, or half a pixel.
+  std::optional<double> tolerance;
+};
+
+/// Keeps the kinetic Gabriel graph. Each footprint is moved, by no more than the tolerance, onto
+/// its trajectory, so that the edges are exactly those of the positions that are reported.
+std::unique_ptr<TrafficStage> make_proximity_graph(const Scene& scene,
+                                                   const ProximityOptions& options = {});
+
+enum class AlarmRule : std::uint8_t {
+  /// Hazards are amber, and conflicts red.
+  ttc,
+  /// Short Gabriel edges are red.
+  distance
+};
+
+struct PainterOptions {
+  AlarmRule rule = AlarmRule::ttc;
+  /// The conflict finder's threshold, for the legend.
+  double ttc_s = 1.5;
+  /// By default 6 m, or 8% of the picture's width.
+  std::optional<double> distance;
+};
+
+std::unique_ptr<Stage<TrafficFrame, Frame>> make_painter(const Scene& scene,
+                                                         const PainterOptions& options = {});
+
+}  // namespace kdt

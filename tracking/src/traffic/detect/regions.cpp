@@ -1,0 +1,155 @@
+#include "traffic/detect/regions.h"
+
+#include <numeric>
+
+#include <opencv2/imgproc.hpp>
+
+namespace kdt::traffic {
+namespace {
+
+constexpr double least_area_px = 12;
+
+cv::Mat square(int side) { return cv::getStructuringElement(cv::MORPH_RECT, {side, side}); }
+
+/// The deepest point of a stretch where an outline leaves its convex hull.
+struct Notch {
+  int index;
+  double depth;
+};
+
+std::vector<Notch> notches_of(const Outline& outline) {
+  std::vector<int> hull;
+  cv::convexHull(outline, hull, false, false);
+  std::ranges::sort(hull);
+  const int count = static_cast<int>(outline.size());
+  std::vector<Notch> notches;
+  for (std::size_t side = 0; side < hull.size(); ++side) {
+    const int first = hull[side];
+    const int last = side + 1 < hull.size() ? hull[side + 1] : hull.front() + count;
+    const cv::Point chord = outline[last % count] - outline[first];
+    const double length = std::max(cv::norm(chord), 1.0);
+    Notch deepest{first, 0};
+    for (int index = first + 1; index < last; ++index) {
+      const double depth = std::abs(chord.cross(outline[index % count] - outline[first])) / length;
+      if (depth > deepest.depth) deepest = {index % count, depth};
+    }
+    if (deepest.depth >= 2) notches.push_back(deepest);
+  }
+  std::ranges::sort(notches, {}, &Notch::index);
+  return notches;
+}
+
+/// One vehicle is nearly convex. Two that touch have a waist between two facing notches.
+void split_at_waists(Outline outline, std::vector<Outline>& regions) {
+  const double whole_area = cv::contourArea(outline);
+  if (whole_area < least_area_px) return;
+  const std::vector<Notch> notches = notches_of(outline);
+  double best_score = 1;
+  std::array<Outline, 2> best;
+  for (auto a = notches.begin(); a != notches.end(); ++a) {
+    for (auto b = a + 1; b != notches.end(); ++b) {
+      const double waist = cv::norm(outline[a->index] - outline[b->index]) + 1;
+      const double score = 2.6 * std::sqrt(a->depth * b->depth) / waist;
+      if (score <= best_score) continue;
+      const Outline between(outline.begin() + a->index, outline.begin() + b->index + 1);
+      const double part = cv::contourArea(between);
+      const double smaller = std::min(part, whole_area - part);
+      if (smaller < std::max({3 * least_area_px, 0.06 * whole_area, waist * waist})) continue;
+      best_score = score;
+      best = {between, Outline(outline.begin() + b->index, outline.end())};
+      best[1].insert(best[1].end(), outline.begin(), outline.begin() + a->index + 1);
+    }
+  }
+  if (best[0].empty()) {
+    regions.push_back(std::move(outline));
+    return;
+  }
+  for (Outline& part : best) split_at_waists(std::move(part), regions);
+}
+
+int contrast_at(const cv::Mat1b& luma, cv::Point point) {
+  return std::abs(luma(point.y, point.x + 2) - luma(point.y, point.x - 2)) +
+         std::abs(luma(point.y + 2, point.x) - luma(point.y - 2, point.x));
+}
+
+cv::Mat1b eroded(const cv::Mat1b& mask, int side) {
+  cv::Mat1b result;
+  cv::erode(mask, result, square(side), {-1, -1}, 1, cv::BORDER_CONSTANT, 0);
+  return result;
+}
+
+}  // namespace
+
+std::vector<Outline> changed_regions(const Difference& difference, const cv::Mat1b& ignored) {
+  // Averaging first drops specks, and keeps faint pixels that lie among strong ones.
+  cv::Mat1b mask;
+  cv::min(static_cast<const cv::Mat&>(difference.strength), 2 * Difference::threshold, mask);
+  cv::blur(mask, mask, {3, 3});
+  mask = mask > Difference::threshold * 1.15;
+  mask.setTo(0, ignored);
+  cv::morphologyEx(mask, mask, cv::MORPH_CLOSE, square(3));
+  std::vector<Outline> outlines;
+  cv::findContours(mask, outlines, cv::RETR_EXTERNAL, cv::CHAIN_APPROX_SIMPLE);
+  std::vector<Outline> regions;
+  for (Outline& outline : outlines) split_at_waists(std::move(outline), regions);
+  return regions;
+}
+
+cv::Mat1b inside_of(const Outline& outline, const cv::Rect& bounds) {
+  cv::Mat1b inside(bounds.size(), 0);
+  cv::fillPoly(inside, std::vector{outline}, 255, cv::LINE_8, 0, -bounds.tl());
+  return inside;
+}
+
+bool is_ghost(const Outline& outline, const cv::Mat1b& luma, const cv::Mat1b& background,
+              const cv::Mat1b& moving) {
+  const cv::Rect interior(2, 2, luma.cols - 4, luma.rows - 4);
+  int only_now = 0;
+  int only_before = 0;
+  std::size_t consulted = 0;
+  for (const cv::Point point : outline) {
+    if (!interior.contains(point) || moving(point)) continue;
+    const int gained = contrast_at(luma, point) - contrast_at(background, point);
+    only_now += std::clamp(gained, 0, 40);
+    only_before += std::clamp(-gained, 0, 40);
+    ++consulted;
+  }
+  return 3 * consulted > outline.size() && only_before > 2 * only_now;
+}
+
+void ShadowModel::learn(const cv::Mat1b& inside, const cv::Mat1b& dimming, double elapsed_s) {
+  constexpr double memory_s = 60;
+  const cv::Mat1b rim = eroded(inside, 3) - eroded(inside, 9);
+  const int rim_pixels = cv::countNonZero(rim);
+  if (rim_pixels < 100) return;
+  for (double& evidence : evidence_) evidence *= std::exp(-elapsed_s / memory_s);
+  for (int y = 1; y < rim.rows - 1; ++y) {
+    for (int x = 1; x < rim.cols - 1; ++x) {
+      if (!rim(y, x) || dimming(y, x) == 0) continue;
+      const auto [low, high] =
+          std::minmax({dimming(y, x - 1), dimming(y, x + 1), dimming(y - 1, x), dimming(y + 1, x)});
+      if (high - low <= 16) evidence_[dimming(y, x) / bin_width] += elapsed_s / rim_pixels;
+    }
+  }
+}
+
+cv::Mat1b ShadowModel::body_of(const cv::Mat1b& inside, const cv::Mat1b& dimming) const {
+  const auto around = [&](int bin) {
+    return evidence_[bin - 1] + evidence_[bin] + evidence_[bin + 1];
+  };
+  int peak = 2;
+  for (int bin = peak; bin < 27; ++bin) {
+    if (around(bin) > around(peak)) peak = bin;
+  }
+  if (around(peak) == 0) return inside;
+  const double level = (peak + 0.5) * bin_width;
+  cv::Mat1b shadow;
+  cv::inRange(dimming, 0.8 * level - 6, 1.2 * level + 10, shadow);
+  // What is left of a shadow is its thin, half-lit fringe, which an opening removes.
+  const int side = std::min(inside.rows, inside.cols) > 40 ? 5 : 3;
+  cv::Mat1b body;
+  cv::dilate(eroded(inside - shadow, side), body, square(side));
+  return cv::countNonZero(body) > 0.3 * cv::countNonZero(inside) ? body : inside;
+}
+
+}  // namespace kdt::traffic

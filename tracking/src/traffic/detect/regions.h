@@ -1,0 +1,34 @@
+#pragma once
+
+#include "traffic/detect/background.h"
+
+namespace kdt::traffic {
+
+using Outline = std::vector<cv::Point>;
+
+/// The outlines of what has changed, cut apart where two vehicles touch.
+std::vector<Outline> changed_regions(const Difference& difference, const cv::Mat1b& ignored);
+
+/// The inside of an outline, as a mask the size of `bounds`.
+cv::Mat1b inside_of(const Outline& outline, const cv::Rect& bounds);
+
+/// Whether a changed region is only the place where something used to be: its outline is then an
+/// edge in the background and not in the picture. Points beside `moving` are not consulted.
+bool is_ghost(const Outline& outline, const cv::Mat1b& luma, const cv::Mat1b& background,
+              const cv::Mat1b& moving);
+
+/// Tells vehicles from their shadows. Vehicles come in every shade, but all shadows in a scene dim
+/// the road by the same factor, so that factor is learnt from the rims of passing regions.
+class ShadowModel {
+ public:
+  void learn(const cv::Mat1b& inside, const cv::Mat1b& dimming, double elapsed_s);
+  /// The part of a region that is not its shadow.
+  cv::Mat1b body_of(const cv::Mat1b& inside, const cv::Mat1b& dimming) const;
+
+ private:
+  static constexpr int bin_width = 8;
+
+  std::array<double, 256 / bin_width> evidence_{};
+};
+
+}  // namespace kdt::traffic

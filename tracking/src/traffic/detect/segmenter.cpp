@@ -1,0 +1,101 @@
+#include "traffic/detect/segmenter.h"
+
+#include <opencv2/imgproc.hpp>
+
+namespace kdt::traffic {
+namespace {
+
+constexpr double review_interval_s = 0.15;
+/// A new region is kept out of the background for this long, to see whether it goes anywhere.
+constexpr double trial_s = 2;
+
+}  // namespace
+
+Segmenter::Segmenter(std::span<const Planes> first_pictures, cv::Mat1b ignored,
+                     double longest_wait_s)
+    : background_(first_pictures),
+      ignored_(std::move(ignored)),
+      longest_wait_s_(longest_wait_s),
+      occupied_(ignored_.size(), 0),
+      still_s_(ignored_.size(), 0),
+      still_luma_(first_pictures.front()[0].clone()) {}
+
+double Segmenter::changed_share() const {
+  return cv::countNonZero(occupied_) / static_cast<double>(occupied_.total());
+}
+
+Segmenter::Journey Segmenter::continue_journey(const Box& box, double elapsed_s) const {
+  Journey journey{box, box.centre()};
+  double best = 0;
+  bool travelled = false;
+  for (const Journey& before : journeys_) {
+    travelled = travelled || (before.travelled && std::max(share_inside(box, before.box),
+                                                           share_inside(before.box, box)) > 0.5);
+    if (overlap(box, before.box) <= best) continue;
+    best = overlap(box, before.box);
+    journey = {box, before.start, before.age_s + elapsed_s};
+  }
+  journey.travelled = travelled || norm(box.centre() - journey.start) > 0.6 * size_of(box) + 2;
+  return journey;
+}
+
+void Segmenter::absorb_still_regions(const Planes& planes) {
+  cv::Mat1b change;
+  cv::absdiff(planes[0], still_luma_, change);
+  const cv::Mat1b restarted = (change > 14) | ~occupied_;
+  still_s_ += since_review_s_;
+  still_s_.setTo(0, restarted);
+  planes[0].copyTo(still_luma_, restarted);
+  since_review_s_ = 0;
+
+  cv::Mat1b still = still_s_ > 1.5 * review_interval_s;
+  cv::morphologyEx(still, still, cv::MORPH_OPEN, cv::Mat());
+  cv::Mat1b moving = occupied_ - still;
+  cv::morphologyEx(moving, moving, cv::MORPH_OPEN, cv::Mat());
+  cv::dilate(moving, moving, cv::Mat());
+  std::vector<Outline> outlines;
+  cv::findContours(still, outlines, cv::RETR_EXTERNAL, cv::CHAIN_APPROX_NONE);
+  cv::Mat1b absorbed = still_s_ > longest_wait_s_;
+  for (const Outline& outline : outlines) {
+    if (is_ghost(outline, planes[0], background()[0], moving)) {
+      cv::fillPoly(absorbed, std::vector{outline}, 255);
+    }
+  }
+  if (cv::countNonZero(absorbed) == 0) return;
+  cv::dilate(absorbed, absorbed, cv::Mat());
+  background_.absorb(planes, absorbed - moving);
+}
+
+void Segmenter::segment(Foreground& foreground, double elapsed_s) {
+  const Difference difference = background_.compare(foreground.planes, occupied_);
+  occupied_ = 0;
+  foreground.mask = cv::Mat1b(occupied_.size(), 0);
+  cv::Mat1b held(occupied_.size(), 0);
+  std::vector<Journey> journeys;
+  for (const Outline& outline : changed_regions(difference, ignored_)) {
+    const cv::Rect bounds = cv::boundingRect(outline);
+    const cv::Mat1b inside = inside_of(outline, bounds);
+    const Journey& journey = journeys.emplace_back(continue_journey(box_of(bounds), elapsed_s));
+    const double strength = cv::mean(difference.strength(bounds), inside)[0];
+    occupied_(bounds) |= inside;
+    if (journey.travelled || journey.age_s < trial_s) held(bounds) |= inside;
+    const bool moving = cv::mean(still_s_(bounds), inside)[0] < 1;
+    if (journey.travelled && moving) shadows_.learn(inside, difference.dimming(bounds), elapsed_s);
+
+    const cv::Mat1b body = shadows_.body_of(inside, difference.dimming(bounds));
+    foreground.mask(bounds) |= body;
+    const int pixels = cv::countNonZero(inside);
+    const Box box = box_of(cv::boundingRect(body) + bounds.tl());
+    foreground.blobs.push_back(
+        {scaled(box, foreground.scale),
+         pixels >= 30 && pixels > 0.3 * bounds.area() && strength > 1.8 * Difference::threshold});
+  }
+  journeys_ = std::move(journeys);
+
+  cv::dilate(held, held, cv::Mat(), {-1, -1}, 2);
+  background_.learn(foreground.planes, held, elapsed_s);
+  since_review_s_ += elapsed_s;
+  if (since_review_s_ >= review_interval_s) absorb_still_regions(foreground.planes);
+}
+
+}  // namespace kdt::traffic

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <optional>
+
+#include "traffic/detect/foreground.h"
+
+namespace kdt::traffic {
+
+/// Measures how a swaying camera has shifted and turned its picture.
+class Steadier {
+ public:
+  /// Sets the picture that others are compared with.
+  void set_reference(const cv::Mat1b& luma);
+
+  /// The mapping from the reference's pixels to this picture's, or nothing if they agree too well
+  /// to be worth resampling.
+  std::optional<cv::Matx23d> measure(const cv::Mat1b& luma);
+
+ private:
+  std::vector<cv::Mat> pyramid_;
+  std::vector<cv::Point2f> corners_;
+  cv::Matx23d motion_ = cv::Matx23d::eye();
+};
+
+/// Undoes a measured motion. What the picture does not show is taken from `fill`.
+Planes steadied(const Planes& planes, const cv::Matx23d& motion, const Planes& fill);
+
+}  // namespace kdt::traffic

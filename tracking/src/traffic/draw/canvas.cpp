@@ -1,0 +1,150 @@
+#include "traffic/draw/canvas.h"
+
+namespace kdt::traffic {
+namespace {
+
+/// The share of a pixel that a shape covers when its centre is this far inside the shape.
+double covered(double inside) { return std::clamp(inside + 0.5, 0.0, 1.0); }
+
+void blend(std::uint8_t& sample, float level, double share) {
+  sample = static_cast<std::uint8_t>(
+      (static_cast<int>(2 * (sample + (level - sample) * share)) + 1) / 2);
+}
+
+Box extent_of(std::span<const Point> points) {
+  Box extent{points[0].x, points[0].y, points[0].x, points[0].y};
+  for (const Point p : points) extent = enclosing(extent, {p.x, p.y, p.x, p.y});
+  return extent;
+}
+
+}  // namespace
+
+Canvas::Canvas(Picture& picture, const Colour& colour) : picture_(picture), colour_(colour) {}
+
+std::array<float, 3> Canvas::levels_of(const Ink& ink) const {
+  // Players take an untagged picture for BT.709 if it is large and BT.601 if it is small.
+  const bool bt709 = colour_.matrix == 1 || (colour_.matrix == 2 && picture_.height() > 576);
+  const float red_share = bt709 ? 0.2126f : 0.299f;
+  const float blue_share = bt709 ? 0.0722f : 0.114f;
+  const float luma =
+      ink.green + red_share * (ink.red - ink.green) + blue_share * (ink.blue - ink.green);
+  const float chroma_scale = colour_.full_range ? 0.498f : 112.0f / 255;
+  return {colour_.full_range ? luma : 16 + luma * 219 / 255,
+          128 + chroma_scale * (ink.blue - luma) / (1 - blue_share),
+          128 + chroma_scale * (ink.red - luma) / (1 - red_share)};
+}
+
+template <class Coverage, class Span>
+void Canvas::paint(const Box& box, const Ink& ink, Coverage coverage, Span span) {
+  if (!std::isfinite(box.width() + box.height())) return;
+  const std::array<float, 3> levels = levels_of(ink);
+  const auto within = [](double position, int limit) {
+    return static_cast<int>(std::clamp<double>(position, 0, limit));
+  };
+  const int bottom = within(box.bottom + 2, picture_.height());
+  for (int y = within(box.top - 1, picture_.height()) & ~1; y < bottom; y += 2) {
+    const auto [first, last] = span(y + 1.0);
+    const int right = within(std::min(box.right, last) + 2, picture_.width());
+    for (int x = within(std::max(box.left, first) - 1, picture_.width()) & ~1; x < right; x += 2) {
+      double block_share = 0;
+      for (int row = y; row < std::min(y + 2, picture_.height()); ++row) {
+        for (int column = x; column < std::min(x + 2, picture_.width()); ++column) {
+          const double share = ink.opacity * coverage(Point{column + 0.5, row + 0.5});
+          blend(picture_.planes[0].row(row)[column], levels[0], share);
+          block_share += share / 4;
+        }
+      }
+      blend(picture_.planes[1].row(y / 2)[x / 2], levels[1], block_share);
+      blend(picture_.planes[2].row(y / 2)[x / 2], levels[2], block_share);
+    }
+  }
+}
+
+template <class Coverage>
+void Canvas::paint(const Box& box, const Ink& ink, Coverage coverage) {
+  paint(box, ink, coverage, [&](double) { return std::pair(box.left, box.right); });
+}
+
+void Canvas::line(Point from, Point to, double width, const Ink& ink) {
+  const Point step = to - from;
+  const double per_square_length = 1 / (dot(step, step) + 1e-9);
+  const double slope = step.x / (std::abs(step.y) > 1e-6 ? step.y : 1e-6);
+  const double reach = (width / 2 + 1.5) * std::hypot(1.0, slope);
+  paint(
+      grown(extent_of(std::array{from, to}), width / 2), ink,
+      [&](Point pixel) {
+        const double along = std::clamp(dot(pixel - from, step) * per_square_length, 0.0, 1.0);
+        return covered(width / 2 - norm(pixel - from - step * along));
+      },
+      [&](double y) {
+        const double x = from.x + (y - from.y) * slope;
+        return std::pair(x - reach, x + reach);
+      });
+}
+
+void Canvas::dashed_line(Point from, Point to, double width, double dash, const Ink& ink) {
+  const int dashes = static_cast<int>(std::clamp(norm(to - from) / (2 * dash), 2.0, 200.0));
+  const Point step = (to - from) * (1 / (dashes - 0.6));
+  for (int i = 0; i < dashes; ++i) line(from + step * i, from + step * (i + 0.4), width, ink);
+}
+
+void Canvas::outline(std::span<const Point> corners, double width, const Ink& ink) {
+  for (std::size_t i = 0; i < corners.size(); ++i)
+    line(corners[i], corners[(i + 1) % corners.size()], width, ink);
+}
+
+void Canvas::fill_convex(std::span<const Point> corners, const Ink& ink) {
+  if (corners.size() < 3) return;
+  const double turn = cross(corners[1] - corners[0], corners[2] - corners[1]) < 0 ? -1 : 1;
+  std::vector<Point> directions;
+  for (std::size_t i = 0; i < corners.size(); ++i) {
+    const Point side = corners[(i + 1) % corners.size()] - corners[i];
+    directions.push_back(side * (turn / (norm(side) + 1e-9)));
+  }
+  paint(extent_of(corners), ink, [&](Point pixel) {
+    double inside = 1;
+    for (std::size_t i = 0; i < corners.size(); ++i)
+      inside = std::min(inside, cross(directions[i], pixel - corners[i]));
+    return covered(inside);
+  });
+}
+
+void Canvas::fill_rounded(const Box& box, double radius, const Ink& ink) {
+  const Box core = grown(box, -radius);
+  paint(box, ink, [&](Point pixel) {
+    const Point beyond{std::max({core.left - pixel.x, pixel.x - core.right, 0.0}),
+                       std::max({core.top - pixel.y, pixel.y - core.bottom, 0.0})};
+    return beyond == Point{} ? 1 : covered(radius - norm(beyond));
+  });
+}
+
+void Canvas::text(Font& font, Point start, std::string_view words, const Ink& ink) {
+  constexpr double capital_height = 0.73;
+  Point pen{std::round(start.x), std::round(start.y + capital_height / 2 * font.size_px())};
+  for (const Font::Glyph* glyph : font.glyphs(words)) {
+    const Box box = moved({0, 0, 1.0 * glyph->width, 1.0 * glyph->height},
+                          pen + Point{1.0 * glyph->left, 1.0 * glyph->top});
+    paint(box, ink, [&](Point pixel) {
+      if (!contains(box, pixel)) return 0.0;
+      return glyph->coverage[static_cast<int>(pixel.y - box.top) * glyph->width +
+                             static_cast<int>(pixel.x - box.left)] /
+             255.0;
+    });
+    pen.x += glyph->advance;
+  }
+}
+
+void Canvas::paste(const Picture& other, int left, int top) {
+  for (std::size_t index = 0; index < other.planes.size(); ++index) {
+    const Plane& from = other.planes[index];
+    Plane& to = picture_.planes[index];
+    const int x = index == 0 ? left & ~1 : left / 2;
+    const int y = index == 0 ? top & ~1 : top / 2;
+    if (x < 0 || y < 0 || x >= to.width()) return;
+    for (int row = 0; row < std::min(from.height(), to.height() - y); ++row) {
+      std::copy_n(from.row(row), std::min(from.width(), to.width() - x), to.row(y + row) + x);
+    }
+  }
+}
+
+}  // namespace kdt::traffic

@@ -1,0 +1,70 @@
+#include "traffic/draw/labels.h"
+
+namespace kdt::traffic {
+
+Box Labels::box_around(Point centre, Font& font, const std::string& text) const {
+  const Point half{font.width_of(text) / 2.0 + 0.35 * font.size_px(), 0.68 * font.size_px()};
+  centre = {std::max(std::min(centre.x, picture_.right - half.x), half.x),
+            std::max(std::min(centre.y, picture_.bottom - half.y), half.y)};
+  return moved({-half.x, -half.y, half.x, half.y}, centre);
+}
+
+bool Labels::is_free(const Box& box) const {
+  return std::ranges::none_of(taken_,
+                              [&](const Box& other) { return area(intersection(box, other)) > 0; });
+}
+
+void Labels::write(const Box& box, Font& font, const std::string& text, const Ink& ink) {
+  canvas_.text(font, box.centre() - Point{font.width_of(text) / 2.0, 0}, text, ink);
+  taken_.push_back(box);
+}
+
+bool Labels::add(Point foot, const std::string& text) {
+  const Box box = box_around(foot - Point{0, 0.85 * style_.font.size_px()}, style_.font, text);
+  if (!is_free(box)) return false;
+  canvas_.fill_rounded(box, 4 * style_.unit, panel);
+  write(box, style_.font, text, white);
+  return true;
+}
+
+void Labels::add_alarm(Point centre, const std::string& text, Alarm alarm) {
+  Font& font = alarm == Alarm::conflict ? style_.large_font : style_.font;
+  Box box = box_around(centre, font, text);
+  for (const double rows : {1, -1, 2, -2}) {
+    if (!is_free(box)) box = box_around(centre + Point{0, 1.1 * rows * box.height()}, font, text);
+  }
+  canvas_.fill_rounded(grown(box, 1.5 * style_.unit), 5.5 * style_.unit,
+                       alarm == Alarm::conflict ? white : black);
+  canvas_.fill_rounded(box, 4 * style_.unit, ink_of(alarm));
+  write(box, font, text, alarm == Alarm::conflict ? white : black);
+}
+
+Box draw_legend(Canvas& canvas, Style& style, const Box& picture,
+                std::span<const LegendEntry> entries) {
+  const double margin = 8 * style.unit;
+  const double sample_width = 40 * style.unit;
+  const double row_height = style.font.size_px() * (style.unit < 0.8 ? 1.2 : 1.5);
+  double width = 0;
+  for (const LegendEntry& entry : entries) {
+    width = std::max(width,
+                     (entry.sample ? sample_width + margin : 0) + style.font.width_of(entry.text));
+  }
+  const Box box{margin,
+                picture.bottom - 2 * margin - row_height * static_cast<double>(entries.size()),
+                3 * margin + width, picture.bottom - margin};
+  if (box.width() > 0.6 * picture.width() || box.height() > 0.4 * picture.height()) return {};
+  canvas.fill_rounded(box, 6 * style.unit, panel);
+  Point start{2 * margin, box.top + (margin + row_height) / 2};
+  for (const LegendEntry& entry : entries) {
+    if (entry.sample) {
+      draw_link(canvas, start + Point{margin / 2, 0}, start + Point{sample_width - margin / 2, 0},
+                *entry.sample, style.unit);
+    }
+    canvas.text(style.font, start + Point{entry.sample ? sample_width + margin : 0, 0}, entry.text,
+                white.faded(entry.sample ? 1 : 0.75));
+    start.y += row_height;
+  }
+  return box;
+}
+
+}  // namespace kdt::traffic

@@ -1,0 +1,248 @@
+#include <deque>
+#include <map>
+
+#include <fmt/core.h>
+
+#include "traffic/draw/labels.h"
+#include "traffic/draw/plan.h"
+#include "traffic/ground/shape.h"
+
+namespace kdt::traffic {
+namespace {
+
+constexpr double trail_s = 1.5;
+constexpr double trail_step_s = 0.1;
+constexpr double plan_interval_s = 1;
+constexpr double kmh_per_mps = 3.6;
+
+Alarm alarm_of(int id, const std::vector<Link>& links) {
+  Alarm alarm = Alarm::none;
+  for (const Link& link : links) {
+    if (link.pair.first == id || link.pair.second == id) alarm = std::max(alarm, link.alarm);
+  }
+  return alarm;
+}
+
+/// Only the corners, which hide less than a whole rectangle.
+void draw_brackets(Canvas& canvas, const Box& box, double width, const Ink& ink) {
+  const Point arm{std::min(box.width(), box.height()) / 4, 0};
+  for (const auto& [x, inwards_x] : {std::pair(box.left, 1), std::pair(box.right, -1)}) {
+    for (const auto& [y, inwards_y] : {std::pair(box.top, 1), std::pair(box.bottom, -1)}) {
+      canvas.line({x, y}, {x + arm.x * inwards_x, y}, width, ink);
+      canvas.line({x, y}, {x, y + arm.x * inwards_y}, width, ink);
+    }
+  }
+}
+
+class Painter final : public Stage<TrafficFrame, Frame> {
+ public:
+  Painter(const Scene& scene, const PainterOptions& options)
+      : scene_(scene),
+        options_(options),
+        distance_(
+            options.distance.value_or(scene.calibration ? 6 : std::round(0.08 * scene.width))),
+        style_(scene.width, scene.height),
+        legend_(legend_entries()) {
+    if (!scene.calibration) return;
+    camera_.emplace(*scene.calibration, scene.width, scene.height);
+    const int side_px = std::min(scene.width, scene.height) * 3 / 20 * 2;
+    if (side_px >= 64) plan_.emplace(*camera_, side_px);
+  }
+
+  void push(TrafficFrame item, const Emit<Frame>& emit) override {
+    if (!item.frame.picture) return;
+    shake_ = item.shake;
+    Picture picture = *item.frame.picture;
+    Canvas canvas(picture, item.frame.colour);
+    const std::vector<Link> links = links_of(item);
+    for (const CountingLine& line : scene_.lines) {
+      canvas.dashed_line(line.from + shake_, line.to + shake_, 1.5 * style_.unit, 4 * style_.unit,
+                         blue.faded(0.7));
+    }
+    draw_trails(canvas, item);
+    for (const TrackedUser& user : item.users) draw_user(canvas, user, alarm_of(user.id, links));
+    for (const Link& link : links) {
+      draw_link(canvas, node_of(item, link.pair.first), node_of(item, link.pair.second), link,
+                style_.unit);
+    }
+    for (const TrackedUser& user : item.users) {
+      const Point node = node_of(item, user.id);
+      const double width = std::min(8 * style_.unit, 0.3 * size_of(user.box));
+      canvas.line(node, node, width + 2 * style_.unit, black.faded(0.7));
+      canvas.line(node, node, width, white);
+    }
+    Labels labels(canvas, style_, picture_box(scene_));
+    labels.keep_clear(draw_legend(canvas, style_, picture_box(scene_), legend_));
+    if (plan_) labels.keep_clear(draw_inset(canvas, *plan_, item, links));
+    add_labels(labels, item, links);
+    item.frame.picture = std::make_shared<const Picture>(std::move(picture));
+    emit(std::move(item.frame));
+  }
+
+ private:
+  struct TrailPoint {
+    double time_s;
+    Point position;
+  };
+
+  std::string length_text(double length) const {
+    return scene_.calibration ? fmt::format("{:.1f} m", length) : fmt::format("{:.0f} px", length);
+  }
+
+  std::vector<LegendEntry> legend_entries() const {
+    std::vector<LegendEntry> entries{{Link{}, "Gabriel edge"}};
+    if (options_.rule == AlarmRule::distance) {
+      entries.push_back({Link{.alarm = Alarm::conflict}, "under " + length_text(distance_)});
+    } else {
+      if (options_.ttc_s < 3) entries.push_back({Link{.alarm = Alarm::watch}, "TTC under 3 s"});
+      entries.push_back(
+          {Link{.alarm = Alarm::conflict}, fmt::format("TTC under {:g} s", options_.ttc_s)});
+      entries.push_back({Link{.alarm = Alarm::watch, .is_edge = false}, "not neighbours"});
+    }
+    if (!scene_.calibration) entries.push_back({std::nullopt, "Not calibrated"});
+    return entries;
+  }
+
+  /// The quiet ones first, so that alarms are drawn over them.
+  std::vector<Link> links_of(const TrafficFrame& item) const {
+    std::map<UserPair, Link> links;
+    for (const UserPair& edge : item.edges) {
+      const double length =
+          norm(item.user(edge.first).footprint.centre - item.user(edge.second).footprint.centre);
+      const bool is_short = options_.rule == AlarmRule::distance && length < distance_;
+      links[edge] = is_short ? Link{edge, Alarm::conflict, true, length_text(length)} : Link{edge};
+    }
+    for (const Hazard& hazard : item.hazards) {
+      if (options_.rule != AlarmRule::ttc) break;
+      const std::string time = fmt::format("{:.1f} s", std::floor(10 * hazard.ttc_s) / 10);
+      links[hazard.pair] = {hazard.pair, hazard.in_conflict ? Alarm::conflict : Alarm::watch,
+                            std::ranges::binary_search(item.edges, hazard.pair),
+                            hazard.in_conflict ? "TTC " + time : time};
+    }
+    std::vector<Link> ordered;
+    ordered.reserve(links.size());
+    for (auto& [pair, link] : links) ordered.push_back(std::move(link));
+    std::ranges::stable_sort(ordered, {}, &Link::alarm);
+    return ordered;
+  }
+
+  Point pixel_of(Point position) const {
+    return (camera_ ? camera_->pixel_of(position) : position) + shake_;
+  }
+  Point node_of(const TrafficFrame& item, int id) const {
+    return pixel_of(item.user(id).footprint.centre);
+  }
+
+  void draw_trails(Canvas& canvas, const TrafficFrame& item) {
+    const double time_s = item.frame.time_s();
+    std::map<int, std::deque<TrailPoint>> trails;
+    for (const TrackedUser& user : item.users) {
+      auto& trail = trails[user.id] = std::move(trails_[user.id]);
+      while (!trail.empty() && trail.back().time_s < time_s - trail_s) trail.pop_back();
+      Point head = pixel_of(user.footprint.centre);
+      for (const TrailPoint& point : trail) {
+        const double freshness = 1 - (time_s - point.time_s) / trail_s;
+        const Point next = pixel_of(point.position);
+        if (norm(next - head) < 3 * style_.unit) continue;
+        canvas.line(head, next, (1 + 2 * freshness) * style_.unit, blue.faded(0.6 * freshness));
+        head = next;
+      }
+      if (trail.empty() || time_s - trail.front().time_s >= trail_step_s)
+        trail.push_front({time_s, user.footprint.centre});
+    }
+    trails_ = std::move(trails);
+  }
+
+  void draw_user(Canvas& canvas, const TrackedUser& user, Alarm alarm) const {
+    const Ink ink = ink_of(alarm).faded(user.seen ? 1 : 0.5);
+    const double width = (alarm == Alarm::none ? 1.6 : 2.4) * style_.unit;
+    if (!camera_) return draw_brackets(canvas, moved(user.box, shake_), width, ink);
+    std::array<Point, 4> corners = corners_of(user.footprint);
+    for (Point& corner : corners) corner = pixel_of(corner);
+    canvas.fill_convex(corners, ink.faded(0.14));
+    canvas.outline(corners, width, ink.faded(0.9));
+  }
+
+  void add_labels(Labels& labels, const TrafficFrame& item, const std::vector<Link>& links) const {
+    for (auto link = links.rbegin(); link != links.rend() && link->alarm != Alarm::none; ++link) {
+      labels.add_alarm((node_of(item, link->pair.first) + node_of(item, link->pair.second)) * 0.5,
+                       link->label, link->alarm);
+    }
+    for (const TrackedUser& user : item.users) {
+      const Point foot = Point{user.box.centre().x, user.box.top} + shake_;
+      const std::string id = fmt::format("#{}", user.id);
+      const bool has_room = size_of(user.box) > 2 * style_.font.size_px();
+      const double kmh = norm(user.footprint.velocity) * kmh_per_mps;
+      if (camera_ && has_room && labels.add(foot, fmt::format("{}  {:.0f} km/h", id, kmh)))
+        continue;
+      labels.add(foot, id);
+    }
+    for (const CountingLine& line : scene_.lines) labels.add(line.from + shake_, line.name);
+  }
+
+  Box draw_inset(Canvas& canvas, Plan& plan, const TrafficFrame& item,
+                 const std::vector<Link>& links) {
+    if (!plan_time_s_) plan.update(item.frame, shake_, {});
+    if (!plan_time_s_ || item.frame.time_s() - *plan_time_s_ >= plan_interval_s) {
+      std::vector<Box> hidden;
+      hidden.reserve(item.users.size());
+      for (const TrackedUser& user : item.users)
+        hidden.push_back(grown(user.box, 0.3 * size_of(user.box)));
+      plan.update(item.frame, shake_, hidden);
+      plan_time_s_ = item.frame.time_s();
+      dimmed_plan_ = plan.picture();
+      Canvas(dimmed_plan_, item.frame.colour)
+          .fill_rounded(grown(picture_box(scene_), 2), 1, black.faded(0.4));
+    }
+    Picture picture = dimmed_plan_;
+    Canvas inset(picture, item.frame.colour);
+    const auto node = [&](int id) { return plan.pixel_of(item.user(id).footprint.centre); };
+    for (const Link& link : links)
+      draw_link(inset, node(link.pair.first), node(link.pair.second), link, 0.6 * style_.unit);
+    for (const TrackedUser& user : item.users) {
+      std::array<Point, 4> corners = corners_of(user.footprint);
+      for (Point& corner : corners) corner = plan.pixel_of(corner);
+      inset.outline(corners, 2 * style_.unit, ink_of(alarm_of(user.id, links)));
+      inset.fill_convex(corners, ink_of(alarm_of(user.id, links)));
+    }
+    plan.draw_scale_bar(inset, style_);
+
+    const int margin = static_cast<int>(10 * style_.unit);
+    const int left = (scene_.width - plan.side_px() - margin) & ~1;
+    const int top = (scene_.height - plan.side_px() - margin) & ~1;
+    const Box box =
+        moved({0, 0, 1.0 * plan.side_px(), 1.0 * plan.side_px()}, {1.0 * left, 1.0 * top});
+    canvas.paste(picture, left, top);
+    canvas.outline(std::array<Point, 4>{{{box.left, box.top},
+                                         {box.right, box.top},
+                                         {box.right, box.bottom},
+                                         {box.left, box.bottom}}},
+                   2 * style_.unit, white.faded(0.85));
+    return box;
+  }
+
+  Scene scene_;
+  PainterOptions options_;
+  double distance_;
+  Style style_;
+  std::vector<LegendEntry> legend_;
+  std::optional<Camera> camera_;
+  std::optional<Plan> plan_;
+  std::optional<double> plan_time_s_;
+  Picture dimmed_plan_;
+  Point shake_;
+  /// The newest point first.
+  std::map<int, std::deque<TrailPoint>> trails_;
+};
+
+}  // namespace
+}  // namespace kdt::traffic
+
+namespace kdt {
+
+std::unique_ptr<Stage<TrafficFrame, Frame>> make_painter(const Scene& scene,
+                                                         const PainterOptions& options) {
+  return std::make_unique<traffic::Painter>(scene, options);
+}
+
+}  // namespace kdt

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "traffic/boxes.h"
+#include "traffic/ground/lens.h"
+
+namespace kdt::traffic {
+
+/// Projects between the picture and points on or above the ground.
+class Camera {
+ public:
+  /// A homography fixes the ground only. Heights follow from taking the optical axis to pass
+  /// through the picture's centre and the pixels to be square.
+  Camera(const Calibration& calibration, int width, int height);
+  /// A level camera above the origin that looks along the y axis, `pitch_rad` below the horizon.
+  static Camera looking_down(double pitch_rad, double height_m, double focal_px, int width,
+                             int height);
+
+  const Box& picture() const { return picture_; }
+  Point pixel_of(Point ground, double height_m = 0) const;
+  /// The point at a height that a pixel shows. Pixels above the horizon give a point far away.
+  Point ground_of(Point pixel, double height_m = 0) const;
+  bool shows_ground(Point pixel) const;
+  bool is_in_front(Point ground) const;
+  /// How far the ground moves for a step of one pixel, across and down together.
+  double metres_per_pixel(Point pixel) const;
+
+ private:
+  using Vector = std::array<double, 3>;
+
+  Camera(const std::array<Vector, 4>& columns, const Lens& lens, int width, int height);
+  /// The homogeneous ground position of a pixel.
+  Vector ray_of(Point pixel, double height_m) const;
+
+  /// What x, y, height and 1 add to a homogeneous undistorted pixel, measured from the centre.
+  std::array<Vector, 4> columns_{};
+  Lens lens_;
+  Box picture_;
+};
+
+}  // namespace kdt::traffic

@@ -1,0 +1,259 @@
+#include <fmt/core.h>
+#include <nlohmann/json.hpp>
+
+#include "core/text_input.h"
+#include "traffic/ground/camera.h"
+#include "traffic/ground/survey.h"
+
+namespace kdt {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+constexpr int format_version = 1;
+constexpr std::size_t most_bytes = std::size_t{1} << 20;
+constexpr int deepest_nesting = 16;
+constexpr std::size_t most_points = 200;
+constexpr double farthest_px = 1e5;
+constexpr double farthest_m = 1e8;
+
+/// A part of the file, with the way to it for messages.
+struct Node {
+  const Json* json;
+  std::string path;
+
+  [[noreturn]] void expected(const std::string& what) const {
+    throw Error(fmt::format("\"{}\" must be {}", path, what));
+  }
+  bool has(const char* key) const {
+    return json->is_object() && json->contains(key) && !json->at(key).is_null();
+  }
+  Node operator[](const char* key) const {
+    const std::string way = path.empty() ? key : path + "." + key;
+    if (!has(key)) throw Error(fmt::format("\"{}\" is missing", way));
+    return {&json->at(key), way};
+  }
+  std::vector<Node> items() const {
+    if (!json->is_array()) expected("a list");
+    std::vector<Node> nodes;
+    for (const Json& item : *json)
+      nodes.push_back({&item, fmt::format("{}[{}]", path, nodes.size())});
+    return nodes;
+  }
+  std::vector<Node> items_of(const char* key) const {
+    return has(key) ? (*this)[key].items() : std::vector<Node>();
+  }
+  double number(double low, double high) const {
+    if (!json->is_number() || json->get<double>() < low || json->get<double>() > high) {
+      expected(fmt::format("a number from {:g} to {:g}", low, high));
+    }
+    return json->get<double>();
+  }
+  Point point(double limit) const {
+    const std::vector<Node> pair = items();
+    if (pair.size() != 2) expected("a list of two numbers");
+    return {pair[0].number(-limit, limit), pair[1].number(-limit, limit)};
+  }
+  Point place() const {
+    return {(*this)["longitude"].number(-180, 180), (*this)["latitude"].number(-90, 90)};
+  }
+  std::string name() const {
+    if (!has("name")) return {};
+    if (!json->at("name").is_string()) (*this)["name"].expected("text");
+    return json->at("name").get<std::string>();
+  }
+};
+
+Json parse_json(const std::string& text) {
+  try {
+    const auto limit_depth = [](int depth, Json::parse_event_t, const Json&) {
+      if (depth > deepest_nesting)
+        throw Error(fmt::format("it is nested more than {} deep", deepest_nesting));
+      return true;
+    };
+    return Json::parse(text, limit_depth, true, true);
+  } catch (const Json::exception& error) {
+    const std::string cause = error.what();
+    const std::size_t start = cause.find("] ") + 2;
+    throw Error("not a scene file, which is JSON: " +
+                cause.substr(start, cause.find("; last read") - start));
+  }
+}
+
+void read_points(const Node& root, Scene& scene) {
+  const std::vector<Node> points = root.items_of("points");
+  if (points.size() > most_points)
+    root["points"].expected(fmt::format("at most {} points", most_points));
+  const bool in_degrees =
+      !points.empty() && !points.front().has("ground") && points.front().has("latitude");
+  for (const Node& point : points) {
+    scene.points.push_back({point["pixel"].point(farthest_px),
+                            in_degrees ? point.place() : point["ground"].point(farthest_m),
+                            point.name()});
+  }
+  if (in_degrees) {
+    traffic::georeference(scene);
+  } else if (root.has("origin")) {
+    scene.origin = root["origin"].place();
+  }
+}
+
+Calibration read_calibration(const Node& node, const Scene& scene) {
+  Calibration calibration;
+  const std::vector<Node> rows = node["ground_from_image"].items();
+  std::vector<double> values;
+  for (const Node& row : rows) {
+    for (const Node& cell : row.items()) values.push_back(cell.number(-1e15, 1e15));
+  }
+  if (rows.size() != 3 || values.size() != 9)
+    node["ground_from_image"].expected("three rows of three numbers");
+  // A homography from another program may have either sign. The picture's foot shows the ground.
+  const double sign =
+      values[6] * scene.width / 2 + values[7] * scene.height + values[8] < 0 ? -1 : 1;
+  std::ranges::transform(values, calibration.ground_from_image.begin(),
+                         [&](double value) { return sign * value; });
+  if (node.has("distortion")) calibration.distortion = node["distortion"].number(-0.9, 0.25);
+  const traffic::Camera camera(calibration, scene.width, scene.height);
+  const Point foot{scene.width / 2.0, 1.0 * scene.height};
+  const double m_per_px = camera.metres_per_pixel(foot);
+  if (!camera.shows_ground(foot) || std::isnan(m_per_px) || m_per_px < 1e-5 || m_per_px > 100) {
+    node["ground_from_image"].expected("a mapping from this picture to the ground, in metres");
+  }
+  return calibration;
+}
+
+void calibrate_from_points(Scene& scene, const std::string& name, const WarningHandler& warn) {
+  const CalibrationFit fit = calibrate(scene);
+  scene.calibration = fit.calibration;
+  const double worst_m = std::ranges::max(fit.residuals_m);
+  if (warn && fit.outlier) {
+    warn(fmt::format("{}: point {} is {:.1f} m from where the others put it, and is left out", name,
+                     *fit.outlier + 1, fit.residuals_m[*fit.outlier]));
+  } else if (warn && worst_m > 2) {
+    warn(fmt::format("{}: the points disagree by up to {:.1f} m; check them with kdt calibrate",
+                     name, worst_m));
+  }
+}
+
+Scene scene_from(const Node& root, const std::string& name, const WarningHandler& warn) {
+  if (!root.has("kdt_scene"))
+    throw Error("not a scene file: \"kdt_scene\" is missing; kdt calibrate makes one");
+  if (const double version = root["kdt_scene"].number(1, 1e9); version > format_version) {
+    throw Error(fmt::format("it is a scene of version {:g}, and this program reads version {}",
+                            version, format_version));
+  }
+  constexpr std::array known{"kdt_scene", "width",       "height", "origin",
+                             "points",    "calibration", "masks",  "lines"};
+  for (const auto& entry : root.json->items()) {
+    if (warn && std::ranges::find(known, entry.key()) == known.end()) {
+      warn(fmt::format("{}: \"{}\" is not part of a scene, and is ignored", name, entry.key()));
+    }
+  }
+  Scene scene{static_cast<int>(root["width"].number(1, max_picture_side)),
+              static_cast<int>(root["height"].number(1, max_picture_side))};
+  read_points(root, scene);
+  for (const Node& mask : root.items_of("masks")) {
+    std::vector<Point>& corners = scene.masks.emplace_back();
+    for (const Node& corner : mask.items()) corners.push_back(corner.point(farthest_px));
+    if (corners.size() < 3) mask.expected("a list of at least three corners");
+  }
+  for (const Node& line : root.items_of("lines")) {
+    const std::string label =
+        line.name().empty() ? fmt::format("Line {}", scene.lines.size() + 1) : line.name();
+    scene.lines.push_back({label, line["from"].point(farthest_px), line["to"].point(farthest_px)});
+  }
+  if (root.has("calibration")) {
+    scene.calibration = read_calibration(root["calibration"], scene);
+  } else if (!scene.points.empty()) {
+    calibrate_from_points(scene, name, warn);
+  }
+  return scene;
+}
+
+Json pair_of(Point point) { return Json::array({point.x, point.y}); }
+
+/// One line for each entry of the scene and of its lists, which reads better than one for each
+/// number.
+std::string laid_out(const Json& root) {
+  const auto compact = [](const Json& json) {
+    return json.dump(-1, ' ', false, Json::error_handler_t::replace);
+  };
+  std::string text;
+  for (const auto& entry : root.items()) {
+    text += fmt::format("{}\n  \"{}\": ", text.empty() ? "{" : ",", entry.key());
+    if (!entry.value().is_array() || entry.value().empty()) {
+      text += compact(entry.value());
+      continue;
+    }
+    for (const Json& item : entry.value())
+      text += (&item == &entry.value().front() ? "[\n    " : ",\n    ") + compact(item);
+    text += "\n  ]";
+  }
+  return text + "\n}\n";
+}
+
+}  // namespace
+
+Scene parse_scene(const std::string& text, const std::string& name, const WarningHandler& warn) {
+  try {
+    const Json json = parse_json(text);
+    return scene_from({&json, ""}, name, warn);
+  } catch (const Error& error) {
+    throw Error(fmt::format("{}: {}", name, error.what()));
+  }
+}
+
+Scene read_scene(const std::string& path, const WarningHandler& warn) {
+  TextInput input(path);
+  return parse_scene(input.read_all(most_bytes), input.name(), warn);
+}
+
+std::string scene_text(const Scene& scene) {
+  Json root{{"kdt_scene", format_version}, {"width", scene.width}, {"height", scene.height}};
+  if (scene.origin)
+    root["origin"] = {{"latitude", scene.origin->y}, {"longitude", scene.origin->x}};
+  for (const char* list : {"points", "masks", "lines"}) root[list] = Json::array();
+  for (const SurveyPoint& point : scene.points) {
+    root["points"].push_back({{"pixel", pair_of(point.pixel)}, {"ground", pair_of(point.ground)}});
+    if (!point.name.empty()) root["points"].back()["name"] = point.name;
+  }
+  for (const std::vector<Point>& mask : scene.masks) {
+    root["masks"].push_back(Json::array());
+    for (const Point corner : mask) root["masks"].back().push_back(pair_of(corner));
+  }
+  for (const CountingLine& line : scene.lines) {
+    root["lines"].push_back(
+        {{"name", line.name}, {"from", pair_of(line.from)}, {"to", pair_of(line.to)}});
+  }
+  if (scene.calibration) {
+    const auto& h = scene.calibration->ground_from_image;
+    root["calibration"] = {
+        {"ground_from_image", {{h[0], h[1], h[2]}, {h[3], h[4], h[5]}, {h[6], h[7], h[8]}}},
+        {"distortion", scene.calibration->distortion}};
+  }
+  return laid_out(root);
+}
+
+Scene resized(Scene scene, int width, int height) {
+  const Point factor{1.0 * width / scene.width, 1.0 * height / scene.height};
+  if (std::abs(factor.x / factor.y - 1) > 0.02) {
+    throw Error(fmt::format("the scene is for a picture of {}x{}, and the video is {}x{}",
+                            scene.width, scene.height, width, height));
+  }
+  const auto rescale = [&](Point& pixel) { pixel = {pixel.x * factor.x, pixel.y * factor.y}; };
+  for (SurveyPoint& point : scene.points) rescale(point.pixel);
+  for (std::vector<Point>& mask : scene.masks) std::ranges::for_each(mask, rescale);
+  for (CountingLine& line : scene.lines) {
+    rescale(line.from);
+    rescale(line.to);
+  }
+  for (std::size_t row = 0; scene.calibration && row < 3; ++row) {
+    scene.calibration->ground_from_image[3 * row] /= factor.x;
+    scene.calibration->ground_from_image[3 * row + 1] /= factor.y;
+  }
+  scene.width = width;
+  scene.height = height;
+  return scene;
+}
+
+}  // namespace kdt

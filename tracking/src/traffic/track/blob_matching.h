@@ -1,0 +1,14 @@
+#pragma once
+
+#include "traffic/detect/blob.h"
+#include "traffic/track/track.h"
+
+namespace kdt::traffic {
+
+/// Corrects tracks by the blobs that they lie on. A blob may hold several vehicles, and a vehicle
+/// may have broken into several blobs. Returns the boxes that no track accounts for.
+std::vector<Box> match_blobs(std::span<const Blob> blobs, std::span<Track> tracks,
+                             const Pictures& pictures, const Box& picture, double time_s,
+                             double elapsed_s);
+
+}  // namespace kdt::traffic

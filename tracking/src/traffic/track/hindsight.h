@@ -1,0 +1,41 @@
+#pragma once
+
+#include <deque>
+#include <map>
+
+#include "traffic/track/box_tracker.h"
+
+namespace kdt::traffic {
+
+/// Remembers recent sightings, so that an earlier frame can be described with what came after it:
+/// tracks are shown from their first sighting, gaps are filled, and boxes are smoothed.
+class Hindsight {
+ public:
+  explicit Hindsight(const Box& picture) : picture_(picture) {}
+
+  void record(double time_s, const std::vector<Sighting>& sightings);
+  /// The road users at a time, by id. `source_s` is when that picture first appeared, which for a
+  /// repeated frame is earlier. Times must not go back.
+  std::vector<TrackedUser> users_at(double time_s, double source_s);
+
+ private:
+  struct Sample {
+    double time_s;
+    Box box;
+  };
+
+  struct History {
+    std::deque<Sample> samples;
+    std::map<std::string, int> votes;
+  };
+
+  Box smoothed(const std::deque<Sample>& samples, double time_s) const;
+
+  Box picture_;
+  /// By serial.
+  std::map<int, History> unproven_;
+  /// By id.
+  std::map<int, History> proven_;
+};
+
+}  // namespace kdt::traffic

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <limits>
+
+#include "traffic/track/pictures.h"
+
+namespace kdt::traffic {
+
+/// What the tracker believes about one road user.
+struct Track {
+  Track(int number, const Box& box, double time_s)
+      : serial(number),
+        filter(box),
+        first_box(box),
+        last_box(box),
+        born_s(time_s),
+        seen_s(time_s) {}
+
+  Box box() const { return filter.box(); }
+  bool confirmed() const { return id != 0; }
+  /// Whether a network or a file has been keeping up with it.
+  bool is_detected(double time_s) const { return time_s - detected_s < 0.7; }
+
+  int serial;
+  /// 0 until it has proved to be real.
+  int id = 0;
+  BoxFilter filter;
+  Appearance appearance;
+  /// The class of the detection in this frame, if any.
+  std::string kind;
+  Box first_box;
+  /// Where it was when last seen.
+  Box last_box;
+  double born_s;
+  /// When something last showed that it is there, and when a detection did.
+  double seen_s;
+  double detected_s = std::numeric_limits<double>::lowest();
+  int sightings = 0;
+  int detections = 0;
+  /// Whether optical flow carried it into this frame.
+  bool followed = false;
+  /// Whether it was seen in the frame before.
+  bool active = true;
+  /// How far optical flow has carried it in all.
+  Point carried;
+  /// For how long it has looked like a part of another track.
+  double duplicate_s = 0;
+  /// The serial of the track that it was touching at birth and has stayed beside, or 0.
+  int sibling = 0;
+  bool ended = false;
+};
+
+}  // namespace kdt::traffic
