@@ -8,7 +8,8 @@ kdt_add_library(core
   src/core/table_cells.cpp
   src/core/table_reader.cpp
   src/core/text_input.cpp
-  src/core/unicode.cpp)
+  src/core/unicode.cpp
+  src/core/worker_pool.cpp)
 target_link_libraries(kdt_core PUBLIC Threads::Threads PRIVATE fmt::fmt ZLIB::ZLIB)
 
 kdt_add_library(media

@@ -68,3 +68,10 @@ target_link_libraries(kdt_traffic
           nlohmann_json::nlohmann_json)
 # Lets the compiler vectorise the loops over pixels that compare and clamp.
 target_compile_options(kdt_traffic PRIVATE -fno-trapping-math -fno-math-errno)
+
+kdt_add_library(motion
+  src/motion/analysis.cpp
+  src/motion/block_matching.cpp
+  src/motion/features.cpp
+  src/motion/motion_field.cpp)
+target_link_libraries(kdt_motion PUBLIC kdt::core)
