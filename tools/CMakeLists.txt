@@ -1,6 +1,7 @@
 # Everything but main(), so that tests can link it.
 add_library(kdt_cli STATIC
   src/cli/context.cpp
+  src/cli/encoder_options.cpp
   src/cli/help.cpp
   src/cli/open_video.cpp
   src/cli/options.cpp
@@ -9,6 +10,9 @@ add_library(kdt_cli STATIC
   src/cli/terminal.cpp
   src/commands/calibrate.cpp
   src/commands/overlay.cpp
+  src/commands/decode.cpp
+  src/commands/encode.cpp
+  src/commands/info.cpp
   src/commands/report.cpp
   src/commands/sample.cpp
   src/commands/table.cpp
@@ -25,6 +29,8 @@ target_compile_definitions(kdt_cli PUBLIC KDT_VERSION="${PROJECT_VERSION}")
 target_link_libraries(kdt_cli PUBLIC
   Boost::program_options
   fmt::fmt
+  kdt::archive
+  kdt::encoder
   kdt::media
   kdt::sample
   kdt::traffic

@@ -6,11 +6,17 @@ namespace kdt::cli {
 
 std::unique_ptr<Command> make_calibrate_command();
 std::unique_ptr<Command> make_overlay_command();
+std::unique_ptr<Command> make_decode_command();
+std::unique_ptr<Command> make_encode_command();
+std::unique_ptr<Command> make_info_command();
 std::unique_ptr<Command> make_report_command();
 std::unique_ptr<Command> make_sample_command();
 
 std::span<const CommandEntry> command_table() {
   static const std::vector<CommandEntry> table{
+      {"encode", "Compress a video into a .kdt file", make_encode_command},
+      {"decode", "Turn a .kdt file into an ordinary video", make_decode_command},
+      {"info", "Describe a file, and check it for damage", make_info_command},
       {"overlay", "Track road users and draw their graph and near misses", make_overlay_command},
       {"calibrate", "Tie the picture to the ground, to measure in metres", make_calibrate_command},
       {"report", "Measure PSNR, SSIM and bitrate against the original", make_report_command},

@@ -1,0 +1,74 @@
+#pragma once
+
+/// Reading and writing .kdt files.
+///
+///     kdt::VideoReader reader("in.mp4");
+///     kdt::Encoder encoder(reader.format(), {});
+///     kdt::ArchiveWriter writer("out.kdt", reader.format(), encoder.header());
+///     kdt::Graph graph;
+///     encoder.connect(graph.from(reader)).into(writer);
+///     graph.run();
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+
+#include "kdt/codec.h"
+#include "kdt/video.h"
+
+namespace kdt {
+
+struct ArchiveWriteOptions {
+  /// Puts every second on the disk as it ends.
+  bool live = false;
+  /// When the recording began, in microseconds since 1970 UTC.
+  std::optional<std::int64_t> start_time_us;
+  WarningHandler warn;
+};
+
+/// An existing file is replaced. The file is whole once flush() has returned.
+class ArchiveWriter final : public Sink<Packet> {
+ public:
+  ArchiveWriter(const std::string& path, const VideoFormat& format,
+                std::span<const std::uint8_t> header, const ArchiveWriteOptions& options = {});
+  ~ArchiveWriter() override;
+
+  void push(Packet packet) override;
+  void flush() override;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+struct ArchiveReadOptions {
+  DecoderOptions decoder;
+  /// Whether frames carry the audio.
+  bool sound = true;
+  /// The stretch to read. It starts with the frame that is showing at `start_us`, and times count
+  /// from that frame.
+  std::int64_t start_us = 0;
+  std::optional<std::int64_t> duration_us;
+};
+
+/// The decoded frames of a file. Its errors and warnings name the file.
+class ArchiveReader final : public VideoSource {
+ public:
+  explicit ArchiveReader(const std::string& path, const ArchiveReadOptions& options = {});
+  ~ArchiveReader() override;
+
+  const VideoFormat& format() const override;
+  SourceInfo info() const override;
+  std::optional<Frame> next() override;
+
+  CodecMode mode() const;
+  DecodeStatistics statistics() const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace kdt

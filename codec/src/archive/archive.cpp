@@ -1,0 +1,145 @@
+#include "kdt/archive.h"
+
+#include <deque>
+
+#include <fmt/core.h>
+
+#include "media/container.h"
+
+namespace kdt {
+namespace {
+
+Decoder open_decoder(const std::string& path, const ContainerReader& container,
+                     DecoderOptions options) {
+  if (options.warn) {
+    options.warn = [path, warn = options.warn](const std::string& message) {
+      warn(fmt::format("{}: {}", path, message));
+    };
+  }
+  try {
+    return Decoder(container.codec_header(), options);
+  } catch (const UsageError& error) {
+    throw UsageError(fmt::format("{}: {}", path, error.what()));
+  } catch (const Error& error) {
+    throw Error(fmt::format("{}: {}", path, error.what()));
+  }
+}
+
+}  // namespace
+
+struct ArchiveWriter::State {
+  ContainerWriter container;
+};
+
+ArchiveWriter::ArchiveWriter(const std::string& path, const VideoFormat& format,
+                             std::span<const std::uint8_t> header,
+                             const ArchiveWriteOptions& options)
+    : state_(
+          new State{{path, format, header, {options.live, options.start_time_us, options.warn}}}) {}
+
+ArchiveWriter::~ArchiveWriter() = default;
+
+void ArchiveWriter::push(Packet packet) {
+  state_->container.push({std::move(packet.bytes), packet.key, packet.time_us, packet.duration_us,
+                          std::move(packet.sound)});
+}
+
+void ArchiveWriter::flush() { state_->container.flush(); }
+
+struct ArchiveReader::State {
+  State(const std::string& file, const ArchiveReadOptions& read_options)
+      : path(file),
+        options(read_options),
+        container(file, {options.decoder.threads, options.sound, options.decoder.warn}),
+        decoder(open_decoder(file, container, options.decoder)),
+        format(decoder.format()) {
+    format.sound = container.format().sound;
+    if (options.start_us > 0) {
+      container.seek(options.start_us);
+      decoder.restart();
+    }
+  }
+
+  void read_packet() {
+    const Emit<Frame> keep = [this](Frame frame) {
+      // Stored times are good to half a millisecond.
+      if (frame.time_us + frame.duration_us <= options.start_us + 500 && options.start_us > 0)
+        return;
+      if (frames_given == 0 && options.start_us > 0) first_time_us = frame.time_us;
+      frame.time_us -= first_time_us;
+      frame.index = frames_given++;
+      ready.push_back(std::move(frame));
+    };
+    auto packet = container.next();
+    if (!packet) {
+      decoder.flush(keep);
+      finish();
+    } else if (frames_given > 0 && options.duration_us &&
+               packet->time_us - first_time_us >= *options.duration_us - 500) {
+      finish();
+    } else {
+      decoder.push({std::move(packet->bytes), packet->key, packet->time_us, packet->duration_us,
+                    std::move(packet->sound)},
+                   keep);
+    }
+  }
+
+  void finish() {
+    ended = true;
+    if (frames_given == 0) {
+      throw Error(decoder.statistics().frames > 0
+                      ? fmt::format("{}: it ends before {:.3f} s", path,
+                                    static_cast<double>(options.start_us) / 1e6)
+                      : fmt::format("{}: it holds no intact picture", path));
+    }
+    container_fault = container.damaged() && decoder.statistics().faults == 0;
+    if (container_fault && options.decoder.warn) {
+      options.decoder.warn(
+          fmt::format("{}: every picture is intact, but the file around them is damaged", path));
+    }
+  }
+
+  std::string path;
+  ArchiveReadOptions options;
+  ContainerReader container;
+  Decoder decoder;
+  VideoFormat format;
+  std::deque<Frame> ready;
+  std::int64_t frames_given = 0;
+  std::int64_t first_time_us = 0;
+  bool ended = false;
+  bool container_fault = false;
+};
+
+ArchiveReader::ArchiveReader(const std::string& path, const ArchiveReadOptions& options)
+    : state_(std::make_unique<State>(path, options)) {}
+
+ArchiveReader::~ArchiveReader() = default;
+
+const VideoFormat& ArchiveReader::format() const { return state_->format; }
+CodecMode ArchiveReader::mode() const { return state_->decoder.mode(); }
+
+SourceInfo ArchiveReader::info() const {
+  SourceInfo info = state_->container.info();
+  const ArchiveReadOptions& options = state_->options;
+  const std::int64_t rest_us =
+      std::max<std::int64_t>(info.expected_duration_us - options.start_us, 0);
+  info.expected_duration_us = std::min(rest_us, options.duration_us.value_or(rest_us));
+  return info;
+}
+
+DecodeStatistics ArchiveReader::statistics() const {
+  DecodeStatistics statistics = state_->decoder.statistics();
+  statistics.faults += state_->container_fault;
+  return statistics;
+}
+
+std::optional<Frame> ArchiveReader::next() {
+  while (state_->ready.empty() && !state_->ended) state_->read_packet();
+  if (state_->ready.empty()) return std::nullopt;
+  Frame frame = std::move(state_->ready.front());
+  state_->ready.pop_front();
+  return frame;
+}
+
+}  // namespace kdt

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "format/range_coder.h"
+#include "kdt/frame.h"
+#include "kinetic/delaunay.h"
+
+namespace kdt {
+
+/// Books the bits that a reader consumes under the names of the parts of the stream.
+class BitLedger {
+ public:
+  BitLedger(const RangeReader& reader, std::map<std::string, double>& bytes_by_part)
+      : reader_(&reader), bytes_by_part_(&bytes_by_part), booked_bits_(reader.bits_so_far()) {}
+
+  /// Books all that was read since the last call.
+  void book(const char* part) {
+    const double bits = reader_->bits_so_far();
+    (*bytes_by_part_)[part] += (bits - booked_bits_) / 8;
+    booked_bits_ = bits;
+  }
+
+ private:
+  const RangeReader* reader_;
+  std::map<std::string, double>* bytes_by_part_;
+  double booked_bits_;
+};
+
+/// One coding mode's half of a Decoder.
+class PictureDecoder {
+ public:
+  virtual ~PictureDecoder() = default;
+
+  /// Decodes a packet, the first of which is a key, and returns the picture to show. After it has
+  /// thrown InvalidStream, only a key packet may follow.
+  virtual Picture decode(RangeReader& reader, bool key, BitLedger& ledger) = 0;
+  /// The mesh of the picture that was returned last, in the stream's pixels.
+  virtual const GridDelaunay& mesh() const = 0;
+};
+
+}  // namespace kdt

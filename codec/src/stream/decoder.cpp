@@ -1,0 +1,136 @@
+#include <numeric>
+
+#include <fmt/core.h>
+
+#include "format/packet_frame.h"
+#include "format/stream_header.h"
+#include "format/symbols.h"
+#include "kdt/codec.h"
+#include "mesh/mesh_decoder.h"
+#include "stream/wireframe.h"
+
+namespace kdt {
+namespace {
+
+double seconds(std::int64_t time_us) { return static_cast<double>(time_us) / 1e6; }
+
+VideoFormat shown_format(VideoFormat format, const DecoderOptions& options) {
+  if (options.width == 0 && options.height == 0) return format;
+  if (std::min(options.width, options.height) < 1 ||
+      std::max(options.width, options.height) > max_picture_side) {
+    throw UsageError(fmt::format("the size must be from 1x1 to {0}x{0}", max_picture_side));
+  }
+  format.width = options.width;
+  format.height = options.height;
+  return format;
+}
+
+}  // namespace
+
+struct Decoder::State {
+  State(std::span<const std::uint8_t> header_bytes, DecoderOptions decoder_options)
+      : header(read_stream_header(header_bytes)),
+        options(std::move(decoder_options)),
+        format(shown_format(header.format, options)),
+        pictures(std::make_unique<MeshDecoder>(header.format, format, options.render)) {}
+
+  std::optional<Picture> decode(const OpenedPacket& packet) {
+    RangeReader reader(packet.coded);
+    BitLedger ledger(reader, statistics.bytes_by_part);
+    try {
+      return pictures->decode(reader, packet.marks.key, ledger);
+    } catch (const InvalidStream&) {
+      return std::nullopt;
+    }
+  }
+
+  void report_fault(const std::string& message) {
+    ++statistics.faults;
+    if (options.warn) options.warn(message);
+  }
+
+  StreamHeader header;
+  DecoderOptions options;
+  VideoFormat format;
+  std::unique_ptr<PictureDecoder> pictures;
+  DecodeStatistics statistics;
+
+  /// Unknown after a restart.
+  std::optional<std::uint32_t> next_number = 0;
+  bool awaiting_key = true;
+  bool packets_lost = false;
+  bool ended = false;
+  std::int64_t intact_until_us = 0;
+  std::int64_t seen_until_us = 0;
+};
+
+Decoder::Decoder(std::span<const std::uint8_t> header, const DecoderOptions& options)
+    : state_(std::make_unique<State>(header, options)) {}
+
+Decoder::~Decoder() = default;
+
+const VideoFormat& Decoder::format() const { return state_->format; }
+CodecMode Decoder::mode() const { return state_->header.mode; }
+const DecodeStatistics& Decoder::statistics() const { return state_->statistics; }
+
+void Decoder::push(Packet packet, const Emit<Frame>& emit) {
+  State& state = *state_;
+  if (!state.next_number && !state.packets_lost) state.intact_until_us = packet.time_us;
+  state.seen_until_us = std::max(state.seen_until_us, packet.time_us + packet.duration_us);
+  const auto opened = open_packet(packet.bytes, state.next_number.value_or(0));
+  std::optional<Picture> picture;
+  if (opened && (opened->marks.key || !state.awaiting_key)) picture = state.decode(*opened);
+  if (!opened || !picture) {
+    state.awaiting_key = state.packets_lost = true;
+    return;
+  }
+  const PacketMarks& marks = opened->marks;
+  // A count that starts again after an end mark is one recording joined to another.
+  const bool joined = state.ended && marks.frame_number == 0;
+  const bool skipped =
+      !joined && marks.frame_number != state.next_number.value_or(marks.frame_number);
+  if (state.packets_lost || skipped) {
+    state.report_fault(fmt::format("the frames from {:.3f} s to {:.3f} s are damaged or missing",
+                                   seconds(state.intact_until_us), seconds(packet.time_us)));
+  }
+  state.next_number = marks.frame_number + 1;
+  state.awaiting_key = state.packets_lost = false;
+  state.ended = marks.last;
+  // A container stretches the last frame before a hole over the hole.
+  const auto nominal_us = static_cast<std::int64_t>(1e6 / state.format.frame_rate.value());
+  state.intact_until_us = packet.time_us + std::min(packet.duration_us, nominal_us);
+
+  DecodeStatistics& statistics = state.statistics;
+  statistics.key_frames += marks.key;
+  statistics.packet_bytes += std::ssize(packet.bytes);
+  statistics.vertices += state.pictures->mesh().size();
+  statistics.bytes_by_part["checksums"] +=
+      static_cast<double>(packet.bytes.size() - opened->coded.size());
+  if (state.options.wireframe) {
+    const VideoFormat& coded = state.header.format;
+    draw_wireframe(state.pictures->mesh(), coded.width, coded.height, *picture);
+  }
+  emit({std::make_shared<Picture>(std::move(*picture)), statistics.frames++, packet.time_us,
+        packet.duration_us, state.format.colour, std::move(packet.sound), std::ssize(packet.bytes),
+        marks.key});
+}
+
+void Decoder::flush(const Emit<Frame>& /*emit*/) {
+  State& state = *state_;
+  if (state.packets_lost) {
+    state.report_fault(
+        fmt::format("the frames from {:.3f} s to the end, at {:.3f} s, are damaged or missing",
+                    seconds(state.intact_until_us), seconds(state.seen_until_us)));
+  } else if (!state.ended) {
+    state.report_fault(fmt::format("it was cut short: whatever followed {:.3f} s is missing",
+                                   seconds(state.intact_until_us)));
+  }
+}
+
+void Decoder::restart() {
+  state_->next_number.reset();
+  state_->awaiting_key = true;
+  state_->packets_lost = state_->ended = false;
+}
+
+}  // namespace kdt

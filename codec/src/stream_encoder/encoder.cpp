@@ -1,0 +1,117 @@
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include "format/packet_frame.h"
+#include "format/stream_header.h"
+#include "kdt/codec.h"
+#include "mesh_encoder/mesh_coder.h"
+#include "motion/analysis.h"
+
+namespace kdt {
+namespace {
+
+class WithoutEmphasis final : public Stage<Frame, EmphasisedFrame> {
+ public:
+  void push(Frame frame, const Emit<EmphasisedFrame>& emit) override { emit({std::move(frame)}); }
+};
+
+class SizeCheck final : public Stage<EmphasisedFrame, EmphasisedFrame> {
+ public:
+  explicit SizeCheck(const VideoFormat& format) : width_(format.width), height_(format.height) {}
+
+  void push(EmphasisedFrame item, const Emit<EmphasisedFrame>& emit) override {
+    const auto& picture = item.frame.picture;
+    if (!picture || picture->width() != width_ || picture->height() != height_) {
+      throw Error(fmt::format("frame {} does not have the encoder's size of {}x{}",
+                              item.frame.index, width_, height_));
+    }
+    emit(std::move(item));
+  }
+
+ private:
+  int width_;
+  int height_;
+};
+
+/// Adds flags and checksums. It holds one packet back, since the last has to be marked as such.
+class PacketSealer final : public Stage<Packet, Packet> {
+ public:
+  void push(Packet packet, const Emit<Packet>& emit) override {
+    release(false, emit);
+    held_ = std::move(packet);
+  }
+  void flush(const Emit<Packet>& emit) override { release(true, emit); }
+
+ private:
+  void release(bool last, const Emit<Packet>& emit) {
+    if (!held_) return;
+    held_->bytes = seal_packet(std::move(held_->bytes), {held_->key, last, frame_number_++});
+    emit(std::move(*held_));
+    held_.reset();
+  }
+
+  std::optional<Packet> held_;
+  std::uint32_t frame_number_ = 0;
+};
+
+/// Checks the options and fills in the defaults that depend on others.
+EncoderOptions settled(EncoderOptions options) {
+  const auto check = [](bool holds, const char* otherwise) {
+    if (!holds) throw UsageError(otherwise);
+  };
+  check(options.crf >= 0 && options.crf <= 51, "the CRF must be from 0 to 51");
+  check(options.bits_per_second >= 0 && std::isfinite(options.bits_per_second),
+        "the bitrate must not be negative");
+  check(options.gop >= 0, "the distance between key frames must not be negative");
+  check(options.threads >= 0, "the thread count must not be negative");
+  check(options.points >= 0 && options.points_per_pixel >= 0 && options.points_per_pixel <= 1,
+        "the points must be a count, or a share of the pixels up to all of them");
+  check(options.bits_per_second == 0 || (options.points == 0 && options.points_per_pixel == 0),
+        "a bitrate decides the number of points, so give only one of the two");
+  const bool sampled = options.mode == CodecMode::mesh && options.selection != Selection::fit;
+  if (options.gop == 0) options.gop = sampled ? 6 : 250;
+  return options;
+}
+
+}  // namespace
+
+struct Encoder::Stages {
+  std::vector<std::uint8_t> header;
+  SizeCheck size_check;
+  WithoutEmphasis without_emphasis;
+  std::unique_ptr<FeatureSelector> selector;
+  std::unique_ptr<BlockMatcher> matcher;
+  std::unique_ptr<Stage<AnalysedFrame, Packet>> coder;
+  PacketSealer sealer;
+  bool connected = false;
+};
+
+Encoder::Encoder(const VideoFormat& format, const EncoderOptions& options)
+    : stages_(new Stages{write_stream_header({format, options.mode}), SizeCheck(format)}) {
+  // What no decoder would accept is refused now.
+  read_stream_header(stages_->header);
+  auto coder = std::make_unique<MeshCoder>(format, settled(options));
+  stages_->selector = std::make_unique<FeatureSelector>(coder->feature_options());
+  stages_->matcher = std::make_unique<BlockMatcher>(FieldSearch().still_error);
+  stages_->coder = std::move(coder);
+}
+
+Encoder::~Encoder() = default;
+
+const std::vector<std::uint8_t>& Encoder::header() const { return stages_->header; }
+
+Stream<Packet> Encoder::connect(Stream<Frame> frames) {
+  return connect(frames.then(stages_->without_emphasis));
+}
+
+Stream<Packet> Encoder::connect(Stream<EmphasisedFrame> frames) {
+  if (std::exchange(stages_->connected, true)) throw UsageError("an encoder codes one stream");
+  return frames.then(stages_->size_check)
+      .then(*stages_->selector)
+      .then(*stages_->matcher)
+      .then(*stages_->coder)
+      .then(stages_->sealer);
+}
+
+}  // namespace kdt

@@ -1,0 +1,62 @@
+#include "stream_encoder/rate_control.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace kdt {
+namespace {
+
+constexpr double period_s = 10;
+/// A debt that would have to be paid faster than this moves to the next period.
+constexpr double shortest_horizon_s = 0.4;
+/// The checksum and the container's share.
+constexpr double overhead_bits_per_frame = 8 * 9;
+/// How long a change in the scene takes to show in the estimates.
+constexpr double memory_s = 1.5;
+
+}  // namespace
+
+RateControl::RateControl(const EncoderOptions& options, Rational frame_rate, double crf_per_halving)
+    : bits_per_second_(options.bits_per_second),
+      fixed_crf_(options.crf),
+      gop_(options.gop),
+      frame_s_(1 / frame_rate.value()),
+      crf_per_halving_(crf_per_halving) {}
+
+double RateControl::crf(int frames_to_next_key, std::optional<double> seconds_left) const {
+  if (!active()) return fixed_crf_;
+  if (key_bits_ == 0) return 28;
+  double horizon_s =
+      period_s - std::fmod(elapsed_s_ + shortest_horizon_s, period_s) + shortest_horizon_s;
+  horizon_s = std::min(horizon_s, seconds_left.value_or(horizon_s));
+  const double frames = std::max(std::round(horizon_s / frame_s_), 1.0);
+  const double keys = std::max(std::ceil((frames - frames_to_next_key) / gop_), 0.0);
+  const double bits_at_crf_0 =
+      keys * key_bits_ + (frames - keys) * other_bits_.value_or(key_bits_ / 25);
+  const double fair_share = bits_per_second_ * frames * frame_s_;
+  const double debt = spent_bits_ - bits_per_second_ * elapsed_s_;
+  // However large the debt or the savings, quality must not collapse, nor the rate explode.
+  const double budget = std::clamp(fair_share - debt, fair_share / 6, fair_share * 4) -
+                        frames * overhead_bits_per_frame;
+  if (budget <= 0) return 51;
+  return std::clamp(crf_per_halving_ * std::log2(bits_at_crf_0 / budget), 0.0, 51.0);
+}
+
+void RateControl::observe(bool key, int frames, std::size_t bytes, double crf) {
+  const double bits = 8.0 * static_cast<double>(bytes) * std::exp2(crf / crf_per_halving_) / frames;
+  if (key) {
+    key_bits_ = bits;
+    return;
+  }
+  const double kept = std::exp(-frames * frame_s_ / memory_s);
+  other_bits_ = kept * other_bits_.value_or(bits) + (1 - kept) * bits;
+}
+
+void RateControl::spend(int frames, std::size_t bytes, double seconds) {
+  spent_bits_ += 8.0 * static_cast<double>(bytes) + frames * overhead_bits_per_frame;
+  elapsed_s_ += seconds;
+  // Frames may come more or less often than the nominal rate says.
+  if (seconds > 0) frame_s_ += (seconds / frames - frame_s_) * (1 - std::exp(-frames / 50.0));
+}
+
+}  // namespace kdt

@@ -1,0 +1,73 @@
+#include "cli/encoder_options.h"
+
+#include <cmath>
+
+#include <fmt/format.h>
+
+namespace kdt::cli {
+namespace {
+
+void store_points(const std::string& text, EncoderOptions& target) {
+  const bool percent = text.ends_with('%');
+  const double number = parse_number(percent ? text.substr(0, text.size() - 1) : text);
+  if (percent && number > 0 && number <= 100) {
+    target.points_per_pixel = number / 100;
+  } else if (!percent && number >= 1 && number <= 1e9 && number == std::floor(number)) {
+    target.points = static_cast<int>(number);
+  } else {
+    throw UsageError("expected a whole number such as 1500, or a share of the pixels such as 5%");
+  }
+}
+
+}  // namespace
+
+void declare_quality_options(Options& options, EncoderOptions& target) {
+  options.value("crf", "N", target.crf, "Quality: lower is better and larger").range(0, 51);
+  options.custom(
+      "bitrate", "RATE",
+      [&target](const std::string& text) { target.bits_per_second = parse_bits_per_second(text); },
+      "Mean bits a second, such as 300k, instead of --crf");
+  options.choice("preset", target.preset,
+                 {{"fast", Preset::fast}, {"medium", Preset::medium}, {"slow", Preset::slow}},
+                 "Slower presets need fewer bits");
+  options
+      .value("gop", "N", target.gop,
+             "The most frames between key frames; 0 means 250, or 6 for a mesh that is not fitted")
+      .range(0, 1e9);
+}
+
+void declare_mode_options(Options& options, EncoderOptions& target) {
+  options.choice("mode", target.mode, {{"hybrid", CodecMode::hybrid}, {"mesh", CodecMode::mesh}},
+                 "Whether the mesh carries the motion, under a residual, or the colours alone");
+  options.custom(
+      "points", "N|N%", [&target](const std::string& text) { store_points(text, target); },
+      "Mesh mode: the number of vertices, or their share of the pixels");
+  options.choice("select", target.selection,
+                 {{"fit", Selection::fit},
+                  {"sobel", Selection::sobel},
+                  {"laplace", Selection::laplace},
+                  {"roberts", Selection::roberts},
+                  {"robinson", Selection::robinson},
+                  {"prewitt", Selection::prewitt},
+                  {"random", Selection::random}},
+                 "Mesh mode: how vertices are chosen");
+  options.choice("metric", target.metric,
+                 {{"mad", MatchMetric::mad}, {"msd", MatchMetric::msd}, {"pdc", MatchMetric::pdc}},
+                 "Mesh mode: how blocks around the vertices are compared");
+  options.value("seed", "N", target.seed, "Mesh mode: the seed for random points");
+}
+
+EncoderOptions checked_encoder_options(const Context& context, EncoderOptions options) {
+  if (context.given("crf") && context.given("bitrate")) {
+    throw UsageError("--crf and --bitrate both set the quality; give only one");
+  }
+  for (const char* name : {"points", "select", "metric", "seed"}) {
+    if (options.mode != CodecMode::mesh && context.given(name)) {
+      throw UsageError(fmt::format("--{} is for mesh mode; add --mode mesh", name));
+    }
+  }
+  options.threads = context.threads();
+  return options;
+}
+
+}  // namespace kdt::cli

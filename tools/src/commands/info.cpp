@@ -1,0 +1,151 @@
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+#include "cli/command.h"
+#include "format/stream_header.h"
+#include "kdt/archive.h"
+#include "media/container.h"
+
+namespace kdt::cli {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+/// Counts frames or packets.
+template <class Item>
+struct Tally final : Sink<Item> {
+  void push(Item item) override {
+    ++frames;
+    key_frames += item.key;
+    end_us = std::max(end_us, item.time_us + item.duration_us);
+  }
+
+  std::int64_t frames = 0;
+  std::int64_t key_frames = 0;
+  std::int64_t end_us = 0;
+};
+
+std::string ratio_text(Rational ratio, char between) {
+  return fmt::format("{}{}{}", ratio.numerator, between, ratio.denominator);
+}
+
+/// Reads the source to its end, since headers' counts cannot be trusted.
+template <class Item, class Reader>
+Json describe(const Context& context, Reader& reader, const VideoFormat& format) {
+  Tally<Item> tally;
+  Graph graph;
+  graph.from(reader).into(tally);
+  context.run(graph);
+  const SourceInfo info = reader.info();
+  const double duration_s = static_cast<double>(tally.end_us) / 1e6;
+  constexpr std::array field_orders{"progressive", "top field first", "bottom field first"};
+  return {{"container", info.container},
+          {"codec", info.codec},
+          {"width", format.width},
+          {"height", format.height},
+          {"pixel_aspect", ratio_text(format.pixel_aspect, ':')},
+          {"pixel_format", info.pixel_format},
+          {"colour_matrix", format.colour.matrix},
+          {"colour_primaries", format.colour.primaries},
+          {"colour_transfer", format.colour.transfer},
+          {"full_range", format.colour.full_range},
+          {"field_order", field_orders.at(static_cast<std::size_t>(format.field_order))},
+          {"frame_rate", ratio_text(format.frame_rate, '/')},
+          {"frames", tally.frames},
+          {"key_frames", tally.key_frames},
+          {"duration", duration_s},
+          {"bytes", info.video_bytes},
+          {"kbps", duration_s > 0 ? static_cast<double>(info.video_bytes) / 125 / duration_s : 0.0},
+          {"sound_tracks", info.sound_tracks}};
+}
+
+std::string as_text(const Json& facts, int indent = 0) {
+  std::string text;
+  for (const auto& [key, value] : facts.items()) {
+    std::string label = std::string(indent, ' ') + key;
+    std::ranges::replace(label, '_', ' ');
+    if (value.is_object()) {
+      text += label + "\n" + as_text(value, indent + 2);
+    } else if (value.is_number_float()) {
+      text += fmt::format("{:22}{:.{}f}{}\n", label, value.get<double>(), key == "duration" ? 3 : 1,
+                          key == "duration" ? " s" : "");
+    } else if (value.is_boolean()) {
+      text += fmt::format("{:22}{}\n", label, value.get<bool>() ? "yes" : "no");
+    } else {
+      text += fmt::format("{:22}{}\n", label,
+                          value.is_string() ? value.get<std::string>() : value.dump());
+    }
+  }
+  return text;
+}
+
+class InfoCommand final : public Command {
+ public:
+  void declare(Options& options) override {
+    options.describe("Describes a video or a .kdt file.");
+    options.example("See what a file holds", "kdt info junction.kdt");
+    options.example("Check an archive for damage", "kdt info junction.kdt --verify --quiet");
+    options.argument("FILE", input_, "The file to describe");
+    options.flag("json", json_, "Print one JSON object");
+    options.flag("verify", verify_,
+                 "Decode every picture, and exit with 1 if anything is damaged or missing");
+  }
+
+  void run(Context& context) override {
+    Json facts{{"file", input_}};
+    facts.update(is_kdt_file(input_) ? describe_archive(context) : describe_video(context));
+    if (verify_) facts["intact"] = faults_ == 0;
+    if (json_) {
+      context.print(facts.dump(2, ' ', false, Json::error_handler_t::replace) + "\n");
+    } else if (verify_) {
+      context.summarise(as_text(facts));
+    } else {
+      context.print(as_text(facts));
+    }
+    if (verify_ && faults_ > 0) {
+      throw Error(fmt::format("{}: it is damaged; decoding it recovers what is intact", input_));
+    }
+  }
+
+ private:
+  Json describe_video(Context& context) {
+    const auto count_and_warn = [this](const std::string& message) {
+      ++faults_;
+      Context::warn(message);
+    };
+    const auto source = context.with_progress(std::make_unique<VideoReader>(
+        input_, ReadOptions{context.threads(), false, count_and_warn}));
+    return describe<Frame>(context, *source, source->format());
+  }
+
+  Json describe_archive(Context& context) {
+    ArchiveReadOptions options{{.threads = context.threads(), .warn = Context::warnings()}, false};
+    auto archive = std::make_unique<ArchiveReader>(input_, options);
+    const ArchiveReader& decoded = *archive;
+    const auto source = context.with_progress(std::move(archive));
+    ContainerReader container(input_, {context.threads(), false, {}});
+    Json facts = verify_ ? describe<Frame>(context, *source, source->format())
+                         : describe<ContainerPacket>(context, container, source->format());
+    facts["format_version"] = read_stream_header(container.codec_header()).version;
+    facts["mode"] = decoded.mode() == CodecMode::mesh ? "mesh" : "hybrid";
+    if (verify_) {
+      const DecodeStatistics statistics = decoded.statistics();
+      faults_ = statistics.faults;
+      facts["vertices_per_frame"] =
+          static_cast<double>(statistics.vertices) / static_cast<double>(statistics.frames);
+      facts["bytes_by_part"] = statistics.bytes_by_part;
+    }
+    return facts;
+  }
+
+  std::string input_;
+  bool json_ = false;
+  bool verify_ = false;
+  int faults_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> make_info_command() { return std::make_unique<InfoCommand>(); }
+
+}  // namespace kdt::cli
