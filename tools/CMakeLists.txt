@@ -13,12 +13,14 @@ add_library(kdt_cli STATIC
   src/commands/decode.cpp
   src/commands/encode.cpp
   src/commands/info.cpp
+  src/commands/conflicts.cpp
   src/commands/report.cpp
   src/commands/sample.cpp
   src/commands/table.cpp
   src/overlay/alerts.cpp
   src/overlay/analysis.cpp
   src/overlay/tables.cpp
+  src/conflicts/aircraft_study.cpp
   src/report/measurement.cpp
   src/report/measurement_text.cpp
   src/report/page.cpp
@@ -31,6 +33,8 @@ target_link_libraries(kdt_cli PUBLIC
   fmt::fmt
   kdt::archive
   kdt::encoder
+  kdt::conflicts
+  kdt::kinetic
   kdt::media
   kdt::sample
   kdt::traffic

@@ -13,6 +13,9 @@ target_include_directories(kdt_kinetic PUBLIC
                            $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/pipeline/include>)
 
 kdt_add_library(conflicts
+  src/aircraft/flight.cpp
+  src/aircraft/report_file.cpp
+  src/aircraft/separation_monitor.cpp
   src/conflicts/classes.cpp
   src/conflicts/encounters.cpp
   src/conflicts/encroachment.cpp
@@ -21,9 +24,13 @@ kdt_add_library(conflicts
   src/conflicts/geodesy.cpp
   src/conflicts/smoother.cpp
   src/conflicts/study.cpp
+  src/tracks/columns.cpp
   src/tracks/geojson_writer.cpp
   src/tracks/scratch_file.cpp
   src/tracks/ssam_writer.cpp
+  src/tracks/sumo_fcd.cpp
+  src/tracks/track_file.cpp
+  src/tracks/track_table.cpp
   src/tracks/track_writer.cpp)
 target_link_libraries(kdt_conflicts PUBLIC kdt::core
                       PRIVATE kdt::kinetic fmt::fmt nlohmann_json::nlohmann_json EXPAT::EXPAT)

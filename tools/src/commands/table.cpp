@@ -9,6 +9,7 @@ std::unique_ptr<Command> make_overlay_command();
 std::unique_ptr<Command> make_decode_command();
 std::unique_ptr<Command> make_encode_command();
 std::unique_ptr<Command> make_info_command();
+std::unique_ptr<Command> make_conflicts_command();
 std::unique_ptr<Command> make_report_command();
 std::unique_ptr<Command> make_sample_command();
 
@@ -21,6 +22,7 @@ std::span<const CommandEntry> command_table() {
       {"calibrate", "Tie the picture to the ground, to measure in metres", make_calibrate_command},
       {"report", "Measure PSNR, SSIM and bitrate against the original", make_report_command},
       {"sample", "Render a junction with known tracks to try things on", make_sample_command},
+      {"conflicts", "Find near misses in recorded tracks", make_conflicts_command},
   };
   return table;
 }

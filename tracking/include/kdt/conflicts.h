@@ -85,7 +85,8 @@ struct PairMeasure {
   bool in_conflict = false;
 };
 
-/// By the angle between the two headings: under 30 degrees, up to 80, and beyond.
+/// By the angle between the two headings: under 30 degrees, up to 80, and beyond. A PET event is
+/// never rear-end.
 enum class ConflictType : std::uint8_t { rear_end, lane_change, crossing };
 
 /// "rear-end", "lane-change" or "crossing".

@@ -118,6 +118,8 @@ class KineticGraph {
   std::vector<GraphEdge> edges() const;
   /// The triangulation that underlies the graph. Corners run anticlockwise, with y up.
   std::vector<std::array<std::int64_t, 3>> triangles() const;
+  /// The other points no further than the radius from this one, in ascending order.
+  std::vector<std::int64_t> within(std::int64_t id, double radius) const;
   KineticCounters counters() const;
 
  private:

@@ -112,6 +112,8 @@ void Encounters::add(const Encroachment& encroachment) {
   if (encounter.lowest_pet && encounter.lowest_pet->pet_s <= arrived_s - left_s) return;
   Conflict moment = moment_of(first, second, arrived_s, spot);
   moment.pet_s = arrived_s - left_s;
+  // Paths that merge at a shallow angle are still two paths.
+  if (moment.type == ConflictType::rear_end) moment.type = ConflictType::lane_change;
   encounter.lowest_pet = std::move(moment);
 }
 

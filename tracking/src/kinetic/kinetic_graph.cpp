@@ -2,6 +2,7 @@
 #include <optional>
 #include <string>
 #include <unordered_map>
+#include <unordered_set>
 
 #include "kdt/error.h"
 #include "kdt/kinetic.h"
@@ -33,6 +34,7 @@ class KineticGraph::State {
   Point velocity(int slot) const { return velocities_[slot]; }
   std::vector<GraphEdge> edges() const;
   std::vector<std::array<std::int64_t, 3>> triangles() const;
+  std::vector<std::int64_t> within(int slot, double radius) const;
   const KineticCounters& counters() const { return counters_; }
 
  private:
@@ -321,6 +323,34 @@ std::vector<std::array<std::int64_t, 3>> KineticGraph::State::triangles() const 
   return result;
 }
 
+/// The Delaunay edges between the points in any disc connect them all, so the search can spread
+/// from neighbour to neighbour. That is not true of other triangulations.
+std::vector<std::int64_t> KineticGraph::State::within(int slot, double radius) const {
+  std::vector<int> found;
+  const auto is_near = [&](int other) {
+    const Point gap = position(other) - position(slot);
+    return std::sqrt(dot(gap, gap)) <= radius;
+  };
+  if (delaunay_is_current_) {
+    found.push_back(delaunay_.in_mesh(slot) ? slot : delaunay_.vertex_at(position(slot)));
+    std::unordered_set<int> seen{found.front()};
+    std::vector<int> neighbours;
+    for (std::size_t i = 0; i < found.size(); ++i) {
+      delaunay_.neighbours(found[i], neighbours);
+      for (const int other : neighbours)
+        if (is_near(other) && seen.insert(other).second) found.push_back(other);
+    }
+    std::ranges::copy(delaunay_.waiting(), std::back_inserter(found));
+  } else {
+    for (const auto& [id, other] : slots_) found.push_back(other);
+  }
+  std::vector<std::int64_t> ids;
+  for (const int other : found)
+    if (other != slot && is_near(other)) ids.push_back(ids_[other]);
+  std::ranges::sort(ids);
+  return ids;
+}
+
 KineticGraph::KineticGraph(KineticOptions options)
     : state_(std::make_unique<State>(std::move(options))) {}
 KineticGraph::KineticGraph(KineticGraph&&) noexcept = default;
@@ -350,6 +380,9 @@ Point KineticGraph::velocity(std::int64_t id) const {
 std::vector<GraphEdge> KineticGraph::edges() const { return state_->edges(); }
 std::vector<std::array<std::int64_t, 3>> KineticGraph::triangles() const {
   return state_->triangles();
+}
+std::vector<std::int64_t> KineticGraph::within(std::int64_t id, double radius) const {
+  return state_->within(state_->slot_of(id), radius);
 }
 KineticCounters KineticGraph::counters() const { return state_->counters(); }
 

@@ -1,0 +1,73 @@
+#include "conflicts/aircraft_study.h"
+
+#include <map>
+
+#include <fmt/format.h>
+
+#include "aircraft/report_file.h"
+#include "core/csv_writer.h"
+
+namespace kdt::cli {
+namespace {
+
+/// Warnings about one pair with no long pause between them.
+struct Spell {
+  double start_s;
+  double end_s;
+  /// When the most urgent warning was given.
+  double worst_s;
+  SeparationWarning worst;
+};
+
+std::vector<Spell> find_spells(ReportFile& file, const SeparationOptions& options) {
+  SeparationMonitor monitor(options);
+  std::vector<Spell> spells;
+  std::map<std::pair<std::string, std::string>, std::size_t> latest;
+  const auto urgency = [](const SeparationWarning& w) {
+    return std::pair(w.lead_s, w.distance_nm);
+  };
+  double time_s = 0;
+  for (std::vector<AircraftReport> reports;
+       !Context::interrupted() && file.next(time_s, reports);) {
+    for (const SeparationWarning& warning : monitor.push(time_s, reports)) {
+      const auto [entry, is_new] = latest.try_emplace({warning.first.id, warning.second.id});
+      if (is_new || time_s - spells[entry->second].end_s > options.timeout_s) {
+        entry->second = spells.size();
+        spells.push_back({time_s, time_s, time_s, warning});
+      }
+      Spell& spell = spells[entry->second];
+      spell.end_s = time_s;
+      if (urgency(warning) < urgency(spell.worst)) spell = {spell.start_s, time_s, time_s, warning};
+    }
+  }
+  return spells;
+}
+
+void write_spells(std::ostream& stream, const std::vector<Spell>& spells) {
+  CsvWriter csv(stream, {"id1", "id2", "start", "end", "time", "lead", "distance_nm", "vertical_ft",
+                         "latitude", "longitude", "altitude_ft", "callsign1", "callsign2"});
+  for (const auto& [start_s, end_s, worst_s, worst] : spells) {
+    csv.text(worst.first.id).text(worst.second.id);
+    csv.number(start_s, 3).number(end_s, 3).number(worst_s, 3).number(worst.lead_s, 1);
+    csv.number(worst.distance_nm, 2).number(worst.vertical_ft, 0);
+    csv.number(worst.first.latitude, 5).number(worst.first.longitude, 5);
+    csv.number(worst.first.altitude_ft, 0);
+    csv.text(worst.first.callsign).text(worst.second.callsign).end_row();
+  }
+}
+
+}  // namespace
+
+void study_aircraft(const std::string& input, const std::string& output,
+                    const SeparationOptions& options, Context& context) {
+  OutputFile* table = output.empty() ? nullptr : &context.output(output);
+  ReportFile file(input, Context::warnings());
+  const std::vector<Spell> spells = find_spells(file, options);
+  if (table) write_spells(table->stream(), spells);
+  context.commit();
+  const auto lost = std::ranges::count(spells, 0.0, [](const Spell& s) { return s.worst.lead_s; });
+  context.summarise(fmt::format("aircraft: {}\nwarnings: {}, with separation lost in {}\n",
+                                file.aircraft_count(), spells.size(), lost));
+}
+
+}  // namespace kdt::cli

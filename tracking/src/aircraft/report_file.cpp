@@ -1,0 +1,181 @@
+#include "aircraft/report_file.h"
+
+#include <cmath>
+#include <istream>
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+#include "aircraft/flight.h"
+#include "tracks/columns.h"
+#include "tracks/import_formats.h"
+
+namespace kdt {
+namespace {
+
+using Json = nlohmann::json;
+
+class TextBuffer : public std::streambuf {
+ public:
+  explicit TextBuffer(TextInput& input) : input_(input) {}
+
+ protected:
+  int_type underflow() override {
+    piece_ = input_.read();
+    setg(piece_.data(), piece_.data(), piece_.data() + piece_.size());
+    return piece_.empty() ? traits_type::eof() : traits_type::to_int_type(piece_[0]);
+  }
+
+ private:
+  TextInput& input_;
+  std::string piece_;
+};
+
+std::optional<double> unless_nan(double value) {
+  return std::isnan(value) ? std::nullopt : std::optional(value);
+}
+
+/// Seconds since 1970 will not reach this for millennia, and milliseconds passed it in 1973.
+constexpr double least_milliseconds = 1e11;
+
+}  // namespace
+
+ReportFile::ReportFile(const std::string& path, const WarningHandler& warn) {
+  TextInput input(path);
+  const std::string name = input.name();
+  const char first = first_character(input);
+  if (first == '{') throw Error(name + ": the JSON must be an array of reports");
+  first == '[' ? read_json(std::move(input)) : read_table(std::move(input));
+  sorter_.finish();
+  if (!warn) return;
+  if (incomplete_ > 0)
+    warn(fmt::format("{}: reports without a position or an altitude are left out: {}", name,
+                     incomplete_));
+  if (ids_.size() == 0) warn(name + ": there are no aircraft in flight in it");
+}
+
+std::optional<std::string> ReportFile::add(Row row, std::string_view id,
+                                           std::string_view callsign) {
+  if (std::isnan(row.latitude + row.longitude + row.altitude_ft)) {
+    ++incomplete_;
+    return std::nullopt;
+  }
+  if (std::isnan(row.time_s) || std::abs(row.time_s) > 1e14)
+    return "the time is missing or out of range";
+  row.id = ids_.number_of(id);
+  row.callsign = callsigns_.number_of(callsign.substr(0, callsign.find_last_not_of(' ') + 1));
+  sorter_.add(row);
+  return fault_of(report_of(row));
+}
+
+void ReportFile::read_table(TextInput input) {
+  TableReader table(std::move(input),
+                    {.known_columns = {"time", "timestamp", "id", "icao24", "latitude", "longitude",
+                                       "altitude", "lat", "lon"}});
+  constexpr double foot_per_minute = metres_per_foot / 60;
+  const NumberColumn time(table, table.column({"time", "timestamp"}), Quantity::time);
+  const std::size_t id = table.column({"id", "icao24", "callsign"});
+  const NumberColumn latitude(table, table.column({"latitude", "lat"}), Quantity::angle);
+  const NumberColumn longitude(table, table.column({"longitude", "lon"}), Quantity::angle);
+  const NumberColumn altitude(table, table.column({"altitude", "alt", "altitude_ft"}),
+                              Quantity::length, metres_per_foot);
+  const NumberColumn speed(table, table.find_column("groundspeed"), Quantity::speed, knot);
+  const NumberColumn track(table, table.find_column("track"), Quantity::angle);
+  const NumberColumn climb(table, table.find_column("vertical_rate"), Quantity::speed,
+                           foot_per_minute);
+  const auto callsign = table.find_column("callsign");
+  const auto on_ground = table.find_column("onground");
+  const auto read = [](const NumberColumn& column, double unit) {
+    return column.optional_value().value_or(NAN) / unit;
+  };
+  while (table.next()) {
+    if (on_ground && table.text(*on_ground).find_first_of("Tt1") == 0) continue;
+    const double stamp = time.time_s();
+    // Rounding takes off what the trip through metres adds, which would blur a limit in feet.
+    const Row row{stamp >= least_milliseconds ? stamp / 1000 : stamp,
+                  read(latitude, 1),
+                  read(longitude, 1),
+                  std::round(read(altitude, metres_per_foot) * 1e3) / 1e3,
+                  read(speed, knot),
+                  read(track, 1),
+                  std::round(read(climb, foot_per_minute) * 1e3) / 1e3};
+    if (const auto fault = add(row, table.text(id), callsign ? table.text(*callsign) : ""))
+      table.fail(*fault);
+  }
+}
+
+void ReportFile::read_json(TextInput input) {
+  std::int64_t count = 0;
+  const auto fail = [&](std::string_view cause) {
+    throw Error(fmt::format("{}: record {}: {}", input.name(), count, cause));
+  };
+  const auto take = [&](Json& record) {
+    const auto number = [&](const char* key) -> double {
+      const Json& value = record[key];
+      if (!value.is_null() && !value.is_number()) fail(fmt::format("its {} is not a number", key));
+      return value.is_null() ? NAN : value.get<double>();
+    };
+    const auto text = [&](const char* key) {
+      const Json& value = record[key];
+      if (value.is_string()) return value.get<std::string>();
+      return value.is_number() ? value.dump() : std::string();
+    };
+    if (record["onground"] == true) return;
+    const double time_s = record["timestamp"].is_string()
+                              ? parse_clock(text("timestamp")).value_or(NAN)
+                              : number("timestamp") / 1000;
+    const Row row{time_s,
+                  number("latitude"),
+                  number("longitude"),
+                  number("altitude"),
+                  number("groundspeed"),
+                  number("track"),
+                  number("vertical_rate")};
+    if (const auto fault = add(row, text("icao24"), text("callsign"))) fail(*fault);
+  };
+  // Each record is dropped once it is read, so the array is never in memory.
+  const auto on_event = [&](int depth, Json::parse_event_t event, Json& parsed) {
+    if (depth > 8) fail("it is nested too deeply");
+    if (depth != 1) return true;
+    if (event == Json::parse_event_t::object_end) {
+      take(parsed);
+      return false;
+    }
+    ++count;
+    if (event != Json::parse_event_t::object_start) fail("it is not an object");
+    return true;
+  };
+  TextBuffer buffer(input);
+  std::istream stream(&buffer);
+  try {
+    const Json emptied = Json::parse(stream, on_event);
+  } catch (const Json::exception&) {
+    fail("the JSON is damaged or cut short here");
+  }
+}
+
+AircraftReport ReportFile::report_of(const Row& row) const {
+  return {ids_[row.id],
+          callsigns_[row.callsign],
+          row.latitude,
+          row.longitude,
+          row.altitude_ft,
+          unless_nan(row.groundspeed_kt),
+          unless_nan(row.track_deg),
+          unless_nan(row.climb_ft_per_min)};
+}
+
+bool ReportFile::next(double& time_s, std::vector<AircraftReport>& reports) {
+  if (!sorter_.next(rows_, 0)) return false;
+  time_s = rows_.front().time_s;
+  // Receivers that overlap deliver a report twice. One is kept, the same whatever the rows' order.
+  std::ranges::sort(rows_, {}, [&](const Row& row) {
+    return std::tie(ids_[row.id], row.latitude, row.longitude, row.altitude_ft);
+  });
+  reports.clear();
+  for (const Row& row : rows_)
+    if (reports.empty() || reports.back().id != ids_[row.id]) reports.push_back(report_of(row));
+  return true;
+}
+
+}  // namespace kdt
