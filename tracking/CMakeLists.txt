@@ -1,4 +1,9 @@
 kdt_add_library(kinetic
+  src/discs/boundaries.cpp
+  src/discs/cell_geometry.cpp
+  src/discs/disc_mesh.cpp
+  src/discs/disc_mesh_build.cpp
+  src/discs/disc_voronoi.cpp
   src/kinetic/delaunay.cpp
   src/kinetic/delaunay_sweep.cpp
   src/kinetic/event_queue.cpp
@@ -7,6 +12,7 @@ kdt_add_library(kinetic
   src/kinetic/kinetic_graph.cpp
   src/kinetic/locally_minimal.cpp
   src/kinetic/predicates.cpp
+  src/kinetic/sampled_hull.cpp
   src/kinetic/support.cpp
   src/kinetic/sweep.cpp)
 target_include_directories(kdt_kinetic PUBLIC

@@ -3,7 +3,7 @@ find_path(KDT_CGAL_INCLUDE_DIR CGAL/Delaunay_triangulation_2.h REQUIRED)
 find_library(KDT_GMP_LIBRARY gmp REQUIRED)
 find_library(KDT_MPFR_LIBRARY mpfr REQUIRED)
 
-add_library(kdt_cgal_peer STATIC cgal_delaunay.cpp)
+add_library(kdt_cgal_peer STATIC cgal_delaunay.cpp cgal_discs.cpp)
 kdt_configure_target(kdt_cgal_peer)
 target_compile_options(kdt_cgal_peer PRIVATE -frounding-math)
 target_include_directories(kdt_cgal_peer PUBLIC ${PROJECT_SOURCE_DIR}/tests

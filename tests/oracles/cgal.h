@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "kdt/point.h"
+#include "kdt/discs.h"
 
 // CGAL behind plain types, because its headers take long to compile.
 
@@ -18,5 +18,11 @@ using Edges = std::vector<std::pair<int, int>>;
 Edges delaunay_edges(std::span<const Point> points);
 /// Only builds the triangulation, in CGAL's fastest way, and returns its number of triangles.
 std::size_t build_delaunay(std::span<const Point> points);
+
+std::size_t build_hull(std::span<const Point> points);
+
+/// The pairs of ids whose Voronoi cells touch.
+Edges apollonius_edges(std::span<const MovingDisc> discs);
+std::size_t build_apollonius(std::span<const MovingDisc> discs);
 
 }  // namespace kdt::cgal

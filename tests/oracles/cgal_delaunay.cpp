@@ -3,6 +3,7 @@
 
 #include <CGAL/Delaunay_triangulation_2.h>
 #include <CGAL/Exact_predicates_inexact_constructions_kernel.h>
+#include <CGAL/convex_hull_2.h>
 
 #include "oracles/cgal.h"
 
@@ -12,10 +13,15 @@ namespace {
 using Kernel = CGAL::Exact_predicates_inexact_constructions_kernel;
 using Triangulation = CGAL::Delaunay_triangulation_2<Kernel>;
 
-Triangulation triangulate(std::span<const Point> points) {
+std::vector<Kernel::Point_2> convert(std::span<const Point> points) {
   std::vector<Kernel::Point_2> converted;
   converted.reserve(points.size());
   for (const Point& point : points) converted.emplace_back(point.x, point.y);
+  return converted;
+}
+
+Triangulation triangulate(std::span<const Point> points) {
+  const std::vector<Kernel::Point_2> converted = convert(points);
   return {converted.begin(), converted.end()};
 }
 
@@ -40,6 +46,13 @@ Edges delaunay_edges(std::span<const Point> points) {
 
 std::size_t build_delaunay(std::span<const Point> points) {
   return triangulate(points).number_of_faces();
+}
+
+std::size_t build_hull(std::span<const Point> points) {
+  const std::vector<Kernel::Point_2> converted = convert(points);
+  std::vector<Kernel::Point_2> hull;
+  CGAL::convex_hull_2(converted.begin(), converted.end(), std::back_inserter(hull));
+  return hull.size();
 }
 
 }  // namespace kdt::cgal

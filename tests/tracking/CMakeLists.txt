@@ -1,6 +1,8 @@
 kdt_add_test(kinetic
   SOURCES
     kinetic/delaunay_test.cpp
+    kinetic/discs_test.cpp
     kinetic/kinetic_graph_test.cpp
     kinetic/roots_test.cpp
+    kinetic/sampled_hull_test.cpp
   LIBRARIES kdt::kinetic kdt_cgal_peer)

@@ -16,21 +16,6 @@ Edges gabriel_edges(const PointsById& points) {
   return unblocked_pairs(points, [](Point a, Point b, Point c) { return acuteness(a, c, b) <= 0; });
 }
 
-bool is_on_segment(Point a, Point b, Point c) {
-  return orientation(a, b, c) == 0 && (a < c) == (c < b);
-}
-
-Edges hull_edges(const PointsById& points) {
-  const auto open_to = [&](int side) {
-    return unblocked_pairs(points, [side](Point a, Point b, Point c) {
-      return orientation(a, b, c) == side || is_on_segment(a, b, c);
-    });
-  };
-  Edges edges;
-  std::ranges::set_union(open_to(1), open_to(-1), std::back_inserter(edges));
-  return edges;
-}
-
 /// Checks that the edges triangulate the points, and that no edge has a quadrilateral that is bad.
 template <typename IsBad>
 bool is_good_triangulation(const Edges& edges, const PointsById& all_points, IsBad is_bad) {

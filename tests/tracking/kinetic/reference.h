@@ -3,14 +3,15 @@
 #include <algorithm>
 #include <cstdlib>
 #include <map>
-#include <random>
 #include <set>
 #include <stdexcept>
 #include <string>
 #include <vector>
 
 #include "kdt/kinetic.h"
+#include "kinetic/predicates.h"
 #include "oracles/cgal.h"
+#include "oracles/scenes.h"
 
 namespace kdt::testing {
 
@@ -22,20 +23,6 @@ inline int effort() {
   const char* text = std::getenv("KDT_TEST_EFFORT");  // NOLINT(concurrency-mt-unsafe)
   return text == nullptr ? 1 : std::stoi(text);
 }
-
-class Random {
- public:
-  explicit Random(int seed) : engine_(seed) {}
-  int between(int low, int high) { return std::uniform_int_distribution(low, high)(engine_); }
-  double real(double low, double high) {
-    return std::uniform_real_distribution(low, high)(engine_);
-  }
-  Point point(double reach) { return {real(-reach, reach), real(-reach, reach)}; }
-  bool one_in(int count) { return between(1, count) == 1; }
-
- private:
-  std::mt19937 engine_;
-};
 
 template <typename Range>
 Edges as_pairs(const Range& edges) {
@@ -90,6 +77,21 @@ Edges unblocked_pairs(const PointsById& all_points, Blocks blocks) {
         edges.emplace_back(a.first, b.first);
     }
   }
+  return edges;
+}
+
+inline bool is_on_segment(Point a, Point b, Point c) {
+  return orientation(a, b, c) == 0 && (a < c) == (c < b);
+}
+
+inline Edges hull_edges(const PointsById& points) {
+  const auto open_to = [&](int side) {
+    return unblocked_pairs(points, [side](Point a, Point b, Point c) {
+      return orientation(a, b, c) == side || is_on_segment(a, b, c);
+    });
+  };
+  Edges edges;
+  std::ranges::set_union(open_to(1), open_to(-1), std::back_inserter(edges));
   return edges;
 }
 

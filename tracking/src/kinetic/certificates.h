@@ -43,12 +43,6 @@ struct Certificate {
   /// At time 0. Half the error, so that this is true at the moment that failure_time() gave.
   bool has_failed() const { return value[0] < -error[0] / 2; }
   bool clearly_holds() const { return value[0] > error[0]; }
-  /// Whether the value is indistinguishable from zero at all times.
-  bool is_void() const {
-    for (int power = 0; power <= Degree; ++power)
-      if (std::abs(value[power]) > error[power]) return false;
-    return true;
-  }
 
   /// The first failure up to the horizon that `accept` agrees to, or `never`.
   template <typename Accept>
@@ -92,6 +86,14 @@ class Certifier {
   /// ab is shorter than cd.
   Certificate<2> shorter(const Motion& a, const Motion& b, const Motion& c, const Motion& d) const {
     return quadratic(dot(d - c, d - c) - dot(b - a, b - a), a, size_bound(b - a, c - a, d - a));
+  }
+
+  /// Whether their courses, as far as rounding can tell, bring them to one place at one time.
+  bool may_collide(const Motion& a, const Motion& b) const {
+    const Motion offset = b - a;
+    const Polynomial<1> size = size_bound(offset);
+    const Polynomial<1> error = position_error(a, size);
+    return std::abs(cross(offset.position, offset.velocity)) < error[0] * size[1] + error[1] * size[0];
   }
 
   /// b has not drawn level with a, along the line that joins them at first.

@@ -7,7 +7,6 @@ namespace kdt {
 void DelaunaySweep::watch_inner_edge(int edge) {
   const auto [a, b, c, d] = quad(edge);
   const auto certificate = certifier().outside_circle(motion(a), motion(b), motion(c), motion(d));
-  if (certificate.is_void()) stop_when_ends_pass(edge);
   schedule(edge, Kind::flip, certificate);
 }
 

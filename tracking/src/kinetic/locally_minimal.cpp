@@ -51,8 +51,6 @@ void LocallyMinimalSweep::watch_triangle(int triangle) {
   const auto upright =
       certifier().left_turn(motion(mesh().origin(triangle)), motion(mesh().target(triangle)),
                             motion(mesh().apex(triangle)));
-  if (upright.is_void())
-    for (int edge = triangle; edge < triangle + 3; ++edge) stop_when_ends_pass(edge);
   schedule(triangle, Kind::other, upright);
 }
 

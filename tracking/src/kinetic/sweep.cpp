@@ -63,6 +63,7 @@ void Sweep::watch_edge(int edge) {
   const auto [a, b, c, d] = corners;
   // After a flip, even an edge between points at rest may have to follow.
   if (starting_ && !moves(a) && !moves(b) && !moves(c) && !moves(d)) return;
+  if (a >= 0 && b >= 0) stop_at_collision(a, b);
   if (corners.is_finite()) {
     watch_inner_edge(edge);
     return;
@@ -72,12 +73,13 @@ void Sweep::watch_edge(int edge) {
   if (b == HalfEdgeMesh::infinite) turn = {d, a, c};
   if (c == HalfEdgeMesh::infinite) turn = {b, a, d};
   const auto certificate = certifier().left_turn(motion(turn[0]), motion(turn[1]), motion(turn[2]));
-  if (certificate.is_void() && a >= 0 && b >= 0) stop_when_ends_pass(edge);
   schedule(edge, Kind::flip, certificate);
 }
 
-void Sweep::stop_when_ends_pass(int edge) {
-  const auto order = certifier().not_passed(motion(mesh_.origin(edge)), motion(mesh_.target(edge)));
+/// Points in a line, or on a circle, can pass through each other with no other certificate failing.
+void Sweep::stop_at_collision(int a, int b) {
+  if (!certifier().may_collide(motion(a), motion(b))) return;
+  const auto order = certifier().not_passed(motion(a), motion(b));
   stop_ = std::min(stop_, now_ + order.failure_time(time_left(), counters_.flips));
 }
 

@@ -93,8 +93,6 @@ class Sweep {
   void schedule(int edge, Kind kind, const Certificate<Degree>& certificate) {
     schedule(edge, kind, certificate.failure_time(time_left(), counts(kind)));
   }
-  /// Points that stay in line, or on a circle, can pass each other with no certificate noticing.
-  void stop_when_ends_pass(int edge);
 
   /// Flips the edge, reports what that changes in the graph, and renews the events around it.
   void flip(int edge);
@@ -110,6 +108,7 @@ class Sweep {
 
   void watch_everything();
   void watch_edge(int edge);
+  void stop_at_collision(int a, int b);
   void cancel(int edge, Kind kind) { counts(kind).discarded += queue_.cancel(key_of(edge, kind)); }
   bool is_shown(int edge) const;
 

@@ -1,0 +1,174 @@
+#include "kdt/discs.h"
+
+#include <catch2/catch.hpp>
+
+#include "kdt/error.h"
+#include "oracles/scenes.h"
+#include "tracking/kinetic/reference.h"
+
+namespace {
+
+using namespace kdt;
+using namespace kdt::testing;
+
+double distance(Point a, Point b) { return std::sqrt(dot(a - b, a - b)); }
+
+double clearance(Point point, const MovingDisc& disc) {
+  return distance(point, disc.position) - disc.radius;
+}
+
+/// How far any disc, or the wall, reaches into any of the diagram's empty circles.
+double deepest_intrusion(const DiscVoronoi& diagram, const std::optional<Circle>& wall) {
+  const std::vector<MovingDisc> discs = diagram.discs();
+  double deepest = 0;
+  for (const Circle& circle : diagram.empty_circles()) {
+    // Discs in a row have their circles at infinity.
+    if (std::isnan(circle.radius) || std::abs(circle.radius) > 1e7) continue;
+    for (const MovingDisc& disc : discs)
+      deepest = std::max(deepest, circle.radius - clearance(circle.centre, disc));
+    if (wall)
+      deepest =
+          std::max(deepest, distance(circle.centre, wall->centre) + circle.radius - wall->radius);
+  }
+  return deepest;
+}
+
+double energy_of(const std::vector<MovingDisc>& discs) {
+  double energy = 0;
+  for (const MovingDisc& d : discs) energy += d.radius * d.radius * dot(d.velocity, d.velocity);
+  return energy;
+}
+
+double narrowest_gap(const std::vector<MovingDisc>& discs) {
+  double gap = HUGE_VAL;
+  for (const MovingDisc& a : discs)
+    for (const MovingDisc& b : discs)
+      if (a.id < b.id) gap = std::min(gap, clearance(a.position, b) - a.radius);
+  return gap;
+}
+
+}  // namespace
+
+TEST_CASE("the history of moving discs rebuilds CGAL's Apollonius graph", "[property]") {
+  const int count = GENERATE(2, 3, 4, 7, 40);
+  const double largest_radius = GENERATE(1.0, 1.00001, 10.0, 100.0);
+  for (int seed = 0; seed < 3 * effort(); ++seed) {
+    std::vector<MovingDisc> discs = scatter_discs(count, largest_radius, 0.3, seed).discs;
+    std::vector<EdgeChange> changes;
+    std::vector<Bounce> bounces;
+    DiscVoronoi diagram(discs, {.restitution = seed % 2 ? 0.7 : 1,
+                                .on_change = [&](const EdgeChange& c) { changes.push_back(c); },
+                                .on_bounce = [&](const Bounce& b) { bounces.push_back(b); }});
+    const double until = 8 * largest_radius;
+    diagram.advance(until);
+    CAPTURE(count, largest_radius, seed);
+    CHECK(diagram.counters().rebuilds == 0);
+
+    Replay replay;
+    auto change = changes.begin();
+    auto bounce = bounces.begin();
+    for (int sample = 1; sample <= 12; ++sample) {
+      const double time = until * sample / 12;
+      for (MovingDisc& disc : discs) disc.position = disc.position + disc.velocity * (until / 12);
+      for (; bounce != bounces.end() && bounce->time <= time; ++bounce) {
+        MovingDisc& disc = discs[bounce->disc.id] = bounce->disc;
+        disc.position = disc.position + disc.velocity * (time - bounce->time);
+      }
+      for (; change != changes.end() && change->time <= time; ++change) replay.apply(*change);
+      REQUIRE(replay.edges() == cgal::apollonius_edges(discs));
+      REQUIRE(narrowest_gap(discs) > -1e-9);
+    }
+  }
+}
+
+TEST_CASE("discs in a container keep their circles empty and stay apart", "[property]") {
+  const auto [count, density, restitution] = GENERATE(table<int, double, double>(
+      {{1, 0.1, 1}, {2, 0.2, 1}, {3, 0.2, 0}, {100, 0.05, 1}, {60, 0.4, 1}, {40, 0.3, 0.3}}));
+  for (int seed = 0; seed < effort(); ++seed) {
+    const auto [discs, container] = scatter_discs(count, 10, density, seed);
+    DiscVoronoi diagram(discs, {.restitution = restitution, .container = container});
+    CAPTURE(count, seed);
+    for (int time = 0; time <= 1000; time += 50) {
+      diagram.advance(time);
+      REQUIRE(deepest_intrusion(diagram, container) < 1e-6);
+      REQUIRE(narrowest_gap(diagram.discs()) > -1e-9);
+      for (const MovingDisc& disc : diagram.discs())
+        REQUIRE(distance(disc.position, {}) + disc.radius < container.radius + 1e-9);
+    }
+    CHECK(diagram.counters().rebuilds == 0);
+    CHECK(diagram.counters().others.executed > 0);
+    if (restitution == 1) CHECK(energy_of(diagram.discs()) == Approx(energy_of(discs)));
+    if (restitution < 1) CHECK(energy_of(diagram.discs()) < energy_of(discs));
+  }
+}
+
+TEST_CASE("a small disc between two large ones has a cell of two edges") {
+  const std::vector<MovingDisc> discs{
+      {0, {-11, 0}, {}, 10}, {1, {11, 0}, {}, 10}, {2, {0, -40}, {0, 1}, 0.5}};
+  DiscVoronoi diagram(discs);
+  const auto shared_by_large_ones = [&] {
+    return std::ranges::count(diagram.boundaries(1000, 0.1), GraphEdge{0, 1}, &CellBoundary::discs);
+  };
+  CHECK(shared_by_large_ones() == 1);
+  diagram.advance(40);
+  CHECK(shared_by_large_ones() == 2);
+  CHECK(diagram.empty_circles().size() == 2);
+  diagram.advance(80);
+  CHECK(shared_by_large_ones() == 1);
+  CHECK(diagram.counters().rebuilds == 0);
+}
+
+TEST_CASE("a collision keeps momentum and parts the discs by the restitution") {
+  const std::vector<MovingDisc> discs{{0, {0, 0}, {5, 0}, 1}, {1, {13, 0}, {}, 2}};
+  double hit = 0;
+  DiscVoronoi diagram(discs, {.restitution = 0.5, .on_bounce = [&](auto& b) { hit = b.time; }});
+  diagram.advance(3);
+  CHECK(hit == Approx(2));
+  CHECK(diagram.discs()[0].velocity.x == Approx(-1));
+  CHECK(diagram.discs()[1].velocity.x == Approx(1.5));
+}
+
+TEST_CASE("overlapping, nested and lattice discs do not break the diagram", "[property]") {
+  const bool on_lattice = GENERATE(false, true);
+  for (int seed = 0; seed < 60 * effort(); ++seed) {
+    Random random(seed);
+    std::vector<MovingDisc> discs(random.between(0, 16));
+    for (int id = 0; MovingDisc & disc : discs) {
+      const auto whole = [&](int reach) { return 1.0 * random.between(-reach, reach); };
+      disc = on_lattice ? MovingDisc{id,
+                                     Point{whole(2), whole(seed % 3)} * 4,
+                                     {whole(1), whole(seed % 2)},
+                                     1.0 * random.between(1, 1 + seed % 5)}
+                        : MovingDisc{id, random.point(8), random.point(1), random.real(0, 4)};
+      ++id;
+    }
+    Replay replay;
+    DiscVoronoi diagram(discs, {.on_change = [&](const EdgeChange& c) { replay.apply(c); }});
+    for (const double time : {0.0, 0.7, 4.0, 9.0}) {
+      diagram.advance(time);
+      CAPTURE(on_lattice, seed, time, diagram.counters().rebuilds);
+      REQUIRE(replay.edges() == as_pairs(diagram.edges()));
+      if (!on_lattice) REQUIRE(replay.edges() == cgal::apollonius_edges(diagram.discs()));
+      const std::vector<MovingDisc> now = diagram.discs();
+      for (const CellBoundary& boundary : diagram.boundaries(50, 0.5)) {
+        for (const Point& point : boundary.curve) {
+          double nearest = HUGE_VAL;
+          for (const MovingDisc& disc : now) nearest = std::min(nearest, clearance(point, disc));
+          REQUIRE(clearance(point, now[boundary.discs.id1]) < nearest + 1e-4);
+          REQUIRE(clearance(point, now[boundary.discs.id2]) < nearest + 1e-4);
+        }
+      }
+    }
+  }
+}
+
+TEST_CASE("impossible discs are refused") {
+  const auto build = [](const std::vector<MovingDisc>& discs) {
+    DiscVoronoi(discs, {.container = Circle{{}, 4}}).advance(1);
+  };
+  CHECK_THROWS_WITH(build({{0, {}, {}, -1}}), Catch::Contains("radius"));
+  CHECK_THROWS_WITH(build({{0, {3, 0}, {}, 2}}), Catch::Contains("container"));
+  CHECK_THROWS_WITH(build({{0, {}, {}, 1}, {0, {2, 0}, {}, 1}}), Catch::Contains("twice"));
+  CHECK_THROWS_WITH(build({{0, {-2, 0}, {1, 0}, 2}, {1, {2, 0}, {}, 2}}),
+                    Catch::Contains("wedged"));
+}

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <vector>
+
+#include "discs/disc_mesh.h"
+
+namespace kdt {
+
+/// The curve of a half-edge between two discs, which must start at the larger. Empty if all of it
+/// is beyond the reach.
+std::vector<Point> boundary_curve(const DiscMesh& discs, int edge, double reach, double tolerance);
+
+/// The circle that touches a finite triangle's discs.
+Circle empty_circle(const DiscMesh& discs, int triangle);
+
+}  // namespace kdt

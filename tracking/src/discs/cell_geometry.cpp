@@ -1,0 +1,133 @@
+#include "discs/cell_geometry.h"
+
+#include <array>
+
+namespace kdt {
+namespace {
+
+/// Where the four discs of an edge touch one circle, and the size of that polynomial's terms.
+struct Tangency {
+  explicit Tangency(const CellEdge& edge) {
+    const std::array around{&edge.before, &edge.own, &edge.after};
+    Polynomial<4> a;
+    Polynomial<4> b;
+    Polynomial<4> c;
+    Polynomial<4> size;
+    for (std::size_t i = 0; i < 3; ++i) {
+      const Neighbour& p = *around[i];
+      const Neighbour& q = *around[(i + 1) % 3];
+      const Polynomial<2>& power = around[(i + 2) % 3]->power;
+      a = a + power * (p.y * q.excess - p.excess * q.y);
+      b = b + power * (p.excess * q.x - p.x * q.excess);
+      c = c + power * (p.x * q.y - p.y * q.x);
+      size = size + magnitude(power) * (size_of(p) * size_of(q));
+    }
+    // The three functions f are equal at (a / c, b / c), which must be a unit vector.
+    value = a * a + b * b - c * c;
+    error = size * size * 0x1p-46;
+  }
+
+  template <int Degree>
+  static Polynomial<Degree> magnitude(Polynomial<Degree> polynomial) {
+    for (double& coefficient : polynomial.coefficients) coefficient = std::abs(coefficient);
+    return polynomial;
+  }
+  static Polynomial<1> size_of(const Neighbour& n) {
+    return magnitude(n.x) + magnitude(n.y) + magnitude(n.excess);
+  }
+  bool may_be_zero(double time) const { return std::abs(value(time)) <= 2 * error(time); }
+
+  Polynomial<8> value;
+  Polynomial<8> error;
+};
+
+struct Corner {
+  double intrusion;
+  bool is_own_edge;
+};
+
+Corner corner_at(const CellEdge& edge, double time) {
+  const Nearness before = edge.before.at(time);
+  const Nearness own = edge.own.at(time);
+  const Nearness after = edge.after.at(time);
+  const Point direction = corner_direction(own, after);
+  double steepness = 0;
+  for (const Nearness& f : {before, own, after})
+    steepness += dot(f.lean, f.lean) + f.level * f.level;
+  return {(before(direction) - own(direction)) / (16 * edge.position_error * steepness),
+          before.slope(direction) < own.slope(direction)};
+}
+
+/// Looks ever further past a time at which the polynomial nears zero, until the edge has vanished
+/// or the polynomial is clear of zero again.
+double confirm(const CellEdge& edge, const Tangency& tangency, double from, double horizon) {
+  double intact = from;
+  int clear_probes = 0;
+  for (double leap = horizon * 0x1p-34; intact < horizon && clear_probes < 3; leap *= 8) {
+    double gone = std::min(from + leap, horizon);
+    if (!edge.has_vanished(gone)) {
+      clear_probes += !tangency.may_be_zero(gone);
+      intact = gone;
+      continue;
+    }
+    while (gone - intact > horizon * 0x1p-33) {
+      const double middle = (intact + gone) / 2;
+      (edge.has_vanished(middle) ? gone : intact) = middle;
+    }
+    return gone;
+  }
+  return never;
+}
+
+}  // namespace
+
+Point corner_direction(const Nearness& first, const Nearness& second) {
+  const Point lean = second.lean - first.lean;
+  const double level = second.level - first.level;
+  const double sideways = std::sqrt(std::max(dot(lean, lean) - level * level, 0.0));
+  return (Point{lean.y, -lean.x} * sideways - lean * level) * (1 / dot(lean, lean));
+}
+
+Neighbour::Neighbour(const Site& pivot, const Site& site) {
+  const Motion offset = site.motion - pivot.motion;
+  x = {offset.position.x, offset.velocity.x};
+  y = {offset.position.y, offset.velocity.y};
+  excess = {site.radius - pivot.radius, site.growth - pivot.growth};
+  power = dot(offset, offset) - excess * excess;
+}
+
+Nearness Neighbour::at(double time) const {
+  const double scale = 1 / power(time);
+  return {{x(time) * scale, y(time) * scale}, excess(time) * scale};
+}
+
+double CellEdge::intrusion(double time) const { return corner_at(*this, time).intrusion; }
+
+bool CellEdge::has_vanished(double time) const {
+  const Corner corner = corner_at(*this, time);
+  return corner.intrusion > 1 && corner.is_own_edge;
+}
+
+/// The polynomial's roots are only candidates. Some belong to circles that enclose the discs, and
+/// some to shadow flips, where the same four discs touch a circle that is not at this edge. With
+/// equal radii it touches zero without crossing. So each approach to zero is put to has_vanished().
+double CellEdge::vanishing_time(double horizon, EventCounts& counts) const {
+  ++counts.certificates;
+  if (has_vanished(0)) return 0;
+  const Tangency tangency(*this);
+  double earliest = tangency.may_be_zero(0) ? confirm(*this, tangency, 0, horizon) : never;
+  bool solved = false;
+  for (const double side : {1.0, -1.0}) {
+    const Descents<8> approaches(tangency.value * side - tangency.error, horizon,
+                                 tangency.error[0] / 4);
+    solved = solved || (side * tangency.value[0] > 0 && approaches.possible());
+    approaches.first([&](double time) {
+      if (time < earliest) earliest = std::min(earliest, confirm(*this, tangency, time, horizon));
+      return earliest != never;
+    });
+  }
+  counts.solved += solved;
+  return earliest;
+}
+
+}  // namespace kdt
