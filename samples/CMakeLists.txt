@@ -9,3 +9,7 @@ kdt_add_library(sample
   src/junction/script.cpp)
 target_link_libraries(kdt_sample PUBLIC kdt::core kdt::kinetic)
 target_compile_options(kdt_sample PRIVATE -fno-math-errno)
+
+add_executable(moving_points moving_points.cpp)
+kdt_configure_target(moving_points)
+target_link_libraries(moving_points PRIVATE kdt::kinetic)

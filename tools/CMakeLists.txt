@@ -12,6 +12,7 @@ add_library(kdt_cli STATIC
   src/commands/overlay.cpp
   src/commands/decode.cpp
   src/commands/encode.cpp
+  src/commands/graph.cpp
   src/commands/info.cpp
   src/commands/conflicts.cpp
   src/commands/report.cpp
@@ -21,6 +22,11 @@ add_library(kdt_cli STATIC
   src/overlay/analysis.cpp
   src/overlay/tables.cpp
   src/conflicts/aircraft_study.cpp
+  src/graph/model.cpp
+  src/graph/pictures.cpp
+  src/graph/point_table.cpp
+  src/graph/tables.cpp
+  src/graph/track_hull_model.cpp
   src/report/measurement.cpp
   src/report/measurement_text.cpp
   src/report/page.cpp
@@ -53,3 +59,10 @@ add_custom_command(OUTPUT embedded.cpp
   VERBATIM)
 target_sources(kdt_cli PRIVATE embedded.cpp)
 target_include_directories(kdt_cli SYSTEM PRIVATE ${MUSTACHE_INCLUDE_DIR})
+
+# Its peer, CGAL, comes with the tests.
+if(KDT_BUILD_TESTS)
+  add_executable(benchmark_kinetic benchmarks/kinetic.cpp)
+  kdt_configure_target(benchmark_kinetic)
+  target_link_libraries(benchmark_kinetic PRIVATE fmt::fmt kdt::kinetic kdt_cgal_peer)
+endif()

@@ -10,6 +10,7 @@ std::unique_ptr<Command> make_decode_command();
 std::unique_ptr<Command> make_encode_command();
 std::unique_ptr<Command> make_info_command();
 std::unique_ptr<Command> make_conflicts_command();
+std::unique_ptr<Command> make_graph_command();
 std::unique_ptr<Command> make_report_command();
 std::unique_ptr<Command> make_sample_command();
 
@@ -23,6 +24,7 @@ std::span<const CommandEntry> command_table() {
       {"report", "Measure PSNR, SSIM and bitrate against the original", make_report_command},
       {"sample", "Render a junction with known tracks to try things on", make_sample_command},
       {"conflicts", "Find near misses in recorded tracks", make_conflicts_command},
+      {"graph", "Follow a proximity graph of moving points or discs", make_graph_command},
   };
   return table;
 }

@@ -40,6 +40,9 @@ void TrackFile::add(double time_s, const RoadUser& user, std::int64_t line) {
       refuse(fmt::format("{} is too large to be seconds or metres", value));
 
   const std::size_t known_users = ids_.size();
+  extent_.ground.cover(user.position, 0);
+  extent_.first_s = known_users == 0 ? time_s : std::min(extent_.first_s, time_s);
+  extent_.last_s = known_users == 0 ? time_s : std::max(extent_.last_s, time_s);
   sorter_.add({time_s, user.position, user.velocity.value_or(Point{NAN, NAN}),
                user.heading_deg.value_or(NAN), user.length, user.width, line,
                ids_.number_of(user.id), classes_.number_of(user.class_name)});

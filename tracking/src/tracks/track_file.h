@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "conflicts/footprint.h"
 #include "kdt/conflicts.h"
 #include "kdt/error.h"
 #include "tracks/time_sorter.h"
@@ -27,6 +28,13 @@ struct TrackFileInfo {
   std::vector<std::string> companions;
 };
 
+/// Where and when there are road users.
+struct TrackExtent {
+  Bounds ground;
+  double first_s = 0;
+  double last_s = 0;
+};
+
 /// Receives the rows of a track file in the file's order.
 using TrackRowHandler = std::function<void(double time_s, const RoadUser& user, std::int64_t line)>;
 
@@ -38,6 +46,7 @@ class TrackFile {
   TrackFile(const std::string& path, const TrackFileOptions& options);
 
   const TrackFileInfo& info() const { return info_; }
+  const TrackExtent& extent() const { return extent_; }
   std::size_t user_count() const { return ids_.size(); }
   /// 1 for metres. For pixels, judged by the users' sizes, if the file has any.
   std::optional<double> units_per_metre() const;
@@ -63,6 +72,7 @@ class TrackFile {
   std::string name_;
   WarningHandler warn_;
   TrackFileInfo info_;
+  TrackExtent extent_;
   NameTable ids_;
   NameTable classes_;
   TimeSorter<Row> sorter_;
