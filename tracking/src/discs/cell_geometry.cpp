@@ -59,14 +59,14 @@ Corner corner_at(const CellEdge& edge, double time) {
 }
 
 /// Looks ever further past a time at which the polynomial nears zero, until the edge has vanished
-/// or the polynomial is clear of zero again.
+/// or the polynomial and the corner are both clear of zero again.
 double confirm(const CellEdge& edge, const Tangency& tangency, double from, double horizon) {
   double intact = from;
   int clear_probes = 0;
   for (double leap = horizon * 0x1p-34; intact < horizon && clear_probes < 3; leap *= 8) {
     double gone = std::min(from + leap, horizon);
     if (!edge.has_vanished(gone)) {
-      clear_probes += !tangency.may_be_zero(gone);
+      clear_probes += !tangency.may_be_zero(gone) && std::abs(edge.intrusion(gone)) > 1;
       intact = gone;
       continue;
     }

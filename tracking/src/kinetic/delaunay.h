@@ -96,11 +96,12 @@ class Delaunay {
   };
 
   bool precedes(int a, int b) const { return ranks_ ? (*ranks_)[a] < (*ranks_)[b] : a < b; }
+  void allow_id(int id);
   Location walk(P point, int hint) const;
   bool should_flip(int edge) const;
   bool is_upright(int triangle) const { return kdt::is_upright(mesh_, points(), triangle); }
   /// Whether scanning the whole mesh beats visiting the moved vertices one by one.
-  bool is_many(std::size_t moved) const { return std::cmp_greater(5 * moved, size_); }
+  bool is_many(std::size_t moved) const { return std::cmp_greater(10 * moved, size_); }
 
   void attach(int id, int hint);
   void attach_to_line(int id);
@@ -113,6 +114,7 @@ class Delaunay {
   bool hold_back_tangling_moves();
   void flip_until_delaunay();
   void relocate_held_back();
+  bool is_far(int id, P target) const;
 
   HalfEdgeMesh mesh_;
   std::vector<P> points_;

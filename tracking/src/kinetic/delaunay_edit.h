@@ -12,19 +12,24 @@ namespace kdt {
 
 template <typename P>
 Delaunay<P>::Delaunay(std::span<const Vertex> vertices) {
+  if (!vertices.empty()) allow_id(std::ranges::max(vertices, {}, &Vertex::id).id);
   for (const Vertex& vertex : vertices) register_vertex(vertex.id, vertex.point);
   rebuild();
 }
 
 template <typename P>
+void Delaunay<P>::allow_id(int id) {
+  if (id < id_limit()) return;
+  points_.resize(id + 1);
+  before_step_.resize(id + 1);
+  states_.resize(id + 1, State::absent);
+  mesh_.allow_vertices(id + 1);
+}
+
+template <typename P>
 void Delaunay<P>::register_vertex(int id, P point) {
   if (id < 0 || contains(id)) throw std::invalid_argument("a vertex id is negative or in use");
-  if (id >= id_limit()) {
-    points_.resize(id + 1);
-    before_step_.resize(id + 1);
-    states_.resize(id + 1, State::absent);
-    mesh_.allow_vertices(id + 1);
-  }
+  allow_id(id);
   points_[id] = before_step_[id] = point;
   states_[id] = State::waiting;
   ++size_;
@@ -32,7 +37,7 @@ void Delaunay<P>::register_vertex(int id, P point) {
 
 template <typename P>
 void Delaunay<P>::rebuild() {
-  mesh_.clear();
+  mesh_.clear(size_);
   line_.clear();
   waiting_.clear();
   std::vector<int> order;

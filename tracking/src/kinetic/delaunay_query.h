@@ -134,7 +134,7 @@ std::vector<std::pair<int, int>> Delaunay<P>::edges() const {
 
 /// An edge to the infinite vertex flips when the hull is dented at its other end.
 template <typename P>
-inline bool Delaunay<P>::should_flip(int edge) const {
+[[gnu::always_inline]] inline bool Delaunay<P>::should_flip(int edge) const {
   const int other = mesh_.twin(edge);
   const int a = mesh_.origin(edge);
   const int b = mesh_.origin(other);

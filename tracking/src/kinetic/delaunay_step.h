@@ -9,6 +9,7 @@
 #include <stdexcept>
 
 #include "kinetic/delaunay.h"
+#include "kinetic/insertion_order.h"
 
 namespace kdt {
 
@@ -53,7 +54,7 @@ bool Delaunay<P>::hold_back_tangling_moves() {
       check(HalfEdgeMesh::triangle_of(edge));
     });
   };
-  const auto is_worthwhile = [&] { return std::ssize(held_back_) <= 8 + size_ / 5; };
+  const auto is_worthwhile = [&] { return std::ssize(held_back_) <= 8 + size_ / 7; };
 
   if (is_many(moved_.size())) {
     mesh_.for_each_edge_from(HalfEdgeMesh::infinite,
@@ -97,13 +98,29 @@ template <typename P>
 void Delaunay<P>::relocate_held_back() {
   // Waiting vertices stay out meanwhile, since they or the ones they wait for may have moved.
   for (const int id : waiting_) states_[id] = State::absent;
-  const std::vector<int> waited = std::exchange(waiting_, {});
-  size_ -= static_cast<int>(waited.size());
+  size_ -= static_cast<int>(waiting_.size());
+  std::vector<int> later = std::exchange(waiting_, {});
   for (const auto& [id, target] : held_back_) {
+    const bool goes_far = is_far(id, target);
     remove(id);
-    insert(id, target);
+    points_[id] = target;
+    goes_far ? later.push_back(id) : insert(id, target);
   }
-  for (const int id : waited) insert(id, points_[id]);
+  // Each of these is nearer to the one before it along a curve than to where it came from.
+  sort_for_insertion(later, points());
+  for (const int id : later) insert(id, points_[id]);
+}
+
+/// Whether a target is many times further from a vertex than its neighbours are.
+template <typename P>
+bool Delaunay<P>::is_far(int id, P target) const {
+  if (!in_mesh(id) || mesh_.empty()) return true;
+  const auto distance_to = [from = points_[id]](P to) {
+    return std::abs(1.0 * to.x - from.x) + std::abs(1.0 * to.y - from.y);
+  };
+  const int edge = mesh_.edge_from(id);
+  return distance_to(target) >
+         4 * distance_to(points_[std::max(mesh_.target(edge), mesh_.apex(edge))]);
 }
 
 template <typename P>

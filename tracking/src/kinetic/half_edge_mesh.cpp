@@ -4,8 +4,9 @@
 
 namespace kdt {
 
-void HalfEdgeMesh::clear() {
+void HalfEdgeMesh::clear(std::size_t expected_vertices) {
   edges_.clear();
+  edges_.reserve(2 * expected_vertices * stride);
   std::ranges::fill(edge_from_, none);
   first_free_ = none;
 }

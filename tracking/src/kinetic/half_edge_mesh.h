@@ -83,7 +83,8 @@ class HalfEdgeMesh {
   void allow_vertices(std::size_t count) {
     if (edge_from_.size() <= count) edge_from_.resize(count + 1, none);
   }
-  void clear();
+  /// Also sets memory aside for this many vertices.
+  void clear(std::size_t expected_vertices);
   /// Starts an empty mesh with one triangle and the three outer ones.
   void start(int a, int b, int c);
 
@@ -138,7 +139,7 @@ inline int HalfEdgeMesh::add_triangle(int a, int b, int c) {
   int triangle = first_free_;
   if (triangle == none) {
     triangle = edge_limit();
-    for (int i = 0; i < stride; ++i) edges_.emplace_back();
+    edges_.resize(triangle + stride);
   } else {
     first_free_ = twin(triangle + 3);
   }

@@ -25,12 +25,12 @@ constexpr int sign_of(Number value) {
 }
 
 /// 1 if a, b, c turn left (anticlockwise with y up), -1 if right, 0 if they are collinear.
-inline int orientation(GridPoint a, GridPoint b, GridPoint c) {
+[[gnu::always_inline]] inline int orientation(GridPoint a, GridPoint b, GridPoint c) {
   return sign_of(std::int64_t{b.x - a.x} * (c.y - a.y) - std::int64_t{b.y - a.y} * (c.x - a.x));
 }
 
 /// 1 if d is inside the circle through a, b, c, which turn left; -1 if outside; 0 if on it.
-inline int in_circle(GridPoint a, GridPoint b, GridPoint c, GridPoint d) {
+[[gnu::always_inline]] inline int in_circle(GridPoint a, GridPoint b, GridPoint c, GridPoint d) {
   __extension__ using Wide = __int128;
   const std::int64_t ax = a.x - d.x;
   const std::int64_t ay = a.y - d.y;
@@ -50,7 +50,7 @@ int exact_in_circle(Point a, Point b, Point c, Point d);
 int exact_acuteness(Point a, Point apex, Point b);
 int exact_length_order(Point a, Point b, Point c, Point d);
 
-inline int orientation(Point a, Point b, Point c) {
+[[gnu::always_inline]] inline int orientation(Point a, Point b, Point c) {
   const double left = (b.x - a.x) * (c.y - a.y);
   const double right = (b.y - a.y) * (c.x - a.x);
   if (std::abs(left - right) > 0x1p-51 * (std::abs(left) + std::abs(right))) [[likely]]
@@ -58,7 +58,7 @@ inline int orientation(Point a, Point b, Point c) {
   return exact_orientation(a, b, c);
 }
 
-inline int in_circle(Point a, Point b, Point c, Point d) {
+[[gnu::always_inline]] inline int in_circle(Point a, Point b, Point c, Point d) {
   const Point p = a - d;
   const Point q = b - d;
   const Point r = c - d;
@@ -95,7 +95,7 @@ inline int length_order(Point a, Point b, Point c, Point d) {
 /// cocircular points, the diagonal that avoids the largest is kept. That amounts to lifting each
 /// point by an infinitesimal, so the triangulation is unique.
 template <typename P>
-bool violates_delaunay(P a, P b, P c, P d) {
+[[gnu::always_inline]] inline bool violates_delaunay(P a, P b, P c, P d) {
   const int side = in_circle(a, b, c, d);
   if (side != 0) [[likely]]
     return side > 0;

@@ -1,0 +1,79 @@
+#include <catch2/catch.hpp>
+
+#include "support/process.h"
+
+namespace {
+
+using namespace kdt::test;
+using Catch::Contains;
+
+/// Point 10 enters the disc on 1 and 2 at time 1.5.
+constexpr const char* points = "id,x,y,vx,vy\n10,3,7,0,-2\n2,5,0,0,0\n1,-5,0,0,0\n";
+
+Outcome graph(const Folder& folder, const std::string& table, const std::string& options) {
+  folder.write("in.csv", table);
+  return run_kdt(folder, words("graph in.csv " + options));
+}
+
+}  // namespace
+
+TEST_CASE("graph writes a history, and the edges at one moment") {
+  const Folder folder;
+  CHECK(graph(folder, points, "--kind gabriel --until 2").out ==
+        "time,change,id1,id2\n0,add,1,2\n0,add,1,10\n0,add,2,10\n1.5,remove,1,2\n");
+  CHECK(graph(folder, points, "--kind gabriel --at 3.5").out ==
+        "time,id1,id2,length\n3.5,1,10,8\n3.5,2,10,2\n");
+}
+
+TEST_CASE("a history shows a collision by its net effect") {
+  const Folder folder;
+  CHECK(graph(folder, "id,x,y,vx,vy\na,0,0,2,0\nb,1,0,0,0\nc,9,0,0,0\n", "--until 1").out ==
+        "time,change,id1,id2\n0,add,a,b\n0,add,b,c\n0.5,remove,b,c\n0.5,add,a,c\n");
+}
+
+TEST_CASE("graph draws an SVG with ids as text, and a video of the right length") {
+  const Folder folder;
+  REQUIRE(graph(folder, "id,x,y\n<b>&,0,0\nc,1,1\n", "--at 0 -o g.svg").status == 0);
+  CHECK_THAT(folder.read("g.svg"), Contains("<title>&#60;b&#62;&#38;</title>") && Contains("<path"));
+
+  REQUIRE(graph(folder, points, "--until 4 --speed 2 --fps 5 --size 64x48 -o g.mkv").status == 0);
+  const std::string frames = ffmpeg(folder, words("-i g.mkv -f rawvideo -pix_fmt gray -"));
+  constexpr std::size_t frame_bytes = 64 * 48;
+  REQUIRE(frames.size() == 11 * frame_bytes);
+  CHECK(frames.substr(0, frame_bytes) != frames.substr(10 * frame_bytes));
+}
+
+TEST_CASE("discs bounce off each other and the container") {
+  const Folder folder;
+  const Outcome outcome = graph(folder, "id,x,y,vx,vy,radius\na,-5,0,1,0,1\nb,0,0,0,0,1\n",
+                                "--kind voronoi --container 8 --at 11 --bounces b.csv");
+  CHECK(outcome.out == "time,id1,id2,length,gap\n11,a,b,8,6\n");
+  CHECK(folder.read("b.csv") == "time,id,other,x,y,vx,vy\n3,a,b,-2,0,0,0\n3,b,a,0,0,1,0\n10,b,,7,0,-1,0\n");
+}
+
+TEST_CASE("the hull follows a file of tracks") {
+  const Folder folder;
+  std::string tracks = "time,id,x,y\n";
+  for (const char* time : {"5", "6", "7"})
+    for (const char* row : {",a,0,0\n", ",b,90,0\n", ",c,0,90\n"}) tracks.append(time).append(row);
+  tracks += "5,d,20,20\n6,d,60,60\n";
+  CHECK(graph(folder, tracks, "--kind hull").out ==
+        "time,change,id1,id2\n5,add,a,b\n5,add,a,c\n5,add,b,c\n"
+        "6,remove,b,c\n6,add,b,d\n6,add,c,d\n7,remove,b,d\n7,remove,c,d\n7,add,b,c\n");
+  CHECK_THAT(graph(folder, tracks, "--kind hull --max-step 15").err, Contains("exceed --max-step"));
+}
+
+TEST_CASE("graph refuses bad input and leaves no file") {
+  const Folder folder;
+  const auto [table, options, status, message] = GENERATE(Catch::Generators::table<std::string, std::string, int, std::string>({
+      {points, "-o g.csv", 2, "--until"},
+      {points, "--until 1 -o g.svg", 2, "--at"},
+      {points, "--until 1 --container 5 -o g.csv", 2, "--kind voronoi"},
+      {points, "--until 1 --kind voronoi -o g.csv", 1, "radius"},
+      {"id,x,y\na,0,0\na,1,1\n", "--until 1 -o g.csv", 1, "in.csv: line 3"},
+      {"id,x,y,vx\na,0,0,1\n", "--until 1 -o g.csv", 1, "vy"}}));
+  const Outcome outcome = graph(folder, table, options);
+  CHECK(outcome.status == status);
+  CHECK_THAT(outcome.err, Contains(message));
+  CHECK(folder.list() == std::vector<std::string>{"in.csv"});
+}
