@@ -6,3 +6,10 @@ kdt_add_test(kinetic
     kinetic/roots_test.cpp
     kinetic/sampled_hull_test.cpp
   LIBRARIES kdt::kinetic kdt_cgal_peer)
+
+kdt_add_test(conflicts
+  SOURCES
+    conflicts/aircraft_test.cpp
+    conflicts/study_test.cpp
+    conflicts/track_files_test.cpp
+  LIBRARIES kdt::conflicts nlohmann_json::nlohmann_json)

@@ -21,10 +21,12 @@ constexpr double minute_nm = 1.0018;
 /// Flies on for a second, on a sphere, wandering a little.
 void fly(AircraftReport& aircraft, testing::Random& random) {
   const double track_deg = std::remainder(aircraft.track_deg.value_or(0) + random.real(-2, 2), 360);
-  const Point step = direction_of(90 - track_deg) * (aircraft.groundspeed_kt.value_or(0) / 3600 / 60);
+  const Point step =
+      direction_of(90 - track_deg) * (aircraft.groundspeed_kt.value_or(0) / 3600 / 60);
   aircraft.track_deg = track_deg;
   aircraft.latitude += step.y;
-  aircraft.longitude = std::remainder(aircraft.longitude + step.x / direction_of(aircraft.latitude).x, 360);
+  aircraft.longitude =
+      std::remainder(aircraft.longitude + step.x / direction_of(aircraft.latitude).x, 360);
   aircraft.altitude_ft += aircraft.climb_ft_per_min.value_or(0) / 60;
 }
 
@@ -53,8 +55,8 @@ TEST_CASE("the warnings are those of brute force, anywhere on Earth") {
   std::vector<AircraftReport> fleet;
   for (int i = 0; i < 150; ++i) {
     const GeoPoint centre = centres[i % centres.size()];
-    fleet.push_back({std::to_string(i), "", centre.latitude + random.real(-1.5, 1.5),
-                     std::remainder(centre.longitude + random.real(-1.5, 1.5), 360),
+    fleet.push_back({std::to_string(i), "", centre.latitude + random.real(-1, 1),
+                     std::remainder(centre.longitude + random.real(-1, 1), 360),
                      1000.0 * random.between(30, 35), random.real(200, 520), random.real(0, 360),
                      random.one_in(2) ? 0 : random.real(-2500, 2500)});
   }
@@ -65,9 +67,11 @@ TEST_CASE("the warnings are those of brute force, anywhere on Earth") {
     for (AircraftReport& aircraft : fleet) fly(aircraft, random);
     for (const double time_s : {1.7e9 + second, 1.7e9 + second + 0.4}) {
       std::vector<AircraftReport> reports;
-      std::ranges::copy_if(fleet, std::back_inserter(reports), [&](auto&) { return random.one_in(16); });
+      std::ranges::copy_if(fleet, std::back_inserter(reports),
+                           [&](auto&) { return random.one_in(16); });
       for (const AircraftReport& report : reports)
-        flights.insert_or_assign(report.id, Flight(time_s, report, nullptr, options.level_ft_per_min));
+        flights.insert_or_assign(report.id,
+                                 Flight(time_s, report, nullptr, options.level_ft_per_min));
       Pairs warned;
       for (const SeparationWarning& warning : monitor.push(time_s, reports))
         warned.emplace(warning.first.id, warning.second.id);

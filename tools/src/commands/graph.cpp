@@ -12,6 +12,8 @@ namespace {
 
 enum class Format : std::uint8_t { table, svg, video };
 
+struct Interruption : std::exception {};
+
 Format format_of(const std::string& name) {
   std::string extension = std::filesystem::path(name).extension();
   for (char& letter : extension) letter = std::tolower(static_cast<unsigned char>(letter));
@@ -103,8 +105,7 @@ class GraphCommand final : public Command {
     } else {
       std::ostream& stream = context.output(output_).stream();
       if (wants_history) history_.emplace(stream, model->names());
-      model->advance(end);
-      if (history_) history_->flush();
+      advance(*model, end);
       if (at_ && format == Format::svg) write_svg(stream, *model, end, picture_);
       if (at_ && format == Format::table)
         write_edges(stream, end, model->snapshot(model->extent(end)), model->names(), !kind_);
@@ -114,6 +115,16 @@ class GraphCommand final : public Command {
   }
 
  private:
+  /// Ctrl-C ends a history at the last moment that is whole.
+  void advance(Model& model, double end) {
+    try {
+      model.advance(end);
+      if (history_) history_->flush();
+    } catch (const Interruption&) {
+      Context::warn("interrupted, so the history ends early");
+    }
+  }
+
   void check_options(const Context& context, Format format, bool of_tracks) const {
     if (at_ && until_) throw UsageError("give --at or --until, not both");
     if (format == Format::svg && !at_) throw UsageError("an SVG shows one moment; give --at TIME");
@@ -130,6 +141,7 @@ class GraphCommand final : public Command {
     EdgeChangeHandler on_change;
     if (wants_history)
       on_change = [this](const EdgeChange& change) {
+        if (Context::interrupted()) throw Interruption();
         if (history_) history_->write(change);
       };
     if (of_tracks) {
