@@ -1,10 +1,10 @@
 # Run as a script: writes OUTPUT, a source file that holds the text of every file in FOLDER.
 file(GLOB names RELATIVE ${FOLDER} ${FOLDER}/*)
 set(source "#include \"report/embedded.h\"\n\nnamespace kdt::report {\n\n")
-string(APPEND source "std::string_view embedded_file(std::string_view name) {\n")
+string(APPEND source "std::vector<EmbeddedFile> embedded_files() {\n  return {\n")
 foreach(name IN LISTS names)
   file(READ ${FOLDER}/${name} text)
-  string(APPEND source "  if (name == \"${name}\") return R\"embedded(${text})embedded\";\n")
+  string(APPEND source "    {\"${name}\", R\"embedded(${text})embedded\"},\n")
 endforeach()
-string(APPEND source "  return {};\n}\n\n}  // namespace kdt::report\n")
+string(APPEND source "  };\n}\n\n}  // namespace kdt::report\n")
 file(WRITE ${OUTPUT} "${source}")

@@ -4,6 +4,7 @@ kdt_add_library(core
   src/core/frame.cpp
   src/core/graph.cpp
   src/core/output_file.cpp
+  src/core/output_folder.cpp
   src/core/quality.cpp
   src/core/table_cells.cpp
   src/core/table_reader.cpp

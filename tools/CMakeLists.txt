@@ -9,6 +9,7 @@ add_library(kdt_cli STATIC
   src/cli/signals.cpp
   src/cli/terminal.cpp
   src/commands/calibrate.cpp
+  src/commands/compare.cpp
   src/commands/overlay.cpp
   src/commands/decode.cpp
   src/commands/encode.cpp
@@ -17,7 +18,12 @@ add_library(kdt_cli STATIC
   src/commands/conflicts.cpp
   src/commands/report.cpp
   src/commands/sample.cpp
+  src/commands/study.cpp
   src/commands/table.cpp
+  src/compare/bjontegaard.cpp
+  src/compare/comparison.cpp
+  src/compare/comparison_text.cpp
+  src/compare/contenders.cpp
   src/overlay/alerts.cpp
   src/overlay/analysis.cpp
   src/overlay/tables.cpp
@@ -30,6 +36,13 @@ add_library(kdt_cli STATIC
   src/report/measurement.cpp
   src/report/measurement_text.cpp
   src/report/page.cpp
+  src/report/quality_page.cpp
+  src/study/clips.cpp
+  src/study/clock_time.cpp
+  src/study/recorder.cpp
+  src/study/study_page.cpp
+  src/study/study_report.cpp
+  src/study/summary.cpp
 )
 kdt_configure_target(kdt_cli)
 target_include_directories(kdt_cli PUBLIC src)

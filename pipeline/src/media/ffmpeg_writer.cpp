@@ -11,8 +11,6 @@
 namespace kdt {
 namespace {
 
-constexpr AVRational time_base{1, 90'000};
-
 ffmpeg::CodecPtr make_encoder(const std::string& path, const char* codec_name,
                               const VideoFormat& format, int threads) {
   ffmpeg::capture_log();
@@ -23,7 +21,7 @@ ffmpeg::CodecPtr make_encoder(const std::string& path, const char* codec_name,
   }
   ffmpeg::CodecPtr encoder(ffmpeg::allocated(avcodec_alloc_context3(codec)));
   ffmpeg::describe_pictures(format, *encoder);
-  encoder->time_base = time_base;
+  encoder->time_base = {1, 90'000};
   encoder->thread_count = threads;
   encoder->flags |= AV_CODEC_FLAG_GLOBAL_HEADER;
   return encoder;
@@ -39,24 +37,38 @@ void set_field_order(AVFrame& frame, FieldOrder order) {
 #endif
 }
 
+/// x264 puts 700 bytes of text about its settings in front of the first picture.
+void drop_banner(AVPacket& packet) {
+  using namespace std::string_view_literals;
+  const std::string_view bytes(reinterpret_cast<const char*>(packet.data), packet.size);
+  const std::size_t text = bytes.substr(0, 64).find("x264 - core");
+  const std::size_t next_unit = bytes.find("\0\0\1"sv, text);
+  if (next_unit == std::string_view::npos) return;
+  packet.data += next_unit;
+  packet.size -= static_cast<int>(next_unit);
+}
+
 class FfmpegWriter final : public Sink<Frame> {
  public:
   FfmpegWriter(const std::string& path, const VideoFormat& format, ffmpeg::CodecPtr encoder,
-               const MuxerOptions& options)
+               const MuxerOptions& options, bool drops_banner = false)
       : name_(output_name(path)),
         encoder_(std::move(encoder)),
         frame_(ffmpeg::make_picture_frame(encoder_->width, encoder_->height)),
-        muxer_(path, *open_encoder(), format, options) {
+        muxer_(path, *open_encoder(), format, options),
+        drops_banner_(drops_banner) {
+    frame_->quality = encoder_->global_quality;
     frame_->sample_aspect_ratio = encoder_->sample_aspect_ratio;
     if (options.kind == ContainerKind::matroska) set_field_order(*frame_, format.field_order);
   }
 
   void push(Frame frame) override {
     ffmpeg::copy_picture(*frame.picture, *frame_);
-    last_pts_ =
-        std::max(av_rescale_q(frame.time_us, ffmpeg::microseconds, time_base), last_pts_ + 1);
+    last_pts_ = std::max(av_rescale_q(frame.time_us, ffmpeg::microseconds, encoder_->time_base),
+                         last_pts_ + 1);
     frame_->pts = last_pts_;
-    durations_[last_pts_] = av_rescale_q(frame.duration_us, ffmpeg::microseconds, time_base);
+    durations_[last_pts_] =
+        av_rescale_q(frame.duration_us, ffmpeg::microseconds, encoder_->time_base);
     muxer_.write_sound(frame.sound.get(), frame.time_us);
     encode(frame_.get());
   }
@@ -88,7 +100,8 @@ class FfmpegWriter final : public Sink<Frame> {
       check(result);
       if (const auto duration = durations_.extract(packet_->pts))
         packet_->duration = duration.mapped();
-      muxer_.write_video(*packet_, time_base);
+      if (drops_banner_) drop_banner(*packet_);
+      muxer_.write_video(*packet_, encoder_->time_base);
     }
   }
 
@@ -97,6 +110,7 @@ class FfmpegWriter final : public Sink<Frame> {
   ffmpeg::FramePtr frame_;
   ffmpeg::PacketPtr packet_ = ffmpeg::make_packet();
   Muxer muxer_;
+  bool drops_banner_;
   /// By timestamp, for the frames that are inside the encoder.
   std::map<std::int64_t, std::int64_t> durations_;
   std::int64_t last_pts_ = -1;
@@ -135,6 +149,25 @@ std::unique_ptr<Sink<Frame>> write_lossless_mkv(const std::string& path, const V
   encoder->field_order = field_orders[static_cast<int>(format.field_order)];
   return std::make_unique<FfmpegWriter>(path, format, std::move(encoder),
                                         MuxerOptions{.live = options.live, .warn = options.warn});
+}
+
+bool has_encoder(const std::string& name) { return avcodec_find_encoder_by_name(name.c_str()); }
+
+std::unique_ptr<Sink<Frame>> write_for_comparison(const std::string& path,
+                                                  const VideoFormat& format,
+                                                  const std::string& encoder_name,
+                                                  const std::string& settings) {
+  ffmpeg::CodecPtr encoder = make_encoder(path, encoder_name.c_str(), format, 1);
+  av_reduce(&encoder->time_base.num, &encoder->time_base.den, format.frame_rate.denominator,
+            format.frame_rate.numerator, 65535);
+  ffmpeg::Dictionary options;
+  if (av_dict_parse_string(options.address(), settings.c_str(), "=", " ", 0) < 0 ||
+      av_opt_set_dict2(encoder.get(), options.address(), AV_OPT_SEARCH_CHILDREN) < 0 ||
+      av_dict_count(*options.address()) > 0) {
+    throw Error(
+        fmt::format("the installed {} does not take the settings {}", encoder_name, settings));
+  }
+  return std::make_unique<FfmpegWriter>(path, format, std::move(encoder), MuxerOptions{}, true);
 }
 
 }  // namespace kdt

@@ -1,5 +1,7 @@
 #include "media/pictures.h"
 
+#include <algorithm>
+
 #include <fmt/core.h>
 
 extern "C" {
@@ -48,6 +50,58 @@ std::string encode_image(AVCodecID id, const AVFrame& frame) {
 Picture convert_picture(const Picture& picture, const Colour& from, int width, int height,
                         const Colour& to) {
   return PictureConverter(width, height, to).convert(*to_frame(picture, from));
+}
+
+Picture crop(const Picture& picture, const Region& region) {
+  Picture part(region.width, region.height);
+  for (int index = 0; index < 3; ++index) {
+    const int shift = index == 0 ? 0 : 1;
+    Plane& plane = part.planes[index];
+    for (int y = 0; y < plane.height(); ++y) {
+      const std::uint8_t* row = picture.planes[index].row((region.top >> shift) + y);
+      std::copy_n(row + (region.left >> shift), plane.width(), plane.row(y));
+    }
+  }
+  return part;
+}
+
+Picture shrink(const Picture& picture, Rational pixel_aspect, int longest_side) {
+  const double width = picture.width() * pixel_aspect.value();
+  const double height = picture.height();
+  const double scale = std::min(1.0, longest_side / std::max(width, height));
+  const auto even = [&](double side) {
+    return 2 * std::max(1, static_cast<int>(side * scale / 2 + 0.25));
+  };
+  return convert_picture(picture, {}, even(width), even(height), {});
+}
+
+Region most_different_region(const Picture& a, const Picture& b, int width, int height) {
+  Region best{0, 0, std::min(width, a.width()), std::min(height, a.height())};
+  // Weighting the middle keeps the difference away from the region's edge.
+  const auto difference = [&](int left, int top) {
+    double sum = 0;
+    for (int y = 0; y < best.height; y += 2) {
+      const std::uint8_t* row_a = a.planes[0].row(top + y) + left;
+      const std::uint8_t* row_b = b.planes[0].row(top + y) + left;
+      for (int x = 0; x < best.width; x += 2) {
+        const double error = row_a[x] - row_b[x];
+        sum += error * error * std::min(x + 1, best.width - x) * std::min(y + 1, best.height - y);
+      }
+    }
+    return sum;
+  };
+  const int step = std::max(2, best.width / 16 * 2);
+  double most = -1;
+  for (int top = 0; top + best.height <= a.height(); top += step) {
+    for (int left = 0; left + best.width <= a.width(); left += step) {
+      const double found = difference(left, top);
+      if (found <= most) continue;
+      most = found;
+      best.left = left;
+      best.top = top;
+    }
+  }
+  return best;
 }
 
 std::string encode_jpeg(const Picture& picture, const Colour& colour, int coarseness) {

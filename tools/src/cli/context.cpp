@@ -70,6 +70,15 @@ OutputFile& Context::output(const std::string& name) {
   return outputs_.emplace_back(name, OutputRules{common_.force, inputs_, warn});
 }
 
+OutputFolder& Context::output_folder(const std::string& name, const std::string& marker) {
+  return folders_.emplace_back(name, marker, OutputRules{common_.force, inputs_, warn});
+}
+
+std::string Context::present_path(const std::string& name) const {
+  const auto output = std::ranges::find(outputs_, name, &OutputFile::name);
+  return output == outputs_.end() ? name : output->path();
+}
+
 std::unique_ptr<VideoWriter> Context::create_video(const std::string& name,
                                                    const VideoFormat& format,
                                                    WriteOptions options) {
@@ -84,6 +93,7 @@ std::unique_ptr<VideoWriter> Context::create_video(const std::string& name,
 void Context::commit() {
   // A full disk shows itself before any file is replaced.
   for (OutputFile& file : outputs_) file.flush();
+  for (OutputFolder& folder : folders_) folder.commit();
   for (OutputFile& file : outputs_) file.commit();
 }
 

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "cli/options.h"
-#include "core/output_file.h"
+#include "core/output_folder.h"
 #include "kdt/video.h"
 
 namespace kdt::cli {
@@ -29,6 +29,7 @@ class Context {
   Context(const CommonOptions& common, const Options& options);
 
   const CommonOptions& common() const { return common_; }
+  const Options& options() const { return options_; }
   int threads() const { return common_.threads; }
   /// Whether the command line had this option.
   bool given(const std::string& name) const { return options_.given(name); }
@@ -52,6 +53,10 @@ class Context {
   /// Claims an output; do so before the long work. Write to its path() or stream(). It gets its
   /// name when the command returns, and is removed if the command throws.
   OutputFile& output(const std::string& name);
+  /// As output(), for a folder that holds the file `marker`.
+  OutputFolder& output_folder(const std::string& name, const std::string& marker);
+  /// Where a file is now: an output does not have its name until it is committed.
+  std::string present_path(const std::string& name) const;
   /// Claims an output and opens a video in it.
   std::unique_ptr<VideoWriter> create_video(const std::string& name, const VideoFormat& format,
                                             WriteOptions options = {});
@@ -68,6 +73,7 @@ class Context {
   const Options& options_;
   std::vector<std::string> inputs_;
   std::list<OutputFile> outputs_;
+  std::list<OutputFolder> folders_;
 };
 
 }  // namespace kdt::cli

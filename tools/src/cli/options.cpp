@@ -6,6 +6,7 @@
 
 #include <fmt/format.h>
 
+#include "core/table_cells.h"
 #include "kdt/error.h"
 #include "kdt/frame.h"
 
@@ -104,6 +105,12 @@ Option& Options::flag(const std::string& name, bool& target, const std::string& 
 bool Options::given(const std::string& name) const {
   return std::ranges::any_of(
       options_, [&](const Option& option) { return option.name == name && !option.given.empty(); });
+}
+
+std::vector<std::string> split_list(const std::string& text) {
+  std::vector<std::string> words;
+  split_cells(text, ',', words);
+  return words;
 }
 
 double parse_number(const std::string& text) {

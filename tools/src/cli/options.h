@@ -105,6 +105,8 @@ class Options {
 
 // Parsers for Options::custom. Each throws UsageError.
 
+/// The words between commas, without the spaces around them. There is at least one.
+std::vector<std::string> split_list(const std::string& text);
 /// A finite number.
 double parse_number(const std::string& text);
 /// "2.5", "90s", "10m", "2h", "1:30" or "1:02:03.5".

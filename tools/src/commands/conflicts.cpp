@@ -8,6 +8,7 @@
 #include "cli/command.h"
 #include "conflicts/aircraft_study.h"
 #include "core/csv_writer.h"
+#include "study/study_report.h"
 #include "tracks/track_file.h"
 #include "tracks/track_writer.h"
 
@@ -43,6 +44,7 @@ class ConflictsCommand final : public Command {
     options.value("output,o", "FILE", output_, "write a row for each conflict: CSV or .geojson");
     options.value("pairs", "FILE", pairs_, "write every instant and pair with a TTC under 3 s");
     options.value("tracks", "FILE", tracks_, "write the smoothed tracks: CSV, .trj or .geojson");
+    declare_report(options);
     declare_measures(options);
     options
         .value("types", "FILE", reading_.type_files,
@@ -73,16 +75,39 @@ class ConflictsCommand final : public Command {
 
   void run(Context& context) override {
     for (const char* name : {"pairs", "tracks", "ttc", "pet", "predict", "smooth", "persistence",
-                             "min-speed", "types", "fps", "origin"})
+                             "min-speed", "types", "fps", "origin", "report"})
       if (aircraft_ && context.given(name))
         throw UsageError(fmt::format("--{} is for road users, not --aircraft", name));
     for (const char* name : {"separation", "vertical", "lookahead"})
       if (!aircraft_ && context.given(name))
         throw UsageError(fmt::format("--{} needs --aircraft", name));
+    if (!report_.wanted() && (!video_.empty() || !scene_file_.empty()))
+      throw UsageError("--video and --scene need --report");
     aircraft_ ? study_aircraft(input_, output_, separation_, context) : study_roads(context);
   }
 
  private:
+  void declare_report(Options& options) {
+    report_.declare(options);
+    options.value("video", "FILE", video_, "the study's clips come from this video").input();
+    options.value("scene", "FILE", scene_file_, "its calibration and counting lines").input();
+  }
+
+  std::unique_ptr<study::StudyReport> report_for(Context& context, bool in_pixels) const {
+    if (!report_.wanted()) return nullptr;
+    study::Subject subject{input_, {}, in_pixels, study_.ttc_s, study_.pet_s};
+    if (!scene_file_.empty()) subject.scene = read_scene(scene_file_, Context::warn);
+    if (!video_.empty()) {
+      const auto video = context.open_video(video_, false);
+      subject.start = study::ClockTime::from_utc(video->info().start_time_us);
+      if (scene_file_.empty()) subject.scene = {video->format().width, video->format().height};
+    }
+    if (subject.scene.width > 0 && !in_pixels && !subject.scene.calibration)
+      throw Error(input_ +
+                  ": tracks in metres need a calibrated --scene to be placed in a picture");
+    return std::make_unique<study::StudyReport>(context, report_, subject);
+  }
+
   void declare_measures(Options& options) {
     options.value("ttc", "SECONDS", study_.ttc_s, "a lower TTC is a conflict").range(0, 60);
     options.value("pet", "SECONDS", study_.pet_s, "so is a lower PET where paths cross or merge")
@@ -128,15 +153,22 @@ class ConflictsCommand final : public Command {
       pairs.emplace(context.output(pairs_).stream(),
                     std::vector<std::string>{"time", "id1", "id2", "ttc", "drac"});
 
+    const auto report = report_for(context, frame.in_pixels);
+
     std::vector<Conflict> conflicts;
     const auto on_instant = [&](const TrafficInstant& instant,
                                 const std::vector<PairMeasure>& found) {
       first_s_ = std::min(first_s_, instant.time_s);
       duration_s_ = instant.time_s - first_s_;
       if (tracks) tracks->write(instant);
+      if (report) report->add(instant);
       if (pairs) write_pairs(*pairs, instant, found);
     };
-    ConflictStudy study(study_, {on_instant, [&](const Conflict& c) { conflicts.push_back(c); }});
+    const auto on_conflict = [&](const Conflict& conflict) {
+      conflicts.push_back(conflict);
+      if (report) report->add(conflict);
+    };
+    ConflictStudy study(study_, {on_instant, on_conflict});
     for (auto instant = file.next(); instant && !Context::interrupted(); instant = file.next())
       study.push(std::move(*instant));
     study.flush();
@@ -147,6 +179,7 @@ class ConflictsCommand final : public Command {
       for (const Conflict& conflict : conflicts) events->write(conflict);
       events->finish();
     }
+    if (report) report->write({video_});
     context.commit();
     context.summarise(summary(file, conflicts));
   }
@@ -171,6 +204,9 @@ class ConflictsCommand final : public Command {
   std::string output_;
   std::string pairs_;
   std::string tracks_;
+  std::string video_;
+  std::string scene_file_;
+  study::ReportOptions report_;
   ConflictOptions study_;
   TrackFileOptions reading_;
   std::optional<GeoPoint> origin_;

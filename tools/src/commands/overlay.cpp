@@ -8,24 +8,13 @@
 #include "overlay/analysis.h"
 #include "overlay/pictures.h"
 #include "overlay/tables.h"
+#include "study/study_report.h"
 #include "traffic/opencv_settings.h"
 
 namespace kdt::cli {
 namespace {
 
 using overlay::Foresight;
-
-std::vector<std::string> split_at_commas(const std::string& text) {
-  std::vector<std::string> words(1);
-  for (const char letter : text) {
-    if (letter == ',') {
-      words.emplace_back();
-    } else if (letter != ' ' || !words.back().empty()) {
-      words.back() += letter;
-    }
-  }
-  return words;
-}
 
 class OverlayCommand final : public Command {
  public:
@@ -46,6 +35,7 @@ class OverlayCommand final : public Command {
     options.value("edges", "FILE", tables_.edges, "write the Gabriel graph of every frame");
     options.value("conflicts", "FILE", tables_.conflicts,
                   "write the near misses: .csv or .geojson");
+    report_.declare(options);
     options.flag("live", live_,
                  "never look ahead, and print each conflict as a line of JSON; "
                  "cameras are always live");
@@ -85,6 +75,8 @@ class OverlayCommand final : public Command {
         analysis.locate(live_ ? tracked : without_pictures(tracked), foresight), foresight);
     study.into(tables);
     if (live_) study.into(alerts);
+    const auto report = report_for(context, *video, scene);
+    if (report) study.into(*report);
 
     std::unique_ptr<Stage<TrafficFrame, Frame>> painter;
     std::unique_ptr<VideoWriter> writer;
@@ -104,6 +96,7 @@ class OverlayCommand final : public Command {
       shown.then(*painter).into(*writer);
     }
     context.run(graph);
+    if (report) report->write({input_, output_});
     context.commit();
     if (!live_) context.summarise(tables.summary());
   }
@@ -120,7 +113,7 @@ class OverlayCommand final : public Command {
         .range(0, 1000);
     options.custom(
         "model-classes", "A,B,...",
-        [this](const std::string& text) { analysis_.network.classes = split_at_commas(text); },
+        [this](const std::string& text) { analysis_.network.classes = split_list(text); },
         "the network's classes, if they are not COCO's; an empty name drops one");
     options.value("detections", "FILE", analysis_.detections, "take boxes from a MOTChallenge file")
         .input();
@@ -165,6 +158,16 @@ class OverlayCommand final : public Command {
     if (!output_.empty()) VideoWriter::check_name(output_);
   }
 
+  std::unique_ptr<study::StudyReport> report_for(Context& context, const VideoSource& video,
+                                                 const Scene& scene) const {
+    if (!report_.wanted()) return nullptr;
+    return std::make_unique<study::StudyReport>(
+        context, report_,
+        study::Subject{input_, scene, !scene.calibration, analysis_.conflicts.ttc_s,
+                       analysis_.conflicts.pet_s,
+                       study::ClockTime::from_utc(video.info().start_time_us)});
+  }
+
   Scene scene_for(const VideoFormat& format) const {
     if (scene_file_.empty()) return {format.width, format.height};
     Scene scene = read_scene(scene_file_, Context::warn);
@@ -183,6 +186,7 @@ class OverlayCommand final : public Command {
   overlay::AnalysisOptions analysis_;
   overlay::TableNames tables_;
   PainterOptions look_;
+  study::ReportOptions report_;
 };
 
 }  // namespace

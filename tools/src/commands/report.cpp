@@ -1,7 +1,12 @@
+#include <ostream>
+
+#include <nlohmann/json.hpp>
+
 #include "cli/command.h"
 #include "cli/open_video.h"
+#include "kdt/archive.h"
 #include "media/address.h"
-#include "report/measurement.h"
+#include "report/quality_page.h"
 
 namespace kdt::cli {
 namespace {
@@ -23,8 +28,11 @@ class ReportCommand final : public Command {
     options.flag("json", json_, "print JSON instead of a table");
     options.flag("per-frame", per_frame_, "print each frame's figures too");
     options.value("csv", "FILE", csv_, "write each frame's figures as CSV");
+    options.value("output,o", "FILE.html", page_, "write a page with charts and the worst frames");
     options.flag("scale", scale_, "scale the distorted video to the size of the reference");
     options.example("See what encoding has cost:", "kdt report camera.mp4 camera.kdt");
+    options.example("See where it was worst, and where the bits went:",
+                    "kdt report camera.mp4 camera.kdt -o quality.html");
     options.example("Keep the figures for a script:",
                     "kdt report camera.mp4 small.mp4 --json --csv frames.csv");
   }
@@ -37,26 +45,34 @@ class ReportCommand final : public Command {
     const ReadOptions quietly{.threads = context.threads(), .sound = false, .warn = Context::warn};
     report::NamedVideo reference{reference_, context.open_video(reference_, false)};
     report::NamedVideo distorted{distorted_, open_video(distorted_, quietly)};
+    const auto* archive = dynamic_cast<const ArchiveReader*>(distorted.source.get());
     report::FramePairs pairs(std::move(reference), std::move(distorted), scale_, Context::warn);
     report::QualityMeter meter;
     report::QualitySummary summary(csv_.empty() ? nullptr : &context.output(csv_).stream());
     FrameList list;
+    report::QualityPage page(pairs.format());
+    OutputFile* page_file = page_.empty() ? nullptr : &context.output(page_);
 
     Graph graph;
     const auto measured = graph.from(pairs).then(meter);
     measured.into(summary);
     if (per_frame_) measured.into(list);
+    if (page_file) measured.into(page);
     context.run(graph);
 
-    const report::Measurement result = summary.result(pairs);
+    report::Measurement result = summary.result(pairs);
+    if (archive) result.bytes_by_part = archive->statistics().bytes_by_part;
+    if (page_file) page_file->stream() << page.render(result);
     context.commit();
-    context.print(json_ ? as_json(result, list.frames) : as_table(result, list.frames));
+    context.print(json_ ? report::json_text(as_json(result, list.frames))
+                        : as_table(result, list.frames));
   }
 
  private:
   std::string reference_;
   std::string distorted_;
   std::string csv_;
+  std::string page_;
   bool json_ = false;
   bool per_frame_ = false;
   bool scale_ = false;

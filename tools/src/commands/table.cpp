@@ -5,6 +5,7 @@
 namespace kdt::cli {
 
 std::unique_ptr<Command> make_calibrate_command();
+std::unique_ptr<Command> make_compare_command();
 std::unique_ptr<Command> make_overlay_command();
 std::unique_ptr<Command> make_decode_command();
 std::unique_ptr<Command> make_encode_command();
@@ -13,6 +14,7 @@ std::unique_ptr<Command> make_conflicts_command();
 std::unique_ptr<Command> make_graph_command();
 std::unique_ptr<Command> make_report_command();
 std::unique_ptr<Command> make_sample_command();
+std::unique_ptr<Command> make_study_command();
 
 std::span<const CommandEntry> command_table() {
   static const std::vector<CommandEntry> table{
@@ -21,7 +23,9 @@ std::span<const CommandEntry> command_table() {
       {"info", "Describe a file, and check it for damage", make_info_command},
       {"overlay", "Track road users and draw their graph and near misses", make_overlay_command},
       {"calibrate", "Tie the picture to the ground, to measure in metres", make_calibrate_command},
+      {"study", "Merge safety studies, or compare before and after", make_study_command},
       {"report", "Measure PSNR, SSIM and bitrate against the original", make_report_command},
+      {"compare", "Set kdt against XviD, x264, x265 and AV1 on a clip", make_compare_command},
       {"sample", "Render a junction with known tracks to try things on", make_sample_command},
       {"conflicts", "Find near misses in recorded tracks", make_conflicts_command},
       {"graph", "Follow a proximity graph of moving points or discs", make_graph_command},

@@ -1,10 +1,16 @@
 #pragma once
 
 #include <string_view>
+#include <vector>
 
 namespace kdt::report {
 
-/// The text of a file in tools/pages, as it was at build time. Empty if there is no such file.
-std::string_view embedded_file(std::string_view name);
+struct EmbeddedFile {
+  std::string_view name;
+  std::string_view text;
+};
+
+/// The files in tools/pages as they were at build time, in the order of their names.
+std::vector<EmbeddedFile> embedded_files();
 
 }  // namespace kdt::report

@@ -135,7 +135,8 @@ Measurement QualitySummary::result(const FramePairs& pairs) const {
           .frames = pool_.frames(),
           .quality = pool_.mean(),
           .worst_frame = worst_frame_,
-          .worst_psnr = psnr_from_mse(worst_error_)};
+          .worst_psnr = psnr_from_mse(worst_error_),
+          .converted = pairs.converts()};
 }
 
 }  // namespace kdt::report

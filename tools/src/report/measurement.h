@@ -2,12 +2,14 @@
 
 #include <functional>
 #include <iosfwd>
+#include <map>
 #include <optional>
 #include <string>
 
 #include "core/csv_writer.h"
 #include "kdt/quality.h"
 #include "kdt/video.h"
+#include "report/page.h"
 
 namespace kdt::report {
 
@@ -46,6 +48,8 @@ class FramePairs final : public Source<FramePair> {
   std::optional<FramePair> next() override;
   VideoTotals reference() const { return reference_.totals(); }
   VideoTotals distorted() const { return distorted_.totals(); }
+
+  bool converts() const { return converts_; }
 
  private:
   struct Side {
@@ -90,6 +94,10 @@ struct Measurement {
   Quality quality;
   std::int64_t worst_frame = 0;
   double worst_psnr = 0;
+  /// Whether the distorted video was scaled, or its colours converted, to be compared.
+  bool converted = false;
+  /// For a .kdt file.
+  std::map<std::string, double> bytes_by_part;
 };
 
 /// Pools the frames' figures, and writes each frame's to a CSV stream if there is one.
@@ -119,6 +127,6 @@ struct FrameFigures {
 };
 
 std::string as_table(const Measurement& measurement, std::span<const FrameFigures> frames);
-std::string as_json(const Measurement& measurement, std::span<const FrameFigures> frames);
+Json as_json(const Measurement& measurement, std::span<const FrameFigures> frames);
 
 }  // namespace kdt::report

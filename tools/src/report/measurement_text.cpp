@@ -4,7 +4,6 @@
 #include <nlohmann/json.hpp>
 
 #include "report/measurement.h"
-#include "report/page.h"
 
 namespace kdt::report {
 namespace {
@@ -62,7 +61,7 @@ std::string as_table(const Measurement& measurement, std::span<const FrameFigure
   return text;
 }
 
-std::string as_json(const Measurement& measurement, std::span<const FrameFigures> frames) {
+Json as_json(const Measurement& measurement, std::span<const FrameFigures> frames) {
   Json json{{"frames", measurement.frames},
             {"width", measurement.width},
             {"height", measurement.height},
@@ -84,7 +83,8 @@ std::string as_json(const Measurement& measurement, std::span<const FrameFigures
                                  {"psnr", to_json(frame.quality.psnr())},
                                  {"ssim", to_json(frame.quality.ssim)}});
   }
-  return json_text(json);
+  if (!measurement.bytes_by_part.empty()) json["bytes_by_part"] = measurement.bytes_by_part;
+  return json;
 }
 
 }  // namespace kdt::report

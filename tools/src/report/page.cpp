@@ -27,11 +27,23 @@ mustache::data to_mustache(const Json& json) {
   return {json.is_string() ? json.get<std::string>() : json.dump()};
 }
 
-std::string fill(const std::string& file, const mustache::data& fields) {
-  mustache::mustache page{std::string(embedded_file(file))};
+/// The text of NAME.EXTENSION and of any NAME-PART.EXTENSION.
+std::string source(const std::string& name, std::string_view extension) {
+  std::string text;
+  for (const EmbeddedFile& file : embedded_files()) {
+    if (file.name.substr(0, file.name.find_first_of(".-")) == name &&
+        file.name.ends_with(extension)) {
+      text += file.text;
+    }
+  }
+  return text;
+}
+
+std::string fill(const std::string& name, const mustache::data& fields) {
+  mustache::mustache page(source(name, ".html"));
   std::string text = page.render(fields);
   if (!page.is_valid() || text.empty()) {
-    throw std::logic_error("the template " + file +
+    throw std::logic_error("the template " + name +
                            " is missing or wrong: " + page.error_message());
   }
   return text;
@@ -57,16 +69,16 @@ std::string render_page(const std::string& name, const std::string& title, const
   mustache::data page;
   page.set("title", title);
   page.set("version", KDT_VERSION);
-  page.set("style", std::string(embedded_file("page.css")).append(embedded_file(name + ".css")));
-  page.set("body", fill(name + ".html", to_mustache(fields)));
+  page.set("style", source("page", ".css") + source(name, ".css"));
+  page.set("body", fill(name, to_mustache(fields)));
   page.set("data", script_safe(data));
-  page.set("helpers", std::string(embedded_file("page.js")).append(embedded_file("chart.js")));
-  page.set("script", std::string(embedded_file(name + ".js")));
-  return fill("page.html", page);
+  page.set("helpers", source("page", ".js"));
+  page.set("script", source(name, ".js"));
+  return fill("page", page);
 }
 
-std::string json_text(const Json& json) {
-  return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+std::string json_text(const Json& json, int indent) {
+  return json.dump(indent, ' ', false, Json::error_handler_t::replace) + '\n';
 }
 
 }  // namespace kdt::report

@@ -1,3 +1,4 @@
+// Line and bar charts, drawn as SVG.
 
 // Okabe and Ito's colours, which colour-blind readers can tell apart. Lines differ in dash too.
 const chartColours = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333"];

@@ -1,0 +1,16 @@
+for (const [measure, label, decimals] of [["psnr", "PSNR (dB)", 2], ["ssim", "SSIM", 4]]) {
+  lineChart(byId(`${measure}-chart`), {
+    series: data.codecs.map(({name, points}) => (
+        {name, points: points.map((point) => [point.kbps, point[measure]])})),
+    x: {label: "Bitrate (kbit/s)", log: true},
+    y: {label},
+    dots: true,
+    height: 380,
+    describe: ({name, x, y}) => `${name}: ${fixed(y, decimals)} at ${fixed(x, 1)} kbit/s`,
+  });
+}
+
+const ratePoints = data.codecs.flatMap(({name, points}) => points.map((point) => ({codec: name, ...point})));
+byId("downloads").append(
+    saveButton("Save JSON", "codecs.json", () => JSON.stringify(data, null, 2)),
+    saveButton("Save CSV", "codecs.csv", () => csvText(ratePoints)));

@@ -1,0 +1,172 @@
+// Drawing in a recording's view: the camera's picture, or else a plan made of the users' paths.
+
+function link(path) {
+  return "./" + path.split("/").map(encodeURIComponent).join("/");
+}
+
+function boundsOf(points, margin) {
+  const extreme = (pick, axis) => points.reduce((a, point) => pick(a, point[axis]), points[0]?.[axis] ?? 0);
+  const [left, top] = [extreme(Math.min, 0) - margin, extreme(Math.min, 1) - margin];
+  return {left, top, width: extreme(Math.max, 0) + margin - left, height: extreme(Math.max, 1) + margin - top};
+}
+
+// Grows the box about its centre to a shape, and keeps it inside the view's picture if it has one.
+function widened(box, shape, view) {
+  let width = Math.max(box.width, box.height * shape);
+  if (view.width) width = Math.min(width, view.width, view.height * shape);
+  const height = width / shape;
+  const inside = (start, size, limit) => (limit ? Math.max(0, Math.min(start, limit - size)) : start);
+  return {left: inside(box.left + (box.width - width) / 2, width, view.width),
+          top: inside(box.top + (box.height - height) / 2, height, view.height), width, height};
+}
+
+function canvasOf(box, attributes, ...children) {
+  return svg("svg", {viewBox: [box.left, box.top, box.width, box.height].join(" "), ...attributes}, ...children);
+}
+
+function wholePicture(view) {
+  return {left: 0, top: 0, width: view.width, height: view.height};
+}
+
+function imageIn(box, href, attributes = {}) {
+  return svg("image", {href, x: box.left, y: box.top, width: box.width, height: box.height,
+                       preserveAspectRatio: "none", ...attributes});
+}
+
+function backdrop(view) {
+  if (view.image) return imageIn(wholePicture(view), view.image);
+  return svg("path", {class: "plan-path", d: view.paths.map((path) => "M" + path.join("L")).join("")});
+}
+
+// For each cell, the conflicts nearby, weighted by a bell curve.
+function heatField(spots, box) {
+  const columns = 240;
+  const rows = Math.max(1, Math.min(960, Math.round((columns * box.height) / box.width)));
+  const reach = 12;
+  const cells = new Float32Array(columns * rows);
+  for (const [x, y] of spots) {
+    const column = Math.floor(((x - box.left) / box.width) * columns);
+    const row = Math.floor(((y - box.top) / box.height) * rows);
+    for (let j = Math.max(0, row - reach); j <= Math.min(rows - 1, row + reach); ++j) {
+      for (let i = Math.max(0, column - reach); i <= Math.min(columns - 1, column + reach); ++i) {
+        cells[j * columns + i] += Math.exp(-((i - column) ** 2 + (j - row) ** 2) / 32);
+      }
+    }
+  }
+  return {columns, rows, cells, peak: cells.reduce((a, b) => Math.max(a, b), 0)};
+}
+
+function heatImage({columns, rows, cells}, peak) {
+  const ramp = [[253, 231, 37], [240, 124, 30], [180, 20, 75], [59, 10, 69]];
+  const pixels = new ImageData(columns, rows);
+  cells.forEach((cell, index) => {
+    const level = Math.min(cell / peak, 0.999) * (ramp.length - 1);
+    const [low, high] = ramp.slice(Math.floor(level));
+    const alpha = 220 * Math.min(1, Math.sqrt(level) * 1.2) * Math.min(1, cell * 3);
+    pixels.data.set([...low.map((value, c) => value + (high[c] - value) * (level % 1)), alpha], 4 * index);
+  });
+  const canvas = html("canvas", {width: columns, height: rows});
+  canvas.getContext("2d").putImageData(pixels, 0, 0);
+  return canvas.toDataURL();
+}
+
+function mapMarks(view, box) {
+  const size = box.width / 55;
+  const label = (x, y, text) => svg("text", {x, y, "font-size": size, "stroke-width": size / 4, "text-anchor": "middle"}, text);
+  const marks = view.lines.flatMap(({name, from, to}) => [
+    svg("path", {class: "counting-line", d: `M${from}L${to}`}),
+    svg("circle", {cx: from[0], cy: from[1], r: size / 3, fill: "#00c2ff"}),
+    label((from[0] + to[0]) / 2, (from[1] + to[1]) / 2 - size / 2, name)]);
+  if (view.units_a_metre) {
+    const metres = roundTicks(0, box.width / view.units_a_metre, 10)[1];
+    const [x, y, length] = [box.left + 2 * size, box.top + box.height - size, metres * view.units_a_metre];
+    marks.push(svg("path", {d: `M${x} ${y}h${length}`, stroke: "#000", "stroke-width": size / 6}),
+               label(x + length / 2, y - size / 2, `${metres} m`));
+  }
+  return marks;
+}
+
+// One map for each study, all on one scale of conflicts for each road user.
+function heatMaps(studies, site) {
+  const maps = studies.map(({label, recordings, summary}) => {
+    const own = summary.by_site.length === 1 ? recordings : recordings.filter((r) => r.site === site);
+    if (own.length === 0) return {label};
+    const view = own[0].view;
+    const spots = own.flatMap(({events}) => events.map((event) => event.spot));
+    const box = view.width ? wholePicture(view)
+                           : widened(boundsOf(spots.length ? spots : view.paths.flat(), 250), 16 / 9, view);
+    const users = Math.max(1, own.reduce((sum, recording) => sum + recording.road_users, 0));
+    return {label, view, box, users, count: spots.length, field: heatField(spots, box)};
+  });
+  const peak = Math.max(1e-9, ...maps.map(({field, users}) => (field ? field.peak / users : 0)));
+  return maps.map(({label, view, box, users, count, field}) => {
+    if (!view) return html("p", {class: "note"}, `${label}: this site was not studied.`);
+    const shape = `aspect-ratio: ${(box.width * (view.pixel_aspect ?? 1)) / box.height}`;
+    const stretch = view.pixel_aspect && view.pixel_aspect !== 1 ? "none" : undefined;
+    return html("figure", {},
+        canvasOf(box, {class: "map", style: shape, preserveAspectRatio: stretch, role: "img", "aria-label": "Heat map"},
+                 backdrop(view), imageIn(box, heatImage(field, peak * users), {class: "heat"}), ...mapMarks(view, box)),
+        html("figcaption", {}, `${label ? label + ": " : ""}${count} in all; few `,
+             html("span", {class: "heat-key"}), " many conflicts for each road user"));
+  });
+}
+
+// The corners of road user 0 or 1 in a row of an event's replay.
+function cornersIn(row, user) {
+  return [0, 2, 4, 6].map((at) => row.slice(1 + 8 * user + at, 3 + 8 * user + at));
+}
+
+function replayRowAt(replay, time) {
+  const after = replay.findIndex((row) => row[0] >= time);
+  if (after <= 0) return replay.at(after);
+  const [a, b] = [replay[after - 1], replay[after]];
+  return a.map((value, i) => value + ((b[i] - value) * (time - a[0])) / (b[0] - a[0]));
+}
+
+function outlines(event, time) {
+  const row = replayRowAt(event.replay, time);
+  return ["first", "second"].map((name, user) => svg("polygon", {class: name, points: cornersIn(row, user).join(" ")}));
+}
+
+function trails(event) {
+  const centre = (corners) => [0, 1].map((axis) => (corners[0][axis] + corners[2][axis]) / 2);
+  return ["first", "second"].map((name, user) => svg("polyline", {
+    class: name, points: event.replay.map((row) => centre(cornersIn(row, user))).join(" ")}));
+}
+
+function surroundings(event, view, rows) {
+  const corners = rows.flatMap((row) => [...cornersIn(row, 0), ...cornersIn(row, 1)]);
+  return widened(boundsOf([event.spot, ...corners], view.width ? view.width / 16 : 40), 16 / 10, view);
+}
+
+function thumbnail(event, view) {
+  const box = surroundings(event, view, [replayRowAt(event.replay, 0)]);
+  const behind = event.picture ? [imageIn(wholePicture(view), link(event.picture))] : [backdrop(view), ...trails(event)];
+  return canvasOf(box, {}, ...behind, ...outlines(event, 0));
+}
+
+// Plays the event's clip, or else its tracks, for as long as it is in the page.
+function playIn(stage, event, view, speed) {
+  const moving = svg("g");
+  const [first, last] = [event.replay[0][0], event.replay.at(-1)[0]];
+  const video = event.clip && html("video", {src: link(event.clip), controls: "", loop: "", autoplay: "", playsinline: ""});
+  if (video) {
+    video.muted = true;
+    stage.replaceChildren(video, canvasOf(wholePicture(view), {preserveAspectRatio: "none"}, moving));
+  } else {
+    stage.replaceChildren(canvasOf(surroundings(event, view, event.replay), {}, backdrop(view), ...trails(event), moving));
+  }
+  let time = first;
+  let drawn = performance.now();
+  function draw() {
+    if (!moving.isConnected) return;
+    const now = performance.now();
+    if (video && video.playbackRate !== speed()) video.playbackRate = speed();
+    time = video ? event.clip_start + video.currentTime : time + ((now - drawn) / 1000) * speed();
+    if (!video && time > last + 0.5) time = first;
+    drawn = now;
+    moving.replaceChildren(...(video && (time < first - 0.2 || time > last + 0.2) ? [] : outlines(event, time)));
+    requestAnimationFrame(draw);
+  }
+  draw();
+}

@@ -1,0 +1,169 @@
+#include <cmath>
+
+#include <fmt/core.h>
+#include <nlohmann/json.hpp>
+
+#include "compare/bjontegaard.h"
+#include "compare/comparison.h"
+#include "core/csv_writer.h"
+
+namespace kdt::compare {
+namespace {
+
+using report::Json;
+
+Json or_null(std::optional<double> value) { return value ? Json(*value) : Json(); }
+
+std::string figure(const Json& value, const char* format) {
+  return value.is_null() ? "-" : fmt::format(fmt::runtime(format), value.get<double>());
+}
+
+std::vector<RatePoint> curve_of(const Result& result) {
+  std::vector<RatePoint> points;
+  points.reserve(result.trials.size());
+  for (const Trial& trial : result.trials) {
+    points.push_back({static_cast<double>(trial.bytes), trial.quality.psnr().all});
+  }
+  return points;
+}
+
+double mean_of(const Result& result, double Trial::* seconds) {
+  double sum = 0;
+  for (const Trial& trial : result.trials) sum += trial.*seconds;
+  return sum / static_cast<double>(result.trials.size());
+}
+
+/// The plain truth, whichever way it goes.
+std::string verdict(const std::string& ours, const std::string& theirs, std::optional<double> rate,
+                    std::optional<double> psnr) {
+  if (rate && std::abs(*rate) < 1) return fmt::format("{} is level with {}.", ours, theirs);
+  if (rate) {
+    return fmt::format("{} {} {}: it needs {:.1f}% {} bits for the same PSNR.", ours,
+                       *rate < 0 ? "beats" : "loses to", theirs, std::abs(*rate),
+                       *rate < 0 ? "fewer" : "more");
+  }
+  if (psnr) {
+    return fmt::format("{} {} {}: it is {:.1f} dB {} at the same size.", ours,
+                       *psnr > 0 ? "beats" : "loses to", theirs, std::abs(*psnr),
+                       *psnr > 0 ? "higher" : "lower");
+  }
+  return fmt::format(
+      "{} and {} share too little quality or size to be compared; try other --crf values.", ours,
+      theirs);
+}
+
+Json match(const Result& ours, const Result& theirs) {
+  const auto rate = bd_rate(curve_of(ours), curve_of(theirs));
+  const auto psnr = bd_psnr(curve_of(ours), curve_of(theirs));
+  return {
+      {"codec", ours.contender.name},
+      {"against", theirs.contender.name},
+      {"bd_rate", or_null(rate)},
+      {"bd_psnr", or_null(psnr)},
+      {"encode_time_ratio", mean_of(ours, &Trial::encode_s) / mean_of(theirs, &Trial::encode_s)},
+      {"decode_time_ratio", mean_of(ours, &Trial::decode_s) / mean_of(theirs, &Trial::decode_s)},
+      {"verdict", verdict(ours.contender.name, theirs.contender.name, rate, psnr)}};
+}
+
+Json describe(const Clip& clip, const Result& result) {
+  const auto frames = static_cast<double>(clip.frames());
+  Json json{{"name", result.contender.name},
+            {"settings", result.contender.settings},
+            {"encode_fps", frames / mean_of(result, &Trial::encode_s)},
+            {"decode_fps", frames / mean_of(result, &Trial::decode_s)}};
+  for (const Trial& trial : result.trials) {
+    json["points"].push_back(
+        {{"level", trial.level},
+         {"bytes", trial.bytes},
+         {"kbps", trial.bytes * 8e-3 * clip.format().frame_rate.value() / frames},
+         {"psnr", trial.quality.psnr().all},
+         {"ssim", trial.quality.ssim.all},
+         {"encode_seconds", trial.encode_s},
+         {"decode_seconds", trial.decode_s}});
+  }
+  return json;
+}
+
+Json describe_crops(const Clip& clip, const Comparison& comparison) {
+  const auto image = [&](const Picture& picture) {
+    return image_data_url(encode_png(picture, clip.format().colour));
+  };
+  Json crops = Json::array(
+      {Json{{"image", image(clip.showcase())}, {"label", "Original"}, {"figures", ""}}});
+  for (const Result& result : comparison.results) {
+    if (!result.at_equal_size) continue;
+    const Trial& trial = *result.at_equal_size;
+    crops.push_back(
+        {{"image", image(trial.crop)},
+         {"label", result.contender.name},
+         {"figures", fmt::format("{} bytes, {:.2f} dB", trial.bytes, trial.quality.psnr().all)}});
+  }
+  return crops;
+}
+
+}  // namespace
+
+Json as_json(const Clip& clip, const Comparison& comparison) {
+  Json json{{"file", comparison.name},          {"frames", clip.frames()},
+            {"whole_video", !clip.shortened()}, {"width", clip.format().width},
+            {"height", clip.format().height},   {"notes", comparison.notes},
+            {"comparisons", Json::array()},     {"codecs", Json::array()}};
+  for (const Result& result : comparison.results) {
+    json["codecs"].push_back(describe(clip, result));
+    for (const Result& other : comparison.results) {
+      if (result.contender.ours && !other.contender.ours)
+        json["comparisons"].push_back(match(result, other));
+    }
+  }
+  return json;
+}
+
+std::string as_table(const Json& json) {
+  std::string text =
+      fmt::format("{}: {}{} frames of {}x{}\n\n{:12}{:15}{:>10}{:>11}{:>13}{:>13}\n",
+                  json["file"].get<std::string>(), json["whole_video"] == true ? "" : "the first ",
+                  json["frames"].dump(), json["width"].dump(), json["height"].dump(), "Codec",
+                  "Against", "BD-rate", "BD-PSNR", "Encode time", "Decode time");
+  for (const Json& row : json["comparisons"]) {
+    text += fmt::format("{:12}{:15}{:>10}{:>11}{:>13}{:>13}\n", row["codec"].get<std::string>(),
+                        row["against"].get<std::string>(), figure(row["bd_rate"], "{:+.1f}%"),
+                        figure(row["bd_psnr"], "{:+.2f} dB"),
+                        figure(row["encode_time_ratio"], "{:.2f}x"),
+                        figure(row["decode_time_ratio"], "{:.2f}x"));
+  }
+  return text +
+         "\nA negative BD-rate means that kdt needs fewer bits; a time under 1x, that it is "
+         "faster.\n";
+}
+
+void write_csv(const Json& json, std::ostream& stream) {
+  std::vector<std::string> columns{"codec"};
+  for (const auto& item : json["codecs"][0]["points"][0].items()) columns.push_back(item.key());
+  CsvWriter csv(stream, columns);
+  for (const Json& codec : json["codecs"]) {
+    for (const Json& point : codec["points"]) {
+      csv.text(codec["name"].get<std::string>());
+      for (const Json& value : point) csv.number(value.get<double>(), 6);
+      csv.end_row();
+    }
+  }
+}
+
+std::string as_page(const Clip& clip, const Comparison& comparison, const Json& json) {
+  Json fields = json;
+  for (Json& row : fields["comparisons"]) {
+    row["lost"] = row["verdict"].get<std::string>().find(" loses to ") != std::string::npos;
+    row["bd_rate"] = figure(row["bd_rate"], "{:+.1f}%");
+    row["bd_psnr"] = figure(row["bd_psnr"], "{:+.2f} dB");
+    for (const char* key : {"encode_time_ratio", "decode_time_ratio"})
+      row[key] = figure(row[key], "{:.2f}×");
+  }
+  for (Json& codec : fields["codecs"]) {
+    for (const char* key : {"encode_fps", "decode_fps"}) codec[key] = figure(codec[key], "{:.1f}");
+  }
+  fields["crops"] = describe_crops(clip, comparison);
+  fields["crop_frame"] = clip.showcase_frame();
+  return report::render_page("compare", "Codecs on " + comparison.name, fields, json);
+}
+
+}  // namespace kdt::compare

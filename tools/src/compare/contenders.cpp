@@ -1,0 +1,106 @@
+#include "compare/contenders.h"
+
+#include <algorithm>
+#include <array>
+
+#include <fmt/core.h>
+
+#include "cli/signals.h"
+#include "kdt/archive.h"
+#include "media/ffmpeg_writer.h"
+
+namespace kdt::compare {
+namespace {
+
+enum class Scale : std::uint8_t { crf, quantiser, av1 };
+
+struct Peer {
+  const char* name;
+  const char* encoder;
+  const char* settings;
+  Scale scale = Scale::crf;
+};
+
+// Each is tuned for PSNR, which is what is measured, and has kdt's key-frame interval. Where a name
+// comes twice, the first encoder that is installed is used.
+constexpr std::array peers{
+    Peer{"xvid", "libxvid", "mbd=rd trellis=1 g=250 flags=+qscale global_quality={}*QP2LAMBDA",
+         Scale::quantiser},
+    Peer{"x264", "libx264", "preset=medium tune=psnr g=250 crf={}"},
+    Peer{"x264-live", "libx264", "preset=medium tune=psnr g=250 bf=0 rc-lookahead=0 crf={}"},
+    Peer{"x264-veryslow", "libx264", "preset=veryslow tune=psnr g=250 crf={}"},
+    Peer{"x265", "libx265",
+         "preset=medium tune=psnr crf={} "
+         "x265-params=log-level=none:info=0:keyint=250:pools=none:frame-threads=1"},
+    Peer{"av1", "libaom-av1", "cpu-used=6 tune=psnr g=250 b=0 crf={}", Scale::av1},
+    Peer{"av1", "libsvtav1", "preset=8 g=250 svtav1-params=lp=1 crf={}", Scale::av1},
+};
+
+void set_levels(Contender& contender, Scale scale, const std::vector<double>& crfs) {
+  contender.levels = crfs;
+  if (scale == Scale::crf) return;
+  const bool av1 = scale == Scale::av1;
+  contender.levels = av1 ? std::vector<double>{22, 36, 49, 61} : std::vector<double>{2, 4, 9, 20};
+  contender.lowest_level = 1;
+  contender.highest_level = av1 ? 63 : 31;
+  contender.whole_levels = true;
+}
+
+}  // namespace
+
+void run_alone(Graph& graph) {
+  const cli::StopOnSignal stopper(graph);
+  if (!cli::stop_requested()) graph.run(1);
+  if (cli::stop_requested())
+    throw Error("interrupted; a part of a comparison would mislead, so none is written");
+}
+
+std::vector<std::string> peer_names() {
+  std::vector<std::string> names;
+  for (const Peer& known : peers) {
+    if (names.empty() || names.back() != known.name) names.emplace_back(known.name);
+  }
+  return names;
+}
+
+Contender peer(const std::string& name, const std::vector<double>& crfs) {
+  Contender contender{.name = name};
+  const auto* found = std::ranges::find_if(
+      peers, [&](const Peer& known) { return known.name == name && has_encoder(known.encoder); });
+  if (found == peers.end()) return contender;
+  set_levels(contender, found->scale, crfs);
+  contender.settings =
+      fmt::format("{} {}", found->encoder, fmt::format(fmt::runtime(found->settings), "Q"));
+  contender.encode = [found](VideoSource& source, double level, const std::string& path) {
+    const auto writer = write_for_comparison(path, source.format(), found->encoder,
+                                             fmt::format(fmt::runtime(found->settings), level));
+    Graph graph;
+    graph.from(source).into(*writer);
+    run_alone(graph);
+  };
+  return contender;
+}
+
+Contender own_codec(const EncoderOptions& options, const std::vector<double>& crfs) {
+  constexpr std::array presets{"fast", "medium", "slow"};
+  const char* mode = options.mode == CodecMode::mesh ? "mesh" : "hybrid";
+  Contender contender{.name = fmt::format("kdt {}", mode),
+                      .settings = fmt::format("kdt encode --mode {} --preset {}{} --crf Q", mode,
+                                              presets[static_cast<int>(options.preset)],
+                                              options.live ? " --live" : ""),
+                      .ours = true,
+                      .levels = crfs};
+  contender.encode = [options](VideoSource& source, double level, const std::string& path) {
+    EncoderOptions chosen = options;
+    chosen.crf = level;
+    chosen.threads = 1;
+    Encoder encoder(source.format(), chosen);
+    ArchiveWriter writer(path, source.format(), encoder.header(), {.live = chosen.live});
+    Graph graph;
+    encoder.connect(graph.from(source)).into(writer);
+    run_alone(graph);
+  };
+  return contender;
+}
+
+}  // namespace kdt::compare
