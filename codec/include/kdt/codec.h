@@ -40,7 +40,7 @@ struct Packet {
 };
 
 struct EncoderOptions {
-  CodecMode mode = CodecMode::mesh;
+  CodecMode mode = CodecMode::hybrid;
   /// From 0 to 51; lower is better and larger.
   double crf = 23;
   /// If above zero, the quality follows this mean rate and `crf` is ignored.

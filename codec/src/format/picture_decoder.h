@@ -16,10 +16,11 @@ class BitLedger {
       : reader_(&reader), bytes_by_part_(&bytes_by_part), booked_bits_(reader.bits_so_far()) {}
 
   /// Books all that was read since the last call.
-  void book(const char* part) {
-    const double bits = reader_->bits_so_far();
-    (*bytes_by_part_)[part] += (bits - booked_bits_) / 8;
-    booked_bits_ = bits;
+  void book(const char* part) { book_part(part, reader_->bits_so_far() - booked_bits_); }
+  /// Books only some of it.
+  void book_part(const char* part, double bits) {
+    (*bytes_by_part_)[part] += bits / 8;
+    booked_bits_ += bits;
   }
 
  private:

@@ -12,7 +12,7 @@ namespace {
 
 constexpr double crf_per_halving = 8;
 
-double error_per_bit_at(double crf) { return 60 * std::exp2((crf - 23) / 3.5); }
+double mesh_error_per_bit(double crf) { return 60 * std::exp2((crf - 23) / 3.5); }
 
 std::int64_t squared_error(const Picture& a, const Picture& b) {
   std::int64_t sum = 0;
@@ -233,7 +233,7 @@ void MeshCoder::code_sampled(RangeWriter& writer, const AnalysedFrame& item, boo
 void MeshCoder::code_fitted(RangeWriter& writer, const AnalysedFrame& item, bool key, double crf) {
   const Picture& source = *item.frame.picture;
   const MomentTables tables(source);
-  FitGoal goal{error_per_bit_at(crf), fixed_vertex_count(), syntax_.settings().lattice};
+  FitGoal goal{mesh_error_per_bit(crf), fixed_vertex_count(), syntax_.settings().lattice};
   // What a key picture gets right stays right for many frames.
   if (key) goal.error_per_bit /= std::min<double>(std::sqrt(options_.gop), 3);
   if (goal.vertices > 0) goal.error_per_bit = key ? 0 : key_error_per_bit_;
@@ -246,7 +246,7 @@ void MeshCoder::code_fitted(RangeWriter& writer, const AnalysedFrame& item, bool
     newborn = mesh_.ids();
   }
   LevelChooser chooser(mesh_, newborn, source, tables, syntax_.settings(),
-                       fitter.error_per_bit() * 0.6);
+                       fitter.error_per_bit() * 0.6F);
   syntax_.code_colours(writer, mesh_, newborn, key,
                        [&](const ColourQuestion& question) { return chooser.choose(question); });
 }

@@ -4,6 +4,7 @@
 
 #include "mesh/render.h"
 #include "mesh_encoder/colour_solver.h"
+#include "stream_encoder/star.h"
 
 namespace kdt {
 namespace {
@@ -74,41 +75,29 @@ TriangleMoments MeshFitter::moments(int a, int b, int c) const {
   return tables_->moments({shape_.point(a), shape_.point(b), shape_.point(c)});
 }
 
-/// The error of the Delaunay triangles that would fill the ring from `first` to `last`.
-double MeshFitter::error_of_fill(int first, int last) const {
-  const GridPoint a = shape_.point(ring_[last]);
-  const GridPoint b = shape_.point(ring_[first]);
-  int apex = -1;
-  for (int k = first + 1; k < last; ++k) {
-    const GridPoint c = shape_.point(ring_[k]);
-    if (orientation(a, b, c) <= 0) continue;
-    if (apex < 0 || encloses(a, b, shape_.point(ring_[apex]), c)) apex = k;
-  }
-  if (apex < 0) return 0;
-  const std::array ids{ring_[first], ring_[apex], ring_[last]};
-  return moments(ids[0], ids[1], ids[2])
-             .error({colours_[ids[0]], colours_[ids[1]], colours_[ids[2]]}) +
-         error_of_fill(first, apex) + error_of_fill(apex, last);
+double MeshFitter::error_of(const GridDelaunay::Triangle& triangle) const {
+  const auto [a, b, c] = triangle;
+  return moments(a, b, c).error({colours_[a], colours_[b], colours_[c]});
 }
 
 MeshFitter::Worth MeshFitter::worth(int id) {
   const bool surrounded = shape_.neighbours(id, ring_);
-  const int count = static_cast<int>(ring_.size());
   double error = 0;
+  for_each_fill_triangle(shape_, ring_, [&](const auto& triangle) { error += error_of(triangle); });
   Colour3 pull{};
   Colour3 stiffness{0.05, 0.05, 0.05};
-  for (int k = 0; k < count - !surrounded; ++k) {
-    const int b = ring_[k];
-    const int c = ring_[(k + 1) % count];
+  for_each_star_triangle(id, ring_, surrounded, [&](const auto& corners) {
+    const int b = corners[1];
+    const int c = corners[2];
     const TriangleMoments triangle = moments(id, b, c);
-    error += triangle.error({colours_[id], colours_[b], colours_[c]});
+    error -= triangle.error({colours_[id], colours_[b], colours_[c]});
     for (int plane = 0; plane < 3; ++plane) {
       const auto& gram = triangle.gram_of(plane)[0];
       pull[plane] += triangle.target[plane][0] - gram[0] * colours_[id][plane] -
                      gram[1] * colours_[b][plane] - gram[2] * colours_[c][plane];
       stiffness[plane] += gram[0];
     }
-  }
+  });
   double gain = 0;
   Colour3 best = colours_[id];
   for (int plane = 0; plane < 3; ++plane) {
@@ -117,8 +106,8 @@ MeshFitter::Worth MeshFitter::worth(int id) {
   }
   // A survivor has to pay for a new colour.
   if (is_survivor(id)) gain -= (birth_bits - step_bits) * goal_.error_per_bit;
-  if (gain <= 0) return {error_of_fill(0, count - 1) - error, colours_[id]};
-  return {error_of_fill(0, count - 1) - error + gain, best};
+  if (gain <= 0) return {error, colours_[id]};
+  return {error + gain, best};
 }
 
 /// What the vertex costs where it now is, against not having it.
@@ -171,9 +160,8 @@ int MeshFitter::seed(double least_error, int most) {
   };
   std::vector<Seed> seeds;
   for (const auto& triangle : shape_.triangles()) {
-    const auto [a, b, c] = triangle;
-    const double error = moments(a, b, c).error({colours_[a], colours_[b], colours_[c]});
-    if (error > least_error + 0.5) seeds.push_back({error, worst_place(triangle), a});
+    const double error = error_of(triangle);
+    if (error > least_error + 0.5) seeds.push_back({error, worst_place(triangle), triangle[0]});
   }
   std::ranges::stable_sort(seeds, std::greater(), &Seed::error);
   int added = 0;

@@ -36,7 +36,7 @@ class MeshFitter {
 
   bool is_survivor(int id) const { return id < std::ssize(survivor_) && survivor_[id]; }
   TriangleMoments moments(int a, int b, int c) const;
-  double error_of_fill(int first, int last) const;
+  double error_of(const GridDelaunay::Triangle& triangle) const;
   Worth worth(int id);
   double bits(int id) const;
   GridPoint worst_place(const GridDelaunay::Triangle& triangle) const;

@@ -5,8 +5,10 @@
 #include "format/packet_frame.h"
 #include "format/stream_header.h"
 #include "format/symbols.h"
+#include "hybrid/hybrid_decoder.h"
 #include "kdt/codec.h"
 #include "mesh/mesh_decoder.h"
+#include "stream/scaling.h"
 #include "stream/wireframe.h"
 
 namespace kdt {
@@ -25,6 +27,19 @@ VideoFormat shown_format(VideoFormat format, const DecoderOptions& options) {
   return format;
 }
 
+std::unique_ptr<PictureDecoder> make_picture_decoder(const StreamHeader& header,
+                                                     const VideoFormat& shown,
+                                                     const DecoderOptions& options) {
+  if (header.mode == CodecMode::mesh)
+    return std::make_unique<MeshDecoder>(header.format, shown, options.render);
+  if (options.render == Render::interpolate) {
+    throw UsageError(
+        "it is in hybrid mode, which always warps: its mesh has no colours to interpolate");
+  }
+  return std::make_unique<HybridDecoder>(header.format.width, header.format.height,
+                                         options.threads);
+}
+
 }  // namespace
 
 struct Decoder::State {
@@ -32,7 +47,7 @@ struct Decoder::State {
       : header(read_stream_header(header_bytes)),
         options(std::move(decoder_options)),
         format(shown_format(header.format, options)),
-        pictures(std::make_unique<MeshDecoder>(header.format, format, options.render)) {}
+        pictures(make_picture_decoder(header, format, options)) {}
 
   std::optional<Picture> decode(const OpenedPacket& packet) {
     RangeReader reader(packet.coded);
@@ -106,6 +121,9 @@ void Decoder::push(Packet packet, const Emit<Frame>& emit) {
   statistics.vertices += state.pictures->mesh().size();
   statistics.bytes_by_part["checksums"] +=
       static_cast<double>(packet.bytes.size() - opened->coded.size());
+  if (picture->width() != state.format.width || picture->height() != state.format.height) {
+    picture = scale_picture(*picture, state.format.width, state.format.height);
+  }
   if (state.options.wireframe) {
     const VideoFormat& coded = state.header.format;
     draw_wireframe(state.pictures->mesh(), coded.width, coded.height, *picture);

@@ -4,6 +4,7 @@
 
 #include "format/packet_frame.h"
 #include "format/stream_header.h"
+#include "hybrid_encoder/hybrid_coder.h"
 #include "kdt/codec.h"
 #include "mesh_encoder/mesh_coder.h"
 #include "motion/analysis.h"
@@ -91,11 +92,20 @@ Encoder::Encoder(const VideoFormat& format, const EncoderOptions& options)
     : stages_(new Stages{write_stream_header({format, options.mode}), SizeCheck(format)}) {
   // What no decoder would accept is refused now.
   read_stream_header(stages_->header);
-  auto coder = std::make_unique<MeshCoder>(format, settled(options));
-  stages_->selector = std::make_unique<FeatureSelector>(coder->feature_options());
-  stages_->matcher = std::make_unique<BlockMatcher>(FieldSearch().still_error);
-  stages_->coder = std::move(coder);
+  if (options.mode == CodecMode::mesh) {
+    auto coder = std::make_unique<MeshCoder>(format, settled(options));
+    stages_->selector = std::make_unique<FeatureSelector>(coder->feature_options());
+    stages_->matcher = std::make_unique<BlockMatcher>(FieldSearch().still_error);
+    stages_->coder = std::move(coder);
+  } else {
+    auto coder = std::make_unique<HybridCoder>(format, settled(options));
+    stages_->selector = std::make_unique<FeatureSelector>(FeatureOptions());
+    stages_->matcher = std::make_unique<BlockMatcher>(coder->still_error());
+    stages_->coder = std::move(coder);
+  }
 }
+
+std::vector<std::string> Encoder::tool_names() { return HybridSettings::tool_names(); }
 
 Encoder::~Encoder() = default;
 

@@ -21,6 +21,8 @@ class RateControl {
 
   /// Learns what frames cost, in a trial or for real.
   void observe(bool key, int frames, std::size_t bytes, double crf);
+  /// Drops what it has observed.
+  void forget() { other_bits_.reset(); }
   /// Books frames that have been written.
   void spend(int frames, std::size_t bytes, double seconds);
 

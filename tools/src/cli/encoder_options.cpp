@@ -55,6 +55,10 @@ void declare_mode_options(Options& options, EncoderOptions& target) {
                  {{"mad", MatchMetric::mad}, {"msd", MatchMetric::msd}, {"pdc", MatchMetric::pdc}},
                  "Mesh mode: how blocks around the vertices are compared");
   options.value("seed", "N", target.seed, "Mesh mode: the seed for random points");
+  options
+      .value("without", "TOOL", target.disabled_tools,
+             "Hybrid mode: switch a tool off, to see what it is worth; may be repeated")
+      .choices = Encoder::tool_names();
 }
 
 EncoderOptions checked_encoder_options(const Context& context, EncoderOptions options) {
@@ -65,6 +69,9 @@ EncoderOptions checked_encoder_options(const Context& context, EncoderOptions op
     if (options.mode != CodecMode::mesh && context.given(name)) {
       throw UsageError(fmt::format("--{} is for mesh mode; add --mode mesh", name));
     }
+  }
+  if (options.mode == CodecMode::mesh && context.given("without")) {
+    throw UsageError("--without is for hybrid mode");
   }
   options.threads = context.threads();
   return options;

@@ -1,0 +1,71 @@
+#include "hybrid/hybrid_decoder.h"
+
+#include "hybrid/deblock.h"
+#include "hybrid/reconstruction.h"
+#include "hybrid/tree_syntax.h"
+#include "hybrid/vertex_syntax.h"
+#include "hybrid/wiener.h"
+
+namespace kdt {
+
+HybridDecoder::HybridDecoder(int width, int height, int threads)
+    : width_(width),
+      height_(height),
+      pool_(threads),
+      sequence_(width, height),
+      trees_(trees_covering(width), trees_covering(height)),
+      spare_(width, height) {}
+
+Picture HybridDecoder::decode(RangeReader& reader, bool key, BitLedger& ledger) {
+  if (key) {
+    sequence_ = Sequence(width_, height_);
+    if (reader.raw(1, 0)) decode_picture(reader, true, ledger);
+  }
+  if (key || !sequence_.code_repeat(reader, false)) {
+    for (int count = 0; !sequence_.next_is_ready(); ++count) {
+      require(count < Sequence::most_pictures_per_packet, "a packet holds too many pictures");
+      decode_picture(reader, false, ledger);
+    }
+    shown_ = &sequence_.show_next();
+  }
+  ledger.book("headers");
+  return shown_->image.to_picture(width_, height_);
+}
+
+void HybridDecoder::decode_picture(RangeReader& reader, bool is_background, BitLedger& ledger) {
+  auto picture = sequence_.begin_picture(reader, {}, is_background);
+  TierMemory& memory = sequence_.memory_of(*picture);
+  ledger.book("headers");
+  if (!picture->is_intra()) {
+    picture->mesh = code_mesh(reader, memory.models.mesh, Sequence::parent_mesh(*picture),
+                              picture->mesh.times, {});
+    picture->field = WarpField(picture->mesh);
+    ledger.book("motion mesh");
+  }
+  double coefficient_bits = 0;
+  for (int row = 0; row < trees_.rows(); ++row) {
+    for (int column = 0; column < trees_.columns(); ++column) {
+      coefficient_bits += code_tree(reader, memory.models, *picture, column * tree_side,
+                                    row * tree_side, trees_(column, row));
+    }
+  }
+  if (picture->is_intra()) {
+    ledger.book(is_background ? "background pictures" : "intra pictures");
+  } else {
+    ledger.book_part("residual", coefficient_bits);
+    ledger.book("block modes");
+  }
+  std::array<WienerFilters, 3> filters;
+  for (int plane = 0; plane < 3; ++plane) {
+    code_filters(reader, memory.models.filter, plane, memory.filters[plane], filters[plane]);
+  }
+  ledger.book("loop filters");
+
+  run_wavefront(pool_, trees_.columns(), trees_.rows(),
+                [&](int column, int row) { reconstruct_tree(trees_(column, row), *picture); });
+  deblock(*picture, pool_);
+  apply_wiener(filters, *picture, spare_, pool_);
+  sequence_.store(std::move(picture), is_background);
+}
+
+}  // namespace kdt

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "core/worker_pool.h"
+#include "format/picture_decoder.h"
+#include "hybrid/sequence.h"
+
+namespace kdt {
+
+class HybridDecoder final : public PictureDecoder {
+ public:
+  HybridDecoder(int width, int height, int threads);
+
+  Picture decode(RangeReader& reader, bool key, BitLedger& ledger) override;
+  const GridDelaunay& mesh() const override { return shown_->mesh.shape; }
+
+ private:
+  void decode_picture(RangeReader& reader, bool is_background, BitLedger& ledger);
+
+  int width_;
+  int height_;
+  WorkerPool pool_;
+  Sequence sequence_;
+  const CodedPicture* shown_ = nullptr;
+  Grid<Tree> trees_;
+  Image spare_;
+};
+
+}  // namespace kdt

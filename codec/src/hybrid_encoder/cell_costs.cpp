@@ -1,0 +1,79 @@
+#include "hybrid_encoder/cell_costs.h"
+
+namespace kdt {
+
+CellCosts::CellCosts(const PictureTask& task, const PlannedPicture& plan,
+                     const std::array<HalfSamples*, 2>& references)
+    : task_(task),
+      references_(references),
+      active_(task.weights.columns(), task.weights.rows()),
+      unmoved_(task.weights.columns(), task.weights.rows()) {
+  if (plan.matches[0].empty() || !task.settings.motion) return;
+  constexpr float to_samples = sample_scale * sample_scale;
+  const float least_gain = tuned("ag", 0.7) * task.settings.impatience;
+  for (int row = 0; row < active_.rows(); ++row) {
+    for (int column = 0; column < active_.columns(); ++column) {
+      const float weight = task.weights(column, row);
+      float gain = 0;
+      for (const MotionField& field : plan.matches) {
+        if (!field.empty())
+          gain = std::max(gain, field(column, row).unmoved_error - field(column, row).error);
+      }
+      if (gain * to_samples * weight < least_gain) continue;
+
+      const int x = column * cell_side;
+      const int y = row * cell_side;
+      const auto still = errors(x, y, cell_side, {}, {});
+      float least = std::ranges::min(still);
+      if (task.settings.background) {
+        float error = 0;
+        kernels_.square_errors(task.source.at(0, x, y), task.picture.background->at(0, x, y),
+                               cell_side, 1, &error);
+        least = std::min(least, error);
+      }
+      const float intra =
+          eventual_cost(plan.source->detail(column, row) * to_samples * weight) + tuned("ic", 12);
+      unmoved_(column, row) = std::min(eventual_cost(least * weight), intra);
+      active_(column, row) = unmoved_(column, row) > 2 * least_gain;
+    }
+  }
+}
+
+std::array<float, 3> CellCosts::errors(int x, int y, int side, Offset first_32nds,
+                                       Offset second_32nds) const {
+  return kernels_.patch_errors(
+      task_.source.at(0, x, y),
+      {references_[0]->patch(x, y, first_32nds), references_[1]->patch(x, y, second_32nds)},
+      references_[0]->stride(), side);
+}
+
+float CellCosts::cost_of(int column, int row, const std::array<float, 3>& errors) const {
+  return eventual_cost(std::min(std::min(errors[0], errors[1]) * tuned("un", 1.05), errors[2]) *
+                       task_.weights(column, row));
+}
+
+float CellCosts::shifted(int column, int row, const OffsetPair& offsets) const {
+  return cost_of(column, row,
+                 errors(column * cell_side, row * cell_side, cell_side, to_32nds(offsets[0]),
+                        to_32nds(offsets[1])));
+}
+
+float CellCosts::warped(int column, int row, const std::array<TriangleWarp, 2>& warps) const {
+  const auto part = [&](int x, int y, int side) {
+    return errors(x, y, side, warps[0].offset_32nds(x + side / 2, y + side / 2),
+                  warps[1].offset_32nds(x + side / 2, y + side / 2));
+  };
+  // A gentle bend changes little within a cell.
+  if (!warps[0].bends_within(tuned("wb", 12)))
+    return cost_of(column, row, part(column * cell_side, row * cell_side, cell_side));
+  constexpr int half = cell_side / 2;
+  std::array<float, 3> sums{};
+  for (int quarter = 0; quarter < 4; ++quarter) {
+    const auto quarters =
+        part(column * cell_side + quarter % 2 * half, row * cell_side + quarter / 2 * half, half);
+    for (int k = 0; k < 3; ++k) sums[k] += quarters[k];
+  }
+  return cost_of(column, row, sums);
+}
+
+}  // namespace kdt

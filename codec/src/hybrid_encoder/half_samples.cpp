@@ -1,0 +1,36 @@
+#include "hybrid_encoder/half_samples.h"
+
+#include <utility>
+
+#include "hybrid/inter.h"
+
+namespace kdt {
+
+void HalfSamples::reset(const SamplePlane& luma) {
+  luma_ = &luma;
+  const int columns = (luma.width() + 2 * margin) / tile_side + 1;
+  const int rows = (luma.height() + 2 * margin) / tile_side + 1;
+  if (filled_.empty()) {
+    for (SamplePlane& plane : planes_) plane = SamplePlane(columns * tile_side, rows * tile_side);
+  }
+  last_ = {(luma.width() + 2 * margin - cell_side - 1) * 32,
+           (luma.height() + 2 * margin - cell_side - 1) * 32};
+  filled_ = ready_ = Grid<std::uint8_t>(columns, rows);
+}
+
+void HalfSamples::prepare(int tile_column, int tile_row) {
+  for (int corner = 0; corner < 4; ++corner) {
+    const int column = tile_column + corner % 2;
+    const int row = tile_row + corner / 2;
+    if (!filled_.contains(column, row) || std::exchange(filled_(column, row), 1)) continue;
+    const Rectangle tile{column * tile_side - margin, row * tile_side - margin, tile_side,
+                         tile_side};
+    for (int k = 0; k < 4; ++k) {
+      read_shifted(*luma_, tile, {k % 2 * 16, k / 2 * 16},
+                   planes_[k].at(column * tile_side, row * tile_side));
+    }
+  }
+  ready_(tile_column, tile_row) = 1;
+}
+
+}  // namespace kdt

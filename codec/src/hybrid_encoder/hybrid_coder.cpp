@@ -1,0 +1,148 @@
+#include "hybrid_encoder/hybrid_coder.h"
+
+#include <utility>
+
+#include "hybrid_encoder/temporal_filter.h"
+
+namespace kdt {
+namespace {
+
+constexpr double crf_per_halving = 5.5;
+
+Packet packet_for(const Frame& frame, RangeWriter& writer, bool key) {
+  return {writer.finish(), key, frame.time_us, frame.duration_us, frame.sound};
+}
+
+std::size_t bytes_in(const std::vector<Packet>& packets) {
+  std::size_t bytes = 0;
+  for (const Packet& packet : packets) bytes += packet.bytes.size();
+  return bytes;
+}
+
+}  // namespace
+
+HybridCoder::HybridCoder(const VideoFormat& format, const EncoderOptions& options)
+    : width_(format.width),
+      height_(format.height),
+      settings_(options),
+      on_reconstruction_(options.on_reconstruction),
+      pool_(options.threads),
+      rate_(options, format.frame_rate, crf_per_halving),
+      lookahead_(settings_, pool_),
+      pictures_(width_, height_, settings_, pool_),
+      sequence_(width_, height_),
+      crf_(rate_.crf(0, {})) {}
+
+float HybridCoder::still_error() const { return static_cast<float>(1 * error_per_bit_at(crf_)); }
+
+void HybridCoder::push(AnalysedFrame item, const Emit<Packet>& emit) {
+  if (const auto repeat = lookahead_.push(std::move(item), error_per_bit_at(crf_))) {
+    Packet packet = repeat_packet(*repeat);
+    rate_.observe(false, 1, packet.bytes.size(), crf_);
+    rate_.spend(1, packet.bytes.size(), static_cast<double>(packet.duration_us) / 1e6);
+    report_shown();
+    emit(std::move(packet));
+  }
+  code_ready_groups(emit);
+}
+
+void HybridCoder::flush(const Emit<Packet>& emit) {
+  lookahead_.close(error_per_bit_at(crf_));
+  code_ready_groups(emit);
+}
+
+double HybridCoder::next_crf() const {
+  const PictureGroup& group = lookahead_.groups().front();
+  int first_frame = settings_.gop;
+  for (const PlannedPicture& picture : group.pictures)
+    first_frame = std::min(first_frame, picture.source->frame_in_gop);
+  return rate_.crf(group.is_key() ? 0 : settings_.gop - first_frame, lookahead_.seconds_left());
+}
+
+/// A key frame can take most of ten seconds' bits, so the first is tried out, with the group after
+/// it, before the rate control commits to a quality.
+void HybridCoder::rehearse() {
+  for (int round = 0; round < 3; ++round) {
+    const double crf = next_crf();
+    if (round > 0 && std::abs(crf - crf_) < 1.5) return;
+    crf_ = crf;
+    lookahead_.weigh(error_per_bit_at(crf_));
+    rate_.forget();
+    for (const PictureGroup& group : lookahead_.groups()) {
+      const auto packets = code_group(group, crf_, false);
+      rate_.observe(group.is_key(), static_cast<int>(packets.size()), bytes_in(packets), crf_);
+      if (!group.is_key() || lookahead_.groups().size() == 1 || lookahead_.groups()[1].is_key())
+        break;
+    }
+  }
+}
+
+void HybridCoder::code_ready_groups(const Emit<Packet>& emit) {
+  for (; lookahead_.is_ready(); lookahead_.pop()) {
+    if (rate_.active() && !std::exchange(rehearsed_, true)) rehearse();
+    crf_ = next_crf();
+    lookahead_.weigh(error_per_bit_at(crf_));
+    const PictureGroup& group = lookahead_.groups().front();
+    std::vector<Packet> packets = code_group(group, crf_, true);
+    rate_.observe(group.is_key(), static_cast<int>(packets.size()), bytes_in(packets), crf_);
+    for (Packet& packet : packets) {
+      rate_.spend(1, packet.bytes.size(), static_cast<double>(packet.duration_us) / 1e6);
+      emit(std::move(packet));
+    }
+  }
+}
+
+/// Each packet holds the pictures that must be decoded before its frame can be shown.
+std::vector<Packet> HybridCoder::code_group(const PictureGroup& group, double crf, bool for_real) {
+  const double error_per_bit = error_per_bit_at(crf);
+  std::vector<const SourcePicture*> in_display_order(group.pictures.size());
+  std::ranges::transform(group.pictures, in_display_order.begin(),
+                         [](const PlannedPicture& plan) { return plan.source.get(); });
+  std::ranges::sort(in_display_order, {}, &SourcePicture::time);
+
+  std::vector<Packet> packets;
+  auto next = group.pictures.begin();
+  for (const SourcePicture* source : in_display_order) {
+    RangeWriter writer;
+    if (group.is_key()) {
+      sequence_ = Sequence(width_, height_);
+      if (writer.raw(1, group.background != nullptr)) {
+        pictures_.code(writer, sequence_, nullptr, *group.background, group.background_importance,
+                       error_per_bit);
+      }
+    } else {
+      sequence_.code_repeat(writer, false);
+    }
+    while (!sequence_.next_is_ready()) code_picture(writer, *next++, error_per_bit);
+    shown_ = &sequence_.show_next();
+    for (const Frame& frame : source->frames) {
+      packets.push_back(&frame == source->frames.data() ? packet_for(frame, writer, group.is_key())
+                                                        : repeat_packet(frame));
+      if (for_real) report_shown();
+    }
+  }
+  return packets;
+}
+
+void HybridCoder::code_picture(RangeWriter& writer, const PlannedPicture& plan,
+                               double error_per_bit) {
+  int radius =
+      settings_.temporal_filter && plan.tier <= 2 ? settings_.filter_radius >> plan.tier : 0;
+  if (!settings_.reordering && plan.tier > 0) radius = 0;
+  if (settings_.live) radius = 0;
+  const Image source =
+      filter_in_time(lookahead_.window(), *plan.source, radius, error_per_bit, pool_);
+  pictures_.code(writer, sequence_, &plan, source, plan.importance, error_per_bit);
+}
+
+Packet HybridCoder::repeat_packet(const Frame& frame) {
+  RangeWriter writer;
+  sequence_.code_repeat(writer, true);
+  return packet_for(frame, writer, false);
+}
+
+void HybridCoder::report_shown() const {
+  if (on_reconstruction_) on_reconstruction_(shown_->image.to_picture(width_, height_));
+}
+
+}  // namespace kdt

@@ -1,0 +1,158 @@
+#include "hybrid_encoder/inter_search.h"
+
+#include "format/range_coder.h"
+
+namespace kdt {
+
+bool InterSearch::may_move(const Rectangle& area) const {
+  for (int y = area.y; y < area.y + area.height; y += cell_side) {
+    const std::uint8_t* row = &may_move_(area.x / cell_side, y / cell_side);
+    if (std::any_of(row, row + area.width / cell_side, std::identity())) return true;
+  }
+  return false;
+}
+
+/// Best first.
+void InterSearch::list_candidates(const Block& shape, const Surroundings& around) {
+  candidates_.clear();
+  const auto offer = [&](Motion motion, float guide_bits) {
+    BitCounter counter{guide_bits};
+    code_origin(counter, models_.block, around, motion);
+    candidates_.push_back(
+        {motion, counter.bits,
+         counter.bits + predictions_.score(motion, shape.area(), false).eventual});
+  };
+  const auto offer_guide = [&](std::int16_t guide) {
+    BitCounter counter;
+    code_intra(counter, models_.block, around, false);
+    code_guide(counter, models_.block, around, guide);
+    offer({guide, Origin::first}, counter.bits);
+    if (guide == Motion::still && task_.settings.background)
+      offer({guide, Origin::background}, counter.bits);
+    if (!around.has_second_reference) return;
+    offer({guide, Origin::second}, counter.bits);
+    offer({guide, Origin::both}, counter.bits);
+  };
+  offer_guide(Motion::still);
+  const bool neighbours_move =
+      around.count_inter([](Motion other) { return other.guide != Motion::still; }) > 0;
+  if (may_move(shape.area()) || (neighbours_move && 1)) {
+    if (task_.settings.warping) offer_guide(Motion::warp);
+    const int vertices = std::min<int>(around.vertex_count, shape.log_size == tree_log ? 2 : 5);
+    for (int i = 0; i < vertices && task_.settings.tearing; ++i) offer_guide(around.vertices[i]);
+  }
+  const auto ranked =
+      std::min<std::ptrdiff_t>(std::ssize(candidates_), task_.settings.inter_trials + 1);
+  std::ranges::partial_sort(candidates_, candidates_.begin() + ranked, {}, &Candidate::eventual);
+}
+
+void InterSearch::measure_quarters(const Block& shape) {
+  gain_from_quarters_ = 0;
+  const int half = shape.size() / 2;
+  for (int quarter = 0; quarter < 4 && shape.log_size > cell_log; ++quarter) {
+    const Rectangle area{shape.x + quarter % 2 * half, shape.y + quarter / 2 * half, half, half};
+    const float with_best = predictions_.score(candidates_.front().motion, area, false).eventual;
+    float least = with_best;
+    for (const Candidate& candidate : candidates_) {
+      least = std::min(least, predictions_.score(candidate.motion, area, false).eventual);
+    }
+    gain_from_quarters_ += with_best - least;
+  }
+}
+
+void InterSearch::try_residual(const Block& shape, const Candidate& candidate, bool quartered,
+                               int kinds, const Surroundings& around, int expected_qp,
+                               Trial& best) {
+  trial_.start(shape);
+  Block& block = trial_.block;
+  block.motion = candidate.motion;
+  block.has_residual = true;
+  block.quartered = quartered;
+  BitCounter counter{candidate.bits};
+  code_has_residual(counter, models_.block, around, block);
+  code_quartered(counter, models_.block, block);
+  const float weight =
+      residuals_.error_of({0, block.x, block.y, block.log_size}, prediction(block, 0)).weight;
+  trial_.bits = counter.bits + residuals_.choose_qp(block, weight, expected_qp);
+  for (int plane = 0; plane < 3; ++plane) {
+    const int shift = subsampling_shift(plane);
+    for (int index = 0; index < block.unit_count(plane); ++index) {
+      const UnitPlace place = block.unit_place(plane, index);
+      residuals_.code_unit(
+          trial_, plane, index,
+          predictions_.samples(block.motion, plane, place.x << shift, place.y << shift), kinds);
+      if (trial_.cost() >= best.cost()) return;
+    }
+  }
+  if (!trial_.multiples.empty()) std::swap(trial_, best);
+}
+
+/// Also replaces the estimated error by the true one.
+void InterSearch::reconstruct(Trial& trial, TreeSamples& out) {
+  const Block& block = trial.block;
+  trial.error = 0;
+  for (int plane = 0; plane < 3; ++plane) {
+    const int shift = subsampling_shift(plane);
+    const View samples = out.at(plane, block.x, block.y);
+    copy_samples(prediction(block, plane), block.area().in_plane(plane).extent(), samples);
+    for (int index = 0; index < block.unit_count(plane); ++index) {
+      const UnitPlace place = block.unit_place(plane, index);
+      residuals_.add_residual(trial, plane, index,
+                              out.at(plane, place.x << shift, place.y << shift));
+    }
+    trial.error +=
+        residuals_
+            .error_of({plane, block.x >> shift, block.y >> shift, block.log_size - shift}, samples)
+            .weighted;
+  }
+}
+
+void InterSearch::search(const Block& shape, const Surroundings& around, int expected_qp,
+                         Trial& best, TreeSamples& reconstructed) {
+  list_candidates(shape, around);
+  measure_quarters(shape);
+  const HybridSettings& settings = task_.settings;
+  int contenders = 0;
+  best.error = std::numeric_limits<float>::infinity();
+  for (const Candidate& candidate : candidates_) {
+    if (contenders > settings.inter_trials ||
+        candidate.eventual > candidates_.front().eventual * 1.15F + 3)
+      break;
+    ++contenders;
+    trial_.start(shape);
+    trial_.block.motion = candidate.motion;
+    BitCounter counter{candidate.bits};
+    code_has_residual(counter, models_.block, around, trial_.block);
+    trial_.bits = counter.bits;
+    trial_.error = predictions_.score(candidate.motion, shape.area(), true).weighted_error;
+    if (trial_.cost() < best.cost()) std::swap(trial_, best);
+  }
+
+  const auto samples = static_cast<float>(shape.size() * shape.size());
+  if (best.error < 12 + 0.08F * settings.impatience * samples) return;
+  // A residual is wasted on a block that is plainly going to be split.
+  if (gain_from_quarters_ > 60 / settings.impatience + 0.1F * candidates_.front().eventual) return;
+  with_residual_.bits = 0;
+  with_residual_.error = best.cost() + 4;
+  with_residual_.block.has_residual = false;
+  const Candidate* chosen = nullptr;
+  for (int i = 0; i < std::min(contenders, settings.inter_trials) && (i == 0 || chosen != nullptr);
+       ++i) {
+    const float before = with_residual_.cost();
+    try_residual(shape, candidates_[i], shape.log_size == tree_log, 1, around, expected_qp,
+                 with_residual_);
+    if (with_residual_.cost() < before) chosen = &candidates_[i];
+  }
+  if (chosen == nullptr) return;
+  if (settings.transform_trials > 1 && shape.log_size < tree_log) {
+    try_residual(shape, *chosen, false, settings.transform_trials, around, expected_qp,
+                 with_residual_);
+  }
+  if (shape.log_size <= 3) {
+    try_residual(shape, *chosen, true, 1, around, expected_qp, with_residual_);
+  }
+  reconstruct(with_residual_, reconstructed);
+  if (with_residual_.cost() < best.cost()) std::swap(with_residual_, best);
+}
+
+}  // namespace kdt

@@ -1,0 +1,104 @@
+#include "hybrid_encoder/predictions.h"
+
+#include "hybrid/inter.h"
+#include "hybrid_encoder/cell_costs.h"
+#include "kernels/picture_kernels.h"
+
+namespace kdt {
+namespace {
+
+int cell_index(int x, int y) {
+  return y % tree_side / cell_side * (tree_side / cell_side) + x % tree_side / cell_side;
+}
+
+}  // namespace
+
+std::uint64_t Predictions::mask_of(const Rectangle& area) {
+  constexpr std::uint64_t first_column = 0x0101010101010101;
+  const int span = area.width / cell_side;
+  return (((1U << span) - 1) * (first_column >> cells_across * (cells_across - span)))
+         << cell_index(area.x, area.y);
+}
+
+Predictions::Entry& Predictions::find(Motion motion) {
+  for (std::size_t i = 0; i < used_; ++i) {
+    if (motions_[i] == motion) return entries_[i];
+  }
+  if (used_ == entries_.size()) {
+    entries_.emplace_back();
+    motions_.emplace_back();
+  }
+  Entry& entry = entries_[used_];
+  motions_[used_++] = entry.motion = motion;
+  entry.done = {};
+  return entry;
+}
+
+/// What stands still in one reference is read where it is.
+ConstView Predictions::view(Entry& entry, int plane, int x, int y) const {
+  const auto [guide, origin] = entry.motion;
+  if (guide != Motion::still || origin == Origin::both) return entry.samples.at(plane, x, y);
+  const CodedPicture& picture = task_.picture;
+  return (origin == Origin::background ? *picture.background
+                                       : picture.references[origin == Origin::second]->image)
+      .at(plane, x, y);
+}
+
+void Predictions::predict(Entry& entry, const Rectangle& area, int plane) {
+  const auto [guide, origin] = entry.motion;
+  const View out = entry.samples.at(plane, area.x, area.y);
+  if (origin == Origin::both) {
+    const auto single = [&, of = guide](Origin from) {
+      Entry& other = find({of, from});
+      complete(other, area, plane > 0);
+      return view(other, plane, area.x, area.y);
+    };
+    picture_kernels().average(single(Origin::first), single(Origin::second),
+                              area.in_plane(plane).extent(), out);
+  } else if (guide != Motion::still) {
+    predict_from(task_.picture, guide, origin == Origin::second, plane, area, out);
+  }
+}
+
+void Predictions::measure(Entry& entry, const Rectangle& area, int plane) const {
+  const int span = area.width / cell_side;
+  for (int y = area.y; y < area.y + area.height; y += cell_side) {
+    std::array<float, cells_across> errors;
+    search_kernels().square_errors(task_.source.at(plane, area.x, y), view(entry, plane, area.x, y),
+                                   cell_side >> subsampling_shift(plane), span, errors.data());
+    const float* weights = &task_.weights(area.x / cell_side, y / cell_side);
+    const int first = cell_index(area.x, y);
+    for (int i = 0; i < span; ++i) {
+      float& error = entry.errors[plane > 0][first + i];
+      error = errors[i] * weights[i] + (plane == 2 ? error : 0);
+      if (plane == 0) entry.eventual[first + i] = eventual_cost(error);
+    }
+  }
+}
+
+void Predictions::complete(Entry& entry, const Rectangle& area, bool chroma) {
+  const std::uint64_t mask = mask_of(area);
+  if ((entry.done[chroma] & mask) == mask) return;
+  for (int plane = chroma; plane <= 2 * chroma; ++plane) {
+    predict(entry, area, plane);
+    measure(entry, area, plane);
+  }
+  entry.done[chroma] |= mask;
+}
+
+Predictions::Score Predictions::score(Motion motion, const Rectangle& area, bool chroma) {
+  Entry& entry = find(motion);
+  complete(entry, area, false);
+  if (chroma) complete(entry, area, true);
+  Score sum;
+  const int span = area.width / cell_side;
+  for (int row = 0, first = cell_index(area.x, area.y); row < span; ++row, first += cells_across) {
+    for (int i = first; i < first + span; ++i) {
+      sum.weighted_error += entry.errors[0][i] + (chroma ? entry.errors[1][i] : 0);
+      sum.eventual += entry.eventual[i];
+    }
+  }
+  return sum;
+}
+
+}  // namespace kdt

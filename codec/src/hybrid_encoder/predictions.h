@@ -1,0 +1,73 @@
+#pragma once
+
+#include <deque>
+
+#include "hybrid_encoder/picture_task.h"
+
+namespace kdt {
+
+/// Room for one tree's samples.
+class TreeSamples {
+ public:
+  /// A plane's samples at a position in the picture's pixels.
+  View at(int plane, int x, int y) {
+    const int shift = subsampling_shift(plane);
+    const std::ptrdiff_t start = plane == 0 ? 0 : (3 + plane) * tree_side * tree_side / 4;
+    return View{samples_.data() + start, tree_side >> shift}.at(x % tree_side >> shift,
+                                                                y % tree_side >> shift);
+  }
+
+ private:
+  alignas(32) std::array<Sample, tree_side * tree_side * 3 / 2> samples_;
+};
+
+/// Remembers the inter predictions of one tree's cells. A cell's prediction is the same in a block
+/// of any size, so the search makes and measures each only once.
+class Predictions {
+ public:
+  struct Score {
+    float weighted_error = 0;
+    /// With the errors through eventual_cost().
+    float eventual = 0;
+  };
+
+  explicit Predictions(const PictureTask& task) : task_(task) {}
+
+  void start_tree() { used_ = 0; }
+  /// Of luma alone, or with `chroma` of all planes.
+  Score score(Motion motion, const Rectangle& area, bool chroma);
+  /// After the area has been scored with chroma.
+  ConstView samples(Motion motion, int plane, int x, int y) {
+    return view(find(motion), plane, x, y);
+  }
+
+ private:
+  static constexpr int cells_across = tree_side / cell_side;
+  using CellValues = std::array<float, cells_across * cells_across>;
+
+  struct Entry {
+    // NOLINTNEXTLINE(modernize-use-equals-default): the samples are not to be cleared
+    Entry() {}
+
+    Motion motion;
+    /// For luma, then chroma: a bit for each cell that is done, and their weighted errors.
+    std::array<std::uint64_t, 2> done{};
+    std::array<CellValues, 2> errors;
+    CellValues eventual;
+    TreeSamples samples;
+  };
+
+  static std::uint64_t mask_of(const Rectangle& area);
+  Entry& find(Motion motion);
+  ConstView view(Entry& entry, int plane, int x, int y) const;
+  void complete(Entry& entry, const Rectangle& area, bool chroma);
+  void predict(Entry& entry, const Rectangle& area, int plane);
+  void measure(Entry& entry, const Rectangle& area, int plane) const;
+
+  const PictureTask& task_;
+  std::deque<Entry> entries_;
+  std::vector<Motion> motions_;
+  std::size_t used_ = 0;
+};
+
+}  // namespace kdt

@@ -1,0 +1,69 @@
+#include "hybrid_encoder/settings.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include <fmt/format.h>
+
+namespace kdt {
+namespace {
+
+struct Tool {
+  const char* name;
+  bool HybridSettings::* enabled;
+};
+
+constexpr std::array<Tool, 12> tools{{
+    {"reordering", &HybridSettings::reordering},
+    {"background", &HybridSettings::background},
+    {"importance", &HybridSettings::importance},
+    {"temporal-filter", &HybridSettings::temporal_filter},
+    {"repeats", &HybridSettings::repeats},
+    {"motion", &HybridSettings::motion},
+    {"warping", &HybridSettings::warping},
+    {"tearing", &HybridSettings::tearing},
+    {"inheritance", &HybridSettings::inheritance},
+    {"sine-transforms", &HybridSettings::sine_transforms},
+    {"deblocking", &HybridSettings::deblocking},
+    {"wiener", &HybridSettings::wiener},
+}};
+
+}  // namespace
+
+HybridSettings::HybridSettings(const EncoderOptions& options)
+    : live(options.live), gop(options.gop) {
+  if (options.preset == Preset::fast) {
+    groups_ahead = 2;
+    filter_radius = 2;
+    inter_trials = intra_trials = transform_trials = 1;
+    impatience = 2;
+  } else if (options.preset == Preset::slow) {
+    groups_ahead = 4;
+    filter_radius = 8;
+    mesh_rounds = 3;
+    inter_trials = 4;
+    intra_trials = 4;
+    transform_trials = 4;
+    impatience = 0.3F;
+  }
+  for (const std::string& name : options.disabled_tools) {
+    const auto* tool = std::ranges::find(tools, name, &Tool::name);
+    if (tool == tools.end()) {
+      throw UsageError(fmt::format("there is no tool called \"{}\"; the tools are {}", name,
+                                   fmt::join(tool_names(), ", ")));
+    }
+    this->*tool->enabled = false;
+  }
+  if (live) reordering = false;
+}
+
+std::vector<std::string> HybridSettings::tool_names() {
+  std::vector<std::string> names(tools.size());
+  std::ranges::transform(tools, names.begin(), &Tool::name);
+  return names;
+}
+
+double error_per_bit_at(double crf) { return 85 * std::exp2((crf - 23) / 2.45); }
+
+}  // namespace kdt

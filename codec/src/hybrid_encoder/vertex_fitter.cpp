@@ -1,0 +1,335 @@
+#include "hybrid_encoder/vertex_fitter.h"
+
+#include <tuple>
+#include <utility>
+
+#include "stream_encoder/star.h"
+
+namespace kdt {
+namespace {
+
+OffsetPair limited(OffsetPair pair) {
+  for (Offset& offset : pair) {
+    offset = {std::clamp(offset.x, -max_offset, max_offset),
+              std::clamp(offset.y, -max_offset, max_offset)};
+  }
+  return pair;
+}
+
+/// Walks a pair of offsets downhill.
+template <class Cost>
+class PairSearch {
+ public:
+  PairSearch(const Times& times, const OffsetPair& start, Cost cost)
+      : times_(times), cost_(cost), tried_{start}, best_(start), best_cost_(cost_(start)) {}
+
+  const OffsetPair& best() const { return best_; }
+  float best_cost() const { return best_cost_; }
+
+  bool consider(OffsetPair pair) {
+    pair = limited(times_.has_second() ? pair : OffsetPair{pair[0], pair[0]});
+    if (std::ranges::find(tried_, pair) != tried_.end()) return false;
+    tried_.push_back(pair);
+    const float cost = cost_(pair);
+    if (cost >= best_cost_) return false;
+    best_ = pair;
+    best_cost_ = cost;
+    return true;
+  }
+
+  /// Changes the speed, and if `separately` also each offset alone. A step that helps is repeated.
+  void descend(int quarters, bool separately, int most_rounds) {
+    for (int round = 0; round < most_rounds; ++round) {
+      const OffsetPair before = best_;
+      for (const Offset step : {Offset{quarters, 0}, Offset{0, quarters}}) {
+        follow({step, times_.steady(step, 0)});
+        if (!separately || !times_.has_second()) continue;
+        follow({step, step});
+        follow({Offset{}, step});
+        if (times_.lies_between()) follow({step, Offset{}});
+      }
+      if (best_ == before) return;
+    }
+  }
+
+ private:
+  void follow(const OffsetPair& step) {
+    constexpr int most_steps = 6;
+    int steps = 0;
+    while (steps < most_steps && consider({best_[0] + step[0], best_[1] + step[1]})) ++steps;
+    if (steps > 0) return;
+    while (steps < most_steps && consider({best_[0] - step[0], best_[1] - step[1]})) ++steps;
+  }
+
+  Times times_;
+  Cost cost_;
+  std::vector<OffsetPair> tried_;
+  OffsetPair best_;
+  float best_cost_;
+};
+
+}  // namespace
+
+VertexFitter::VertexFitter(MotionMesh start, const CellCosts& costs, const PlannedPicture& plan,
+                           const MeshModels& models, const HybridSettings& settings)
+    : mesh_(std::move(start)),
+      paths_(paths_of(mesh_)),
+      costs_(costs),
+      plan_(plan),
+      models_(models),
+      settings_(settings),
+      cover_(costs, mesh_, settings),
+      matched_cost_(costs.active().columns(), costs.active().rows(), -1),
+      unsettled_(mesh_.shape.id_limit(), true) {}
+
+MeshUpdate VertexFitter::fit() {
+  const auto refine_unsettled = [&] {
+    for (const int id : mesh_.ids()) {
+      if (unsettled_[id]) refine(id);
+    }
+  };
+  refine_unsettled();
+  for (int round = 0; round < settings_.mesh_rounds; ++round) {
+    add_vertices();
+    refine_unsettled();
+    prune();
+  }
+
+  MeshUpdate update;
+  update.survivors.resize(paths_.size());
+  for (const int id : mesh_.ids()) {
+    const GridPoint at = mesh_.shape.point(id);
+    if (is_newborn(id)) {
+      update.births.push_back(
+          {at.y / cell_side * (mesh_.width / cell_side) + at.x / cell_side, mesh_.offsets[id]});
+    } else {
+      update.survivors[id] = mesh_.offsets[id];
+    }
+  }
+  std::ranges::sort(update.births, {}, &MeshUpdate::Birth::cell);
+  return update;
+}
+
+Predictors VertexFitter::predictors(int id) {
+  const auto coding_rank = [&](int of) {
+    const GridPoint at = mesh_.shape.point(of);
+    return is_newborn(of) ? std::tuple(1, at.y, at.x) : std::tuple(0, 0, of);
+  };
+  mesh_.shape.neighbours(id, ring_);
+  return predictors_of(mesh_, paths_, id, ring_,
+                       [&](int other) { return coding_rank(other) < coding_rank(id); });
+}
+
+float VertexFitter::offset_bits(const Predictors& predictors, const OffsetPair& pair) const {
+  return tuned("vb", 1) * price_offsets(models_, mesh_.times, predictors, pair);
+}
+
+/// Against not having the vertex.
+float VertexFitter::vertex_bits(int id) {
+  return offset_bits(predictors(id), mesh_.offsets[id]) +
+         (is_newborn(id) ? tuned("nb", 10) : tuned("sb", 0.5));
+}
+
+float VertexFitter::cover_star(int id) {
+  float gain = 0;
+  const bool surrounded = mesh_.shape.neighbours(id, ring_);
+  for_each_star_triangle(id, ring_, surrounded,
+                         [&](const auto& triangle) { gain += cover_.cover(triangle, id); });
+  return gain;
+}
+
+/// What block matching suggests for a cell: both vectors, or either with steady motion.
+std::vector<OffsetPair> VertexFitter::matched_offsets(int column, int row) const {
+  if (plan_.matches[0].empty()) return {};
+  const auto matched = [&](int k) {
+    const Vector vector = plan_.matches[k].clamped(column, row).vector;
+    return Offset{vector.x, vector.y};
+  };
+  const OffsetPair from_first{matched(0), mesh_.times.steady(matched(0), 0)};
+  if (plan_.matches[1].empty()) return {limited(from_first)};
+  return {limited({matched(0), matched(1)}), limited(from_first),
+          limited({mesh_.times.steady(matched(1), 1), matched(1)})};
+}
+
+/// Lists the cells that use the vertex or nearly do, and those right beside it.
+void VertexFitter::find_users(int id) {
+  users_.clear();
+  star_.clear();
+  const GridPoint at = mesh_.shape.point(id);
+  const bool surrounded = mesh_.shape.neighbours(id, ring_);
+  for_each_star_triangle(id, ring_, surrounded, [&](const auto& triangle) {
+    cover_.for_each_cell(triangle, [&](int column, int row) {
+      const MeshCover::Options& options = cover_.at(column, row);
+      float otherwise = costs_.unmoved(column, row);
+      float torn = 0;
+      for (int k = 0; k < 3; ++k) {
+        if (options.vertices[k] == id) {
+          torn = options.torn[k];
+        } else {
+          otherwise = std::min(otherwise, options.torn[k]);
+        }
+      }
+      const GridPoint centre = centre_of_cell(column, row);
+      const bool beside =
+          std::max(std::abs(centre.x - at.x), std::abs(centre.y - at.y)) <= cell_side;
+      const float nearly = options.least * tuned("nu", 1.1) + tuned("nv", 0.5);
+      const bool may_tear = torn < nearly || beside;
+      const bool may_warp = options.warped < nearly;
+      if (may_tear || may_warp) {
+        users_.push_back(
+            {column, row, otherwise, may_tear, may_warp ? static_cast<int>(star_.size()) : -1});
+      }
+    });
+    star_.push_back(triangle);
+  });
+}
+
+float VertexFitter::users_cost(int id, const OffsetPair& pair) {
+  mesh_.offsets[id] = pair;
+  std::array<TriangleWarp, 2> warps;
+  int warps_for = -1;
+  float sum = 0;
+  for (const User& user : users_) {
+    float least = user.otherwise;
+    if (user.may_tear) least = std::min(least, cover_.torn(user.column, user.row, pair));
+    if (user.warps_with >= 0) {
+      if (std::exchange(warps_for, user.warps_with) != user.warps_with)
+        warps = cover_.warps_of(star_[warps_for]);
+      least = std::min(least, cover_.warped(user.column, user.row, warps));
+    }
+    sum += least;
+  }
+  return sum;
+}
+
+void VertexFitter::refine(int id) {
+  unsettled_[id] = false;
+  const Predictors cheap = predictors(id);
+  const OffsetPair before = mesh_.offsets[id];
+  find_users(id);
+  PairSearch search(mesh_.times, before, [&](const OffsetPair& pair) {
+    return users_cost(id, pair) + offset_bits(cheap, pair);
+  });
+  for (int i = 0; i < cheap.count; ++i) search.consider(cheap.pairs[i]);
+  // No correction can pay unless the cells cost more than it does.
+  if (search.best_cost() > tuned("rb", 12) * settings_.impatience) {
+    const GridPoint at = mesh_.shape.point(id);
+    for (const OffsetPair& pair : is_newborn(id)
+                                      ? std::vector<OffsetPair>()
+                                      : matched_offsets(at.x / cell_side, at.y / cell_side)) {
+      search.consider(pair);
+    }
+    if (!is_newborn(id) || tuned("r2", 0)) search.descend(tuned("rs", 3), tuned("r3", 0), 1);
+    search.descend(1, true, settings_.mesh_rounds);
+  }
+  mesh_.offsets[id] = search.best();
+  if (search.best() == before) return;
+  cover_star(id);
+  cover_.commit();
+}
+
+void VertexFitter::prune() {
+  const auto profit = [&](int id) {
+    float loss = 0;
+    const float bits = vertex_bits(id);
+    for_each_fill_triangle(mesh_.shape, ring_,
+                           [&](const auto& triangle) { loss -= cover_.cover(triangle); });
+    return loss - bits;
+  };
+  // The least useful go first, or two that cover for each other would fall by chance.
+  std::vector<std::pair<float, int>> doubtful;
+  for (const int id : mesh_.ids()) {
+    if (id < MotionMesh::corner_count) continue;
+    if (const float value = profit(id); value < 0) doubtful.emplace_back(value, id);
+    cover_.discard();
+  }
+  std::ranges::sort(doubtful);
+  for (const auto& [first_estimate, id] : doubtful) {
+    if (profit(id) >= 0) {
+      cover_.discard();
+      continue;
+    }
+    cover_.commit();
+    for (const int other : ring_) unsettled_[other] = true;
+    mesh_.shape.remove(id);
+  }
+}
+
+/// What the cells around one would gain if each had its own vector.
+float VertexFitter::potential_around(int column, int row) const {
+  float sum = 0;
+  for (int y = row - 1; y <= row + 1; ++y) {
+    for (int x = column - 1; x <= column + 1; ++x) {
+      if (!matched_cost_.contains(x, y) || !costs_.active()(x, y)) continue;
+      const float gain = std::max(cover_.at(x, y).least - matched_cost_(x, y), 0.0F);
+      sum += x == column && y == row ? 2 * gain : gain;
+    }
+  }
+  return sum;
+}
+
+void VertexFitter::try_birth(int column, int row) {
+  const GridPoint point = centre_of_cell(column, row);
+  if (mesh_.shape.size() >= MotionMesh::max_vertices || mesh_.has_vertex_at(point)) return;
+  const int id = mesh_.add(point, {}, static_cast<int>(paths_.size()));
+  const Predictors cheap = predictors(id);
+  // First as a plain shift of the cells around it, which is cheap to try.
+  const auto loss_nearby = [&](const OffsetPair& pair) {
+    float loss = tuned("lo", 0.5) * offset_bits(cheap, pair);
+    for (int y = row - 1; y <= row + 1; ++y) {
+      for (int x = column - 1; x <= column + 1; ++x) {
+        if (!matched_cost_.contains(x, y) || !costs_.active()(x, y)) continue;
+        loss += std::min(costs_.shifted(x, y, pair) - cover_.at(x, y).least, 0.0F);
+      }
+    }
+    return loss;
+  };
+  const auto proposals = matched_offsets(column, row);
+  PairSearch search(mesh_.times, proposals.front(), loss_nearby);
+  for (const OffsetPair& pair : proposals) search.consider(pair);
+  if (search.best_cost() < tuned("b0", 4)) search.descend(1, tuned("b3", 0), 1);
+  mesh_.offsets[id] = search.best();
+  if (search.best_cost() > tuned("b1", 0) || cover_star(id) < tuned("b2", 0.7) * vertex_bits(id)) {
+    cover_.discard();
+    mesh_.shape.remove(id);
+    return;
+  }
+  cover_.commit();
+  unsettled_.resize(mesh_.shape.id_limit());
+  unsettled_[id] = true;
+  if (tuned("nr", 1))
+    for (const int other : ring_) unsettled_[other] = true;
+}
+
+void VertexFitter::add_vertices() {
+  const auto for_each_active = [&](const auto& visit) {
+    for (int row = 0; row < matched_cost_.rows(); ++row) {
+      for (int column = 0; column < matched_cost_.columns(); ++column) {
+        if (costs_.active()(column, row)) visit(column, row);
+      }
+    }
+  };
+  for_each_active([&](int column, int row) {
+    if (matched_cost_(column, row) < 0) {
+      matched_cost_(column, row) =
+          costs_.shifted(column, row, matched_offsets(column, row).front()) + 1;
+    }
+  });
+  const float least_potential = tuned("lp", 12) * std::sqrt(settings_.impatience);
+  std::vector<std::tuple<float, int, int>> candidates;
+  for_each_active([&](int column, int row) {
+    const float potential = potential_around(column, row);
+    if (potential > least_potential && cover_.at(column, row).least > matched_cost_(column, row)) {
+      candidates.emplace_back(-potential, row, column);
+    }
+  });
+  std::ranges::sort(candidates);
+  for (const auto& [first_estimate, row, column] : candidates) {
+    const float own_gain = cover_.at(column, row).least - matched_cost_(column, row);
+    if (own_gain > tuned("og", 1.5) * settings_.impatience &&
+        potential_around(column, row) > least_potential)
+      try_birth(column, row);
+  }
+}
+
+}  // namespace kdt

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "core/worker_pool.h"
+#include "hybrid/models.h"
+#include "hybrid_encoder/picture_task.h"
+
+namespace kdt {
+
+/// For each plane of a deblocked picture, the filters that pay best: new ones, those that the tier
+/// remembers, or none.
+std::array<WienerFilters, 3> fit_wiener(const PictureTask& task, const FilterModels& models,
+                                        const std::array<WienerFilters, 3>& remembered,
+                                        WorkerPool& pool);
+
+}  // namespace kdt

@@ -1,0 +1,48 @@
+#pragma once
+
+/// The inner loops of reconstruction. Each has a vector form and a scalar twin that defines it, and
+/// the two agree exactly.
+
+#include <array>
+#include <cstdint>
+
+#include "kernels/samples.h"
+#include "kernels/tables.h"
+
+namespace kdt {
+
+/// The coefficients of a square block, of which only the first columns and rows are read.
+struct Spectrum {
+  const std::int32_t* values;
+  int log_size;
+  Extent used;
+  const BasisMatrix* across;
+  const BasisMatrix* down;
+};
+
+/// Widths are multiples of 4. Widths and heights are at most 64, except in `average` and
+/// `to_bytes`.
+struct PictureKernels {
+  /// Reads 3 samples before and 4 after the rectangle, along each axis whose phase is not zero.
+  void (*interpolate)(ConstView source, int phase_x, int phase_y, Extent extent, View out);
+  void (*average)(ConstView a, ConstView b, Extent extent, View out);
+  /// Row y of the square is `line`, shifted by (y + 1) * slope 32nds of a sample.
+  void (*project)(const Sample* line, int slope, bool smoothing, int size, View out);
+  /// Adds the inverse transform to the samples.
+  void (*add_residual)(const Spectrum& spectrum, View samples);
+  /// Filters a square of side 4 or 8, reading wiener_reach samples around it.
+  void (*wiener)(ConstView source, const WienerTaps& taps, int limit, int size, View out);
+  /// Sums a cell's absolute second differences over its even rows: across, down, and along the
+  /// falling and the rising diagonal. Reads one sample around it.
+  std::array<int, 4> (*curvature)(ConstView cell);
+  /// Rounds any number of samples to 8 bits.
+  void (*to_bytes)(const Sample* samples, int count, std::uint8_t* out);
+};
+
+/// The best for this processor.
+const PictureKernels& picture_kernels();
+/// Chosen anew on each call, so that tests can go through Highway's targets.
+PictureKernels dispatch_picture_kernels();
+PictureKernels scalar_picture_kernels();
+
+}  // namespace kdt
