@@ -17,6 +17,12 @@ double clearance(Point point, const MovingDisc& disc) {
   return distance(point, disc.position) - disc.radius;
 }
 
+double least_clearance(Point point, const std::vector<MovingDisc>& discs) {
+  double least = HUGE_VAL;
+  for (const MovingDisc& disc : discs) least = std::min(least, clearance(point, disc));
+  return least;
+}
+
 /// How far any disc, or the wall, reaches into any of the diagram's empty circles.
 double deepest_intrusion(const DiscVoronoi& diagram, const std::optional<Circle>& wall) {
   const std::vector<MovingDisc> discs = diagram.discs();
@@ -95,6 +101,11 @@ TEST_CASE("discs in a container keep their circles empty and stay apart", "[prop
       for (const MovingDisc& disc : diagram.discs())
         REQUIRE(distance(disc.position, {}) + disc.radius < container.radius + 1e-9);
     }
+    for (const auto& curve : diagram.wall_boundaries(1)) {
+      for (const Point& point : curve)
+        REQUIRE(least_clearance(point, diagram.discs()) ==
+                Approx(container.radius - distance(point, {})).margin(1e-6));
+    }
     CHECK(diagram.counters().rebuilds == 0);
     CHECK(diagram.counters().others.executed > 0);
     if (restitution == 1) CHECK(energy_of(diagram.discs()) == Approx(energy_of(discs)));
@@ -152,8 +163,7 @@ TEST_CASE("overlapping, nested and lattice discs do not break the diagram", "[pr
       const std::vector<MovingDisc> now = diagram.discs();
       for (const CellBoundary& boundary : diagram.boundaries(50, 0.5)) {
         for (const Point& point : boundary.curve) {
-          double nearest = HUGE_VAL;
-          for (const MovingDisc& disc : now) nearest = std::min(nearest, clearance(point, disc));
+          const double nearest = least_clearance(point, now);
           REQUIRE(clearance(point, now[boundary.discs.id1]) < nearest + 1e-4);
           REQUIRE(clearance(point, now[boundary.discs.id2]) < nearest + 1e-4);
         }

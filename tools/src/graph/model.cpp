@@ -92,9 +92,12 @@ class DiscModel final : public Model {
 
   Snapshot snapshot(const Bounds& view) const override {
     const double size = names_.empty() ? 1 : length_of(view.high - view.low);
+    auto curves = diagram_.wall_boundaries(size / 8000);
+    for (CellBoundary& boundary : diagram_.boundaries(2 * size, size / 8000))
+      curves.push_back(std::move(boundary.curve));
     return {.discs = diagram_.discs(),
             .edges = diagram_.edges(),
-            .boundaries = diagram_.boundaries(2 * size, size / 8000),
+            .boundaries = std::move(curves),
             .container = container_};
   }
 

@@ -24,7 +24,7 @@ struct Snapshot {
   /// The triangulation behind a graph that is part of one.
   std::vector<GraphEdge> faint_edges;
   /// For a Voronoi diagram; its edges are then drawn faintly.
-  std::vector<CellBoundary> boundaries;
+  std::vector<std::vector<Point>> boundaries;
   std::optional<Circle> container;
 };
 

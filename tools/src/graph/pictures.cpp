@@ -67,8 +67,7 @@ class Figure {
     const bool has_cells = !snapshot.boundaries.empty();
     add_edges(has_cells ? snapshot.edges : snapshot.faint_edges, pen, faint);
     if (!has_cells) add_edges(snapshot.edges, 1.5 * pen, strong);
-    for (const CellBoundary& boundary : snapshot.boundaries)
-      add_stroke(boundary.curve, 1.5 * pen, strong);
+    for (const auto& curve : snapshot.boundaries) add_stroke(curve, 1.5 * pen, strong);
     if (const auto& wall = snapshot.container) {
       std::vector<Point> rim;
       for (int degrees = 0; degrees <= 360; degrees += 2)

@@ -81,6 +81,8 @@ class DiscVoronoi {
   /// Curves that stray less than the tolerance from the true ones, and end where they get further
   /// than `reach` from the larger disc's rim. A pair can have more than one.
   std::vector<CellBoundary> boundaries(double reach, double tolerance) const;
+  /// Likewise, the curves between the container and two or more discs.
+  std::vector<std::vector<Point>> wall_boundaries(double tolerance) const;
   KineticCounters counters() const;
 
  private:

@@ -1,24 +1,31 @@
 #include "discs/boundaries.h"
 
+#include <numbers>
+
 namespace kdt {
 namespace {
 
-/// One branch of a hyperbola, by the angle from its axis as seen from the pivot's centre.
+constexpr double full_turn = 2 * std::numbers::pi;
+
+/// One branch of a hyperbola, or the ellipse between a disc and the wall, by the angle from its
+/// axis as seen from the pivot's centre.
 class Branch {
  public:
   Branch(Point centre, const Nearness& nearness)
-      : centre_(centre), nearness_(nearness), lean_(std::sqrt(dot(nearness.lean, nearness.lean))) {}
+      : centre_(centre),
+        nearness_(nearness),
+        lean_(std::sqrt(dot(nearness.lean, nearness.lean))),
+        axis_(lean_ > 0 ? nearness.lean * (1 / lean_) : Point{1, 0}) {}
 
   double angle_of(Point direction) const {
-    return std::atan2(cross(nearness_.lean, direction), dot(nearness_.lean, direction));
+    return std::atan2(cross(axis_, direction), dot(axis_, direction));
   }
   /// The angle at which it is this far from the centre; 0 if it is never so near.
   double angle_at(double distance) const {
     return std::acos(std::clamp((0.5 / distance - nearness_.level) / lean_, -1.0, 1.0));
   }
   Point point_at(double angle) const {
-    const Point axis = nearness_.lean * (1 / lean_);
-    const Point direction = axis * std::cos(angle) + Point{-axis.y, axis.x} * std::sin(angle);
+    const Point direction = axis_ * std::cos(angle) + Point{-axis_.y, axis_.x} * std::sin(angle);
     return centre_ + direction * (0.5 / nearness_(direction));
   }
 
@@ -27,7 +34,8 @@ class Branch {
   void trace(double from, double to, double tolerance, int depth, std::vector<Point>& curve) const {
     const Point start = curve.back();
     const Point chord = point_at(to) - start;
-    const double middle = angle_of(start + chord * 0.5 - centre_);
+    const double middle =
+        from + std::remainder(angle_of(start + chord * 0.5 - centre_) - from, full_turn);
     const double sag = std::abs(cross(chord, point_at(middle) - start));
     if (depth > 0 && middle > from && middle < to &&
         2 * sag > tolerance * std::sqrt(dot(chord, chord))) {
@@ -42,6 +50,7 @@ class Branch {
   Point centre_;
   Nearness nearness_;
   double lean_;
+  Point axis_;
 };
 
 }  // namespace
@@ -59,6 +68,20 @@ std::vector<Point> boundary_curve(const DiscMesh& discs, int edge, double reach,
     curve.push_back(branch.point_at(from));
     branch.trace(from, to, tolerance, 16, curve);
   }
+  return curve;
+}
+
+std::vector<Point> wall_curve(const DiscMesh& discs, int edge, double tolerance) {
+  const CellEdge cell = discs.cell_edge(edge);
+  const Nearness own = cell.own.at(0);
+  const Branch branch(discs.sites()[discs.mesh().origin(edge)].motion.position, own);
+  const double from = branch.angle_of(corner_direction(cell.before.at(0), own));
+  double span = branch.angle_of(corner_direction(own, cell.after.at(0))) - from;
+  // A vanishing edge can come out a hair negative, and is then not a whole ellipse.
+  if (span < -1e-6) span += full_turn;
+  std::vector<Point> curve{branch.point_at(from)};
+  for (int quarter = 0; quarter < 4; ++quarter)
+    branch.trace(from + span * quarter / 4, from + span * (quarter + 1) / 4, tolerance, 16, curve);
   return curve;
 }
 

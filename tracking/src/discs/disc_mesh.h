@@ -33,6 +33,7 @@ class DiscMesh {
   bool is_valid() const;
 
   const std::vector<Site>& sites() const { return sites_; }
+  bool has_container() const { return container_.has_value(); }
   const HalfEdgeMesh& mesh() const { return mesh_; }
   /// The half-edge's origin, the pivot, must be a disc.
   CellEdge cell_edge(int edge) const;

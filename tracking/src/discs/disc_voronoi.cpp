@@ -289,4 +289,14 @@ std::vector<CellBoundary> DiscVoronoi::boundaries(double reach, double tolerance
   return boundaries;
 }
 
+std::vector<std::vector<Point>> DiscVoronoi::wall_boundaries(double tolerance) const {
+  const HalfEdgeMesh& mesh = state_->mesh().mesh();
+  std::vector<std::vector<Point>> curves;
+  if (mesh.empty() || !state_->mesh().has_container()) return curves;
+  mesh.for_each_edge_from(HalfEdgeMesh::infinite, [&](int edge) {
+    curves.push_back(wall_curve(state_->mesh(), mesh.twin(edge), tolerance));
+  });
+  return curves;
+}
+
 }  // namespace kdt
