@@ -23,6 +23,8 @@ TEST_CASE("graph writes a history, and the edges at one moment") {
         "time,change,id1,id2\n0,add,1,2\n0,add,1,10\n0,add,2,10\n1.5,remove,1,2\n");
   CHECK(graph(folder, points, "--kind gabriel --at 3.5").out ==
         "time,id1,id2,length\n3.5,1,10,8\n3.5,2,10,2\n");
+  CHECK(graph(folder, "id;x;y\n10.0;0;0\n9.0;3;4\n", "--at 0").out ==
+        "time,id1,id2,length\n0,9,10,5\n");
 }
 
 TEST_CASE("a history shows a collision by its net effect") {
@@ -34,7 +36,8 @@ TEST_CASE("a history shows a collision by its net effect") {
 TEST_CASE("graph draws an SVG with ids as text, and a video of the right length") {
   const Folder folder;
   REQUIRE(graph(folder, "id,x,y\n<b>&,0,0\nc,1,1\n", "--at 0 -o g.svg").status == 0);
-  CHECK_THAT(folder.read("g.svg"), Contains("<title>&#60;b&#62;&#38;</title>") && Contains("<path"));
+  CHECK_THAT(folder.read("g.svg"),
+             Contains("<title>&#60;b&#62;&#38;</title>") && Contains("<path"));
 
   REQUIRE(graph(folder, points, "--until 4 --speed 2 --fps 5 --size 64x48 -o g.mkv").status == 0);
   const std::string frames = ffmpeg(folder, words("-i g.mkv -f rawvideo -pix_fmt gray -"));
@@ -48,7 +51,8 @@ TEST_CASE("discs bounce off each other and the container") {
   const Outcome outcome = graph(folder, "id,x,y,vx,vy,radius\na,-5,0,1,0,1\nb,0,0,0,0,1\n",
                                 "--kind voronoi --container 8 --at 11 --bounces b.csv");
   CHECK(outcome.out == "time,id1,id2,length,gap\n11,a,b,8,6\n");
-  CHECK(folder.read("b.csv") == "time,id,other,x,y,vx,vy\n3,a,b,-2,0,0,0\n3,b,a,0,0,1,0\n10,b,,7,0,-1,0\n");
+  CHECK(folder.read("b.csv") ==
+        "time,id,other,x,y,vx,vy\n3,a,b,-2,0,0,0\n3,b,a,0,0,1,0\n10,b,,7,0,-1,0\n");
 }
 
 TEST_CASE("the hull follows a file of tracks") {
@@ -65,13 +69,15 @@ TEST_CASE("the hull follows a file of tracks") {
 
 TEST_CASE("graph refuses bad input and leaves no file") {
   const Folder folder;
-  const auto [table, options, status, message] = GENERATE(Catch::Generators::table<std::string, std::string, int, std::string>({
-      {points, "-o g.csv", 2, "--until"},
-      {points, "--until 1 -o g.svg", 2, "--at"},
-      {points, "--until 1 --container 5 -o g.csv", 2, "--kind voronoi"},
-      {points, "--until 1 --kind voronoi -o g.csv", 1, "radius"},
-      {"id,x,y\na,0,0\na,1,1\n", "--until 1 -o g.csv", 1, "in.csv: line 3"},
-      {"id,x,y,vx\na,0,0,1\n", "--until 1 -o g.csv", 1, "vy"}}));
+  const auto [table, options, status, message] =
+      GENERATE(Catch::Generators::table<std::string, std::string, int, std::string>(
+          {{points, "-o g.csv", 2, "--until"},
+           {points, "--until 1 -o g.svg", 2, "--at"},
+           {points, "--until 1 --container 5 -o g.csv", 2, "--kind voronoi"},
+           {points, "--until 1 --kind voronoi -o g.csv", 1, "radius"},
+           {"id,x,y\na,0,0\na,1,1\n", "--until 1 -o g.csv", 1, "in.csv: line 3"},
+           {"id,x,y\na,1,2\nb,3,4\nTotal,4,6\n", "--until 1 -o g.csv", 1, "total"},
+           {"id,x,y,vx\na,0,0,1\n", "--until 1 -o g.csv", 1, "vy"}}));
   const Outcome outcome = graph(folder, table, options);
   CHECK(outcome.status == status);
   CHECK_THAT(outcome.err, Contains(message));

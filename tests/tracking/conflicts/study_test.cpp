@@ -71,7 +71,8 @@ std::vector<Conflict> study(const std::vector<Drive>& drives, const ConflictOpti
 bool overlap(const Footprint& a, const Footprint& b) {
   const auto pokes = [](const Footprint& from, const Footprint& into) {
     for (int i = -100; i <= 100; ++i) {
-      for (const Point at : {Point{i / 100.0, 1}, {i / 100.0, -1}, {1, i / 100.0}, {-1, i / 100.0}}) {
+      for (const Point at :
+           {Point{i / 100.0, 1}, {i / 100.0, -1}, {1, i / 100.0}, {-1, i / 100.0}}) {
         const Point offset = from.centre + from.forward * (at.x * from.half_length) +
                              left_of(from.forward) * (at.y * from.half_width) - into.centre;
         if (std::abs(dot(offset, into.forward)) <= into.half_length &&
@@ -91,8 +92,13 @@ TEST_CASE("time to collision agrees with moving two rectangles in small steps") 
   int collisions = 0;
   for (int trial = 0; trial < 150; ++trial) {
     const auto anyone = [&] {
-      return RoadUser{"", random.point(7), random.point(6), random.real(-180, 180),
-                      random.real(1, 10), random.real(0.5, 2.5), ""};
+      return RoadUser{"",
+                      random.point(7),
+                      random.point(6),
+                      random.real(-180, 180),
+                      random.real(1, 10),
+                      random.real(0.5, 2.5),
+                      ""};
     };
     const RoadUser a = anyone();
     const RoadUser b = anyone();
@@ -111,7 +117,8 @@ TEST_CASE("late braking is one rear-end conflict") {
   const std::vector<Drive> drives{{"late", braking}, steady("waiting", {36.5, 0}, {})};
   const double scale = GENERATE(1.0, 14.0);
   const auto prediction = GENERATE(Prediction::path, Prediction::straight);
-  const auto conflicts = study(drives, {.prediction = prediction, .units_per_metre = scale}, {.scale = scale});
+  const auto conflicts =
+      study(drives, {.prediction = prediction, .units_per_metre = scale}, {.scale = scale});
   REQUIRE(conflicts.size() == 1);
   const Conflict& conflict = conflicts[0];
   CHECK(conflict.first.id == "waiting");
@@ -125,9 +132,11 @@ TEST_CASE("late braking is one rear-end conflict") {
 }
 
 TEST_CASE("noisy positions alone give the same conflict, and a queue gives none") {
-  std::vector<Drive> drives{{"late", braking},
-                            {"waiting", [](double t) { return Point{36.5 - 5 * std::max(1 - t, 0.0), 0}; }}};
-  for (int place = 0; place < 6; ++place) drives.push_back(steady(std::to_string(place), {5.5 * place, 20}, {}));
+  std::vector<Drive> drives{{"late", braking}, {"waiting", [](double t) {
+                                                  return Point{36.5 - 5 * std::max(1 - t, 0.0), 0};
+                                                }}};
+  for (int place = 0; place < 6; ++place)
+    drives.push_back(steady(std::to_string(place), {5.5 * place, 20}, {}));
   const auto conflicts = study(drives, {}, {.noise = 0.3});
   REQUIRE(conflicts.size() == 1);
   CHECK(conflicts[0].ttc_s.value_or(0) == Approx(0.9).margin(0.15));
@@ -149,7 +158,8 @@ TEST_CASE("post-encroachment time does not depend on the sampling rate") {
 
 TEST_CASE("a headway is no encroachment, but a merge is") {
   const Drive turning{"turning", [](double time) { return round_the_bend(8 * time - 30); }};
-  CHECK(study({turning, {"following", [](double t) { return round_the_bend(8 * t - 42); }}}).empty());
+  CHECK(
+      study({turning, {"following", [](double t) { return round_the_bend(8 * t - 42); }}}).empty());
   CHECK(study({turning, steady("straight on", {-42, 0}, {8, 0})}).empty());
   const auto merging = study({turning, steady("from the south", {10, -48}, {0, 8})});
   REQUIRE(merging.size() == 1);
@@ -178,7 +188,8 @@ TEST_CASE("a collision is an event, but tracks that always overlap and people wh
 
 TEST_CASE("users who are never sampled together are still measured") {
   double lowest = HUGE_VAL;
-  ConflictStudy study({}, {.on_conflict = [&](const Conflict& c) { lowest = c.ttc_s.value_or(0); }});
+  ConflictStudy study({},
+                      {.on_conflict = [&](const Conflict& c) { lowest = c.ttc_s.value_or(0); }});
   for (int tick = 0; tick < 60; ++tick) {
     study.push({tick / 10.0, {{.id = "late", .position = braking(tick / 10.0)}}});
     study.push({tick / 10.0 + 0.03, {{.id = "waiting", .position = {36.5, 0}, .heading_deg = 0}}});

@@ -15,7 +15,8 @@ namespace {
 using namespace kdt;
 using Catch::Contains;
 
-std::vector<TrafficInstant> read_all(const std::string& path, const TrackFileOptions& options = {}) {
+std::vector<TrafficInstant> read_all(const std::string& path,
+                                     const TrackFileOptions& options = {}) {
   TrackFile file(path, options);
   std::vector<TrafficInstant> instants;
   while (auto instant = file.next()) instants.push_back(*instant);
@@ -35,19 +36,23 @@ std::string written(const std::string& name, const GroundFrame& frame) {
 
 TEST_CASE("every format gives the same truck") {
   const test::Folder folder;
-  folder.write("cars.rou.xml", R"(<routes><vType id="big" vClass="truck" length="8" width="2"/></routes>)");
+  folder.write("cars.rou.xml",
+               R"(<routes><vType id="big" vClass="truck" length="8" width="2"/></routes>)");
   folder.write("03_recordingMeta.csv", "recordingId,frameRate\n3,50\n");
   folder.write("03_tracksMeta.csv", "recordingId,trackId,class\n3,7,truck\n");
-  const auto [name, text] = GENERATE(table<std::string, std::string>({
-      {"plain.csv", "time,id,x,y,vx,vy,heading,length,width,class\n2,7,10,20,0,5,90,8,2,truck\n"},
-      {"saved.csv", "My count\r\n\r\nClass;Y (cm);X;ID;Time (ms);VX;VY (km/h);Heading;Length;Width\r\n"
-                    "truck;2000;10,0;7;2000;0;18;90;8;2\r\n"},
-      {"interaction.csv", "track_id,frame_id,timestamp_ms,agent_type,x,y,vx,vy,psi_rad,length,width\n"
-                          "7,20,2000,truck,10,20,0,5,1.5707963,8,2\n"},
-      {"03_tracks.csv", "recordingId,trackId,frame,xCenter,yCenter,heading,width,length,xVelocity,"
-                        "yVelocity\n3,7,100,10,20,90,2,8,0,5\n"},
-      {"fcd.xml", R"(<fcd-export><timestep time="2.00"><vehicle id="7" x="10" y="24" angle="0" )"
-                  R"(type="big@7" speed="5"/></timestep></fcd-export>)"}}));
+  const auto [name, text] = GENERATE(table<std::string, std::string>(
+      {{"plain.csv", "time,id,x,y,vx,vy,heading,length,width,class\n2,7,10,20,0,5,90,8,2,truck\n"},
+       {"saved.csv",
+        "My count\r\n\r\nClass;Y (cm);X;ID;Time (ms);VX;VY (km/h);Heading;Length;Width\r\n"
+        "truck;2000;10,0;7;2000;0;18;90;8;2\r\n"},
+       {"interaction.csv",
+        "track_id,frame_id,timestamp_ms,agent_type,x,y,vx,vy,psi_rad,length,width\n"
+        "7,20,2000,truck,10,20,0,5,1.5707963,8,2\n"},
+       {"03_tracks.csv",
+        "recordingId,trackId,frame,xCenter,yCenter,heading,width,length,xVelocity,"
+        "yVelocity\n3,7,100,10,20,90,2,8,0,5\n"},
+       {"fcd.xml", R"(<fcd-export><timestep time="2.00"><vehicle id="7" x="10" y="24" angle="0" )"
+                   R"(type="big@7" speed="5"/></timestep></fcd-export>)"}}));
   CAPTURE(name);
   const auto instants = read_all(folder.write(name, text));
   REQUIRE(instants.size() == 1);
@@ -64,15 +69,18 @@ TEST_CASE("every format gives the same truck") {
 
 TEST_CASE("NGSIM's feet and front bumpers become centres in metres") {
   const test::Folder folder;
-  const std::string header = "vehicle_id,frame_id,total_frames,global_time,local_x,local_y,global_x,"
-                             "global_y,v_length,v_width,v_class\n";
-  const std::string text = GENERATE_COPY(
-      header + "5,10,2,0,10,100,0,0,20,6,3\n5,11,2,0,10,105,0,0,20,6,3\n",
-      std::string(" 5 10 2 0 10 100 0 0 20 6 3 0 0 1 0 0 0 0\n 5 11 2 0 10 105 0 0 20 6 3 0 0 1 0 0 0 0\n"));
+  const std::string header =
+      "vehicle_id,frame_id,total_frames,global_time,local_x,local_y,global_x,"
+      "global_y,v_length,v_width,v_class\n";
+  const std::string text =
+      GENERATE_COPY(header + "5,10,2,0,10,100,0,0,20,6,3\n5,11,2,0,10,105,0,0,20,6,3\n",
+                    std::string(" 5 10 2 0 10 100 0 0 20 6 3 0 0 1 0 0 0 0\n 5 11 2 0 10 105 0 0 "
+                                "20 6 3 0 0 1 0 0 0 0\n"));
   TrackFile file(folder.write("us101.txt", text), {});
   RoadUser last;
-  ConflictStudy study({.positions_are_fronts = file.info().positions_are_fronts},
-                      {[&](const TrafficInstant& instant, const auto&) { last = instant.users.at(0); }});
+  ConflictStudy study(
+      {.positions_are_fronts = file.info().positions_are_fronts},
+      {[&](const TrafficInstant& instant, const auto&) { last = instant.users.at(0); }});
   while (auto instant = file.next()) study.push(*instant);
   study.flush();
   CHECK(length_of(last.position - Point{10, 95} * 0.3048) < 1e-9);
@@ -82,7 +90,8 @@ TEST_CASE("NGSIM's feet and front bumpers become centres in metres") {
 
 TEST_CASE("highD's boxes become centres with y up") {
   const test::Folder folder;
-  const auto path = folder.write("t.csv", "frame,id,x,y,width,height,xVelocity,yVelocity\n50,1,10,20,4,2,30,1\n");
+  const auto path =
+      folder.write("t.csv", "frame,id,x,y,width,height,xVelocity,yVelocity\n50,1,10,20,4,2,30,1\n");
   int warnings = 0;
   const auto instants = read_all(path, {.warn = [&](const std::string&) { ++warnings; }});
   CHECK(instants.at(0).time_s == Approx(2));
@@ -93,19 +102,21 @@ TEST_CASE("highD's boxes become centres with y up") {
 
 TEST_CASE("bad tracks are refused with the line and the cause") {
   const test::Folder folder;
-  const auto [text, message] = GENERATE(table<std::string, std::string>({
-      {"time,id,x,y\n0,a,1,2\n0,a,1,3\n", "line 3: a is in another place"},
-      {"time,id,x,y\n0,a,1,2\n1,a,one,3\n", "line 3"},
-      {"time,id,x,y\n0,,1,2\n", "line 2: the id is missing"},
-      {"time,id,x,y,length\n0,a,1,2,-4\n", "line 2: a length or width is negative"},
-      {"time,id,x,y,unit\n0,a,1,2,m\n1,a,1,2,px\n", "line 3: the unit differs"},
-      {"time,id,x (rods),y\n0,a,1,2\n", "x (rods)"},
-      {"frame,id,x,y\n0,a,1,2\n", "--fps"},
-      {"time,id,x\n0,a,1\n", "the column y is missing"},
-      {"case_id,track_id,timestamp_ms,x,y\n1,1,100,0,0\n2,1,100,5,5\n", "line 3: another recording"},
-      {"<routes/>", "--fcd-output"},
-      {"<fcd-export>\n<timestep time=\"0\">", "line 2: the XML is cut short"}}));
-  CHECK_THROWS_WITH(read_all(folder.write("bad", text)), Contains(folder / "bad") && Contains(message));
+  const auto [text, message] = GENERATE(table<std::string, std::string>(
+      {{"time,id,x,y\n0,a,1,2\n0,a,1,3\n", "line 3: a is in another place"},
+       {"time,id,x,y\n0,a,1,2\n1,a,one,3\n", "line 3"},
+       {"time,id,x,y\n0,,1,2\n", "line 2: the id is missing"},
+       {"time,id,x,y,length\n0,a,1,2,-4\n", "line 2: a length or width is negative"},
+       {"time,id,x,y,unit\n0,a,1,2,m\n1,a,1,2,px\n", "line 3: the unit differs"},
+       {"time,id,x (rods),y\n0,a,1,2\n", "x (rods)"},
+       {"frame,id,x,y\n0,a,1,2\n", "--fps"},
+       {"time,id,x\n0,a,1\n", "the column y is missing"},
+       {"case_id,track_id,timestamp_ms,x,y\n1,1,100,0,0\n2,1,100,5,5\n",
+        "line 3: another recording"},
+       {"<routes/>", "--fcd-output"},
+       {"<fcd-export>\n<timestep time=\"0\">", "line 2: the XML is cut short"}}));
+  CHECK_THROWS_WITH(read_all(folder.write("bad", text)),
+                    Contains(folder / "bad") && Contains(message));
 }
 
 TEST_CASE("clock times are read") {

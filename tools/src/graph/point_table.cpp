@@ -25,6 +25,19 @@ struct NaturalOrder {
   }
 };
 
+using Rows = std::map<std::string, MovingDisc, NaturalOrder>;
+
+/// Programs that hold a table as an array of floats save the id 3 as 3.0.
+Rows with_whole_ids(Rows rows) {
+  Rows whole;
+  for (const auto& [name, disc] : rows) {
+    const std::size_t end = name.find_first_not_of("0123456789");
+    if (end == 0 || end == std::string::npos || name.substr(end) != ".0") return rows;
+    whole.emplace(name.substr(0, end), disc);
+  }
+  return whole;
+}
+
 }  // namespace
 
 PointTable read_point_table(const std::string& path, bool with_radii,
@@ -43,24 +56,28 @@ PointTable read_point_table(const std::string& path, bool with_radii,
     return value;
   };
 
-  std::map<std::string, MovingDisc, NaturalOrder> rows;
+  Rows rows;
+  std::string last_id;
   while (table.next()) {
     const MovingDisc disc{.position = {number(x), number(y)},
                           .velocity = moves ? Point{number(vx), number(vy)} : Point{},
                           .radius = with_radii ? number(radius) : 0};
-    if (table.text(id).empty()) table.fail("the id is missing");
+    last_id = table.text(id);
+    if (last_id.empty()) table.fail("the id is missing");
     if (disc.radius < 0) table.fail("the radius is negative");
     if (container && !fits_inside(disc, *container))
       table.fail("the disc is not inside the container");
-    if (!rows.emplace(table.text(id), disc).second) {
+    if (!rows.emplace(last_id, disc).second) {
       table.fail(
           fmt::format("the id {:.40} is used twice; each point needs one row, and only "
                       "--kind hull reads a file of tracks",
-                      table.text(id)));
+                      last_id));
     }
   }
+  if (last_id == "Total" || last_id == "TOTAL" || last_id == "total")
+    throw Error(table.name() + ": the last row looks like a spreadsheet's total; remove it");
   PointTable result;
-  for (auto& [name, disc] : rows) {
+  for (auto& [name, disc] : with_whole_ids(std::move(rows))) {
     disc.id = std::ssize(result.names);
     result.names.push_back(name);
     result.discs.push_back(disc);

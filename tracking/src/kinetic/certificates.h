@@ -93,7 +93,8 @@ class Certifier {
     const Motion offset = b - a;
     const Polynomial<1> size = size_bound(offset);
     const Polynomial<1> error = position_error(a, size);
-    return std::abs(cross(offset.position, offset.velocity)) < error[0] * size[1] + error[1] * size[0];
+    return std::abs(cross(offset.position, offset.velocity)) <
+           error[0] * size[1] + error[1] * size[0];
   }
 
   /// b has not drawn level with a, along the line that joins them at first.

@@ -225,7 +225,7 @@ void TrackTable::read_user(RoadUser& user) const {
   user.width = width_.optional_value().value_or(0);
   user.class_name = class_ ? table_.text(*class_) : "";
   if (classes_are_codes_) {
-    const auto found = class_names_.find(user.class_name);
+    const auto found = class_names_.find(user.class_name.substr(0, user.class_name.find(".0")));
     user.class_name = found == class_names_.end() ? "" : found->second;
   }
   if (boxes_in_picture_axes_) {
