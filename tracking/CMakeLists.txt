@@ -73,6 +73,7 @@ kdt_add_library(traffic
   src/traffic/track/box_tracker.cpp
   src/traffic/track/hindsight.cpp
   src/traffic/track/pictures.cpp
+  src/traffic/track/size_model.cpp
   src/traffic/track/tracker.cpp
   src/traffic/traffic_frame.cpp)
 target_link_libraries(kdt_traffic

@@ -35,7 +35,10 @@ GroundFrame ground_frame_of(const Scene& scene) {
 
 Tables::Tables(cli::Context& context, const TableNames& names, const Scene& scene, double ttc_s,
                bool live)
-    : calibrated_(scene.calibration), ttc_s_(ttc_s), live_(live) {
+    : picture_(traffic::picture_box(scene)),
+      calibrated_(scene.calibration),
+      ttc_s_(ttc_s),
+      live_(live) {
   const auto open = [&](const std::string& name) -> std::ostream& {
     OutputFile& file = *files_.emplace_back(&context.output(name));
     if (live) file.keep_on_failure();
@@ -53,9 +56,9 @@ Tables::Tables(cli::Context& context, const TableNames& names, const Scene& scen
   }
 }
 
-void Tables::write_boxes(const TrafficFrame& item, CsvWriter& csv) {
+void Tables::write_boxes(const TrafficFrame& item, CsvWriter& csv) const {
   for (const TrackedUser& user : item.users) {
-    const Box box = traffic::moved(user.box, item.shake);
+    const Box box = traffic::shaken(user.box, item.shake, picture_);
     csv.integer(item.frame.index + 1).integer(user.id);
     for (const double value : {box.left, box.top, box.width(), box.height(), user.seen ? 1 : 0.5})
       csv.number(value, 2);

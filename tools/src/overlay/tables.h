@@ -32,10 +32,11 @@ class Tables final : public Sink<TrafficFrame> {
   std::string summary() const;
 
  private:
-  static void write_boxes(const TrafficFrame& item, CsvWriter& csv);
+  void write_boxes(const TrafficFrame& item, CsvWriter& csv) const;
   void write_edges(const TrafficFrame& item, CsvWriter& csv) const;
   void write_conflicts();
 
+  Box picture_;
   bool calibrated_;
   double ttc_s_;
   bool live_;

@@ -62,7 +62,7 @@ struct Pose {
 struct TrackedUser {
   /// From 1.
   int id = 0;
-  /// As if the camera had not moved since the first frame.
+  /// As if the camera stood still in its usual position.
   Box box;
   std::string kind;
   /// Whether it was really seen, as opposed to being filled in across a gap.
@@ -102,7 +102,7 @@ struct TrafficFrame {
   const TrackedUser& user(int id) const;
 
   Frame frame;
-  /// How far the camera's shaking has moved the picture since the first frame, in pixels.
+  /// How far the camera's shaking has moved the picture from its usual position, in pixels.
   Point shake;
   /// A copy of the frame before, as in footage that was converted to a higher rate.
   bool repeated = false;

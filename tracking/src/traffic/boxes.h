@@ -72,6 +72,21 @@ inline bool is_cut(const Box& box, const Box& picture) {
   return cut_sides(box, picture) != std::array<bool, 4>{};
 }
 
+/// The box, with each side that is cut off by one view moved to the border of another.
+inline Box carried_to_border(const Box& box, const Box& from, const Box& to) {
+  Sides sides = sides_of(intersection(box, to));
+  for (std::size_t side = 0; side < sides.size(); ++side) {
+    if (cut_sides(box, from)[side]) sides[side] = sides_of(to)[side];
+  }
+  return box_of(sides);
+}
+
+/// Where a steadied box is in a frame.
+inline Box shaken(const Box& box, Point shake, const Box& picture) {
+  return shake == Point{} ? box
+                          : carried_to_border(moved(box, shake), moved(picture, shake), picture);
+}
+
 inline Box picture_box(const Scene& scene) { return {0, 0, 1.0 * scene.width, 1.0 * scene.height}; }
 
 /// Reorders the values, of which there is at least one.

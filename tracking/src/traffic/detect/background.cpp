@@ -8,9 +8,10 @@ namespace {
 constexpr float least_luma_change = 9;
 constexpr float least_chroma_change = 9;
 constexpr float noise_multiple = 3.5f;
-constexpr float edge_share = 0.15f;
+
 constexpr float highest_noise = 16;
 constexpr double mean_memory_s = 1.5;
+constexpr double old_memory_s = 60;
 constexpr double noise_memory_s = 4;
 /// Keeps ratios of dark pixels finite.
 constexpr float luma_floor = 4;
@@ -83,8 +84,9 @@ struct Row {
 
 Row row_of(const Planes& planes, int y) { return {planes[0][y], planes[1][y], planes[2][y]}; }
 
-void compare_row(Row now, Row before, const float* noise, const std::uint8_t* edges, int width,
-                 std::uint8_t* __restrict strength, std::uint8_t* __restrict dimming) {
+void compare_row(Row now, Row before, const float* noise, const std::uint8_t* edges,
+                 float edge_share, int width, std::uint8_t* __restrict strength,
+                 std::uint8_t* __restrict dimming) {
   for (int x = 0; x < width; ++x) {
     const float tolerance = noise_multiple * noise[x] + edge_share * edges[x];
     const float luma = std::abs(now.y[x] - before.y[x]) / (least_luma_change + tolerance);
@@ -122,6 +124,7 @@ Background::Background(std::span<const Planes> pictures) {
   // Where traffic is dense the deviation is that of the vehicles, so it is trusted only so far.
   median_picture(deviations).convertTo(noise_, CV_32F);
   noise_ = cv::min(noise_, 3.0);
+  old_mean_ = mean_[0].clone();
   refresh_edges();
 }
 
@@ -151,12 +154,13 @@ void Background::follow_exposure(const Planes& planes, const cv::Mat1b& occupied
   }
 }
 
-Difference Background::compare(const Planes& planes, const cv::Mat1b& occupied) {
+Difference Background::compare(const Planes& planes, const cv::Mat1b& occupied, double jolt_px) {
+  const auto edge_share = static_cast<float>(std::min(0.15 + 0.05 * jolt_px, 0.5));
   follow_exposure(planes, occupied);
   Difference difference{cv::Mat1b(noise_.size()), cv::Mat1b(noise_.size())};
   for (int y = 0; y < noise_.rows; ++y) {
-    compare_row(row_of(planes, y), row_of(expected_, y), noise_[y], edges_[y], noise_.cols,
-                difference.strength[y], difference.dimming[y]);
+    compare_row(row_of(planes, y), row_of(expected_, y), noise_[y], edges_[y], edge_share,
+                noise_.cols, difference.strength[y], difference.dimming[y]);
   }
   return difference;
 }
@@ -183,7 +187,17 @@ void Background::learn(const Planes& planes, const cv::Mat1b& held, double elaps
     }
   }
   since_edges_s_ += elapsed_s;
-  if (since_edges_s_ > 0.5) refresh_edges();
+  if (since_edges_s_ < 0.5) return;
+  cv::accumulateWeighted(mean_[0], old_mean_, since_edges_s_ / old_memory_s, ~held);
+  refresh_edges();
+}
+
+bool Background::has_returned(const cv::Mat1b& luma, const cv::Rect& bounds,
+                              const cv::Mat1b& inside) const {
+  cv::Mat1b old;
+  old_mean_(bounds).convertTo(old, CV_8U, gain_, luma_floor * (gain_ - 1));
+  return cv::norm(luma(bounds), old, cv::NORM_L1, inside) <
+         0.5 * cv::norm(luma(bounds), expected_[0](bounds), cv::NORM_L1, inside);
 }
 
 void Background::absorb(const Planes& planes, const cv::Mat1b& region) {

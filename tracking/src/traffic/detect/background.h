@@ -23,12 +23,16 @@ class Background {
   /// Starts from the median of some steadied pictures.
   explicit Background(std::span<const Planes> pictures);
 
-  /// Follows the exposure, judging from the pixels outside `occupied`, and compares.
-  Difference compare(const Planes& planes, const cv::Mat1b& occupied);
+  /// Follows the exposure, judging from the pixels outside `occupied`, and compares. A jolt
+  /// blurs the picture, so edges are then allowed to differ more.
+  Difference compare(const Planes& planes, const cv::Mat1b& occupied, double jolt_px);
   /// Learns from the picture that was compared last, except where `held` is set.
   void learn(const Planes& planes, const cv::Mat1b& held, double elapsed_s);
   /// Takes the picture for background at once, where `region` is set.
   void absorb(const Planes& planes, const cv::Mat1b& region);
+
+  /// Whether a region has gone back to how it looked for a long time before its last change.
+  bool has_returned(const cv::Mat1b& luma, const cv::Rect& bounds, const cv::Mat1b& inside) const;
 
   /// The background as it would look at the latest exposure.
   const Planes& expected() const { return expected_; }
@@ -38,6 +42,8 @@ class Background {
   void refresh_edges();
 
   std::array<cv::Mat1f, 3> mean_;
+  /// The luma over a much longer time.
+  cv::Mat1f old_mean_;
   Planes expected_;
   /// The mean absolute difference of the luma.
   cv::Mat1f noise_;

@@ -73,16 +73,13 @@ class MotionDetector final : public Stage<Frame, TrafficFrame> {
   }
 
   void learn_background() {
-    std::vector<Planes> pictures{reduced(*held_.front().picture)};
-    steadier_ = {};
-    steadier_.set_reference(pictures.front()[0]);
     const std::size_t count = std::min(warm_up_pictures, held_.size());
-    for (std::size_t i = 1; i < count; ++i) {
-      const Planes planes = reduced(*held_[i * (held_.size() - 1) / (count - 1)].picture);
-      const auto motion = steadier_.measure(planes[0]);
-      pictures.push_back(motion ? steadied(planes, *motion, pictures.back()) : planes);
+    std::vector<Planes> pictures;
+    for (std::size_t i = 0; i < count; ++i) {
+      pictures.push_back(
+          reduced(*held_[i * (held_.size() - 1) / std::max<std::size_t>(count - 1, 1)].picture));
     }
-    segmenter_.emplace(pictures, ignored_, options_.longest_wait_s);
+    segmenter_.emplace(aligned(std::move(pictures)), ignored_, options_.longest_wait_s);
     steadier_ = {};
     steadier_.set_reference(segmenter_->background()[0]);
     last_time_s_ = reference_time_s_ = familiar_time_s_ = held_.front().time_s();
@@ -108,13 +105,13 @@ class MotionDetector final : public Stage<Frame, TrafficFrame> {
     last_luma_ = foreground.planes[0];
     last_time_s_ = time_s;
 
-    shake_ = {};
+    const Point shake_before = std::exchange(shake_, {});
     if (const auto motion = steadier_.measure(foreground.planes[0])) {
       foreground.planes = steadied(foreground.planes, *motion, segmenter_->background());
       const cv::Vec2d centre = *motion * cv::Vec3d(size_.width / 2.0, size_.height / 2.0, 1);
       shake_ = Point{centre[0] - size_.width / 2.0, centre[1] - size_.height / 2.0} * scale_;
     }
-    segmenter_->segment(foreground, std::min(elapsed_s, 1.0));
+    segmenter_->segment(foreground, std::min(elapsed_s, 1.0), norm(shake_ - shake_before) / scale_);
     if (time_s - reference_time_s_ > 1) {
       steadier_.set_reference(segmenter_->background()[0]);
       reference_time_s_ = time_s;

@@ -72,6 +72,9 @@ int contrast_at(const cv::Mat1b& luma, cv::Point point) {
          std::abs(luma(point.y + 2, point.x) - luma(point.y - 2, point.x));
 }
 
+/// Shadows lie on the ground, so the top of a region is the road user itself, however dark.
+int first_ground_row(const cv::Mat1b& region) { return 1 + region.rows / 4; }
+
 cv::Mat1b eroded(const cv::Mat1b& mask, int side) {
   cv::Mat1b result;
   cv::erode(mask, result, square(side), {-1, -1}, 1, cv::BORDER_CONSTANT, 0);
@@ -102,19 +105,25 @@ cv::Mat1b inside_of(const Outline& outline, const cv::Rect& bounds) {
 }
 
 bool is_ghost(const Outline& outline, const cv::Mat1b& luma, const cv::Mat1b& background,
-              const cv::Mat1b& moving) {
+              const cv::Mat1b& enclosed) {
   const cv::Rect interior(2, 2, luma.cols - 4, luma.rows - 4);
   int only_now = 0;
   int only_before = 0;
-  std::size_t consulted = 0;
+  int visible = 0;
+  int consulted = 0;
   for (const cv::Point point : outline) {
-    if (!interior.contains(point) || moving(point)) continue;
+    if (!interior.contains(point)) continue;
+    ++visible;
+    if (enclosed(point)) continue;
     const int gained = contrast_at(luma, point) - contrast_at(background, point);
     only_now += std::clamp(gained, 0, 40);
     only_before += std::clamp(-gained, 0, 40);
     ++consulted;
   }
-  return 3 * consulted > outline.size() && only_before > 2 * only_now;
+  // A region that is joined to something moving may be a plain side of it, and needs a clearer
+  // case.
+  if (consulted > 0.9 * visible) return only_now < only_before + 2 * consulted;
+  return consulted > 0.45 * visible && only_before > 2 * only_now + 4 * consulted;
 }
 
 void ShadowModel::learn(const cv::Mat1b& inside, const cv::Mat1b& dimming, double elapsed_s) {
@@ -123,7 +132,7 @@ void ShadowModel::learn(const cv::Mat1b& inside, const cv::Mat1b& dimming, doubl
   const int rim_pixels = cv::countNonZero(rim);
   if (rim_pixels < 100) return;
   for (double& evidence : evidence_) evidence *= std::exp(-elapsed_s / memory_s);
-  for (int y = 1; y < rim.rows - 1; ++y) {
+  for (int y = first_ground_row(inside); y < rim.rows - 1; ++y) {
     for (int x = 1; x < rim.cols - 1; ++x) {
       if (!rim(y, x) || dimming(y, x) == 0) continue;
       const auto [low, high] =
@@ -145,8 +154,9 @@ cv::Mat1b ShadowModel::body_of(const cv::Mat1b& inside, const cv::Mat1b& dimming
   const double level = (peak + 0.5) * bin_width;
   cv::Mat1b shadow;
   cv::inRange(dimming, 0.8 * level - 6, 1.2 * level + 10, shadow);
+  shadow.rowRange(0, std::min(first_ground_row(inside), shadow.rows)) = 0;
   // What is left of a shadow is its thin, half-lit fringe, which an opening removes.
-  const int side = std::min(inside.rows, inside.cols) > 40 ? 5 : 3;
+  const int side = 3 + 2 * std::min(std::min(inside.rows, inside.cols) / 40, 2);
   cv::Mat1b body;
   cv::dilate(eroded(inside - shadow, side), body, square(side));
   return cv::countNonZero(body) > 0.3 * cv::countNonZero(inside) ? body : inside;

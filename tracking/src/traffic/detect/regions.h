@@ -13,9 +13,10 @@ std::vector<Outline> changed_regions(const Difference& difference, const cv::Mat
 cv::Mat1b inside_of(const Outline& outline, const cv::Rect& bounds);
 
 /// Whether a changed region is only the place where something used to be: its outline is then an
-/// edge in the background and not in the picture. Points beside `moving` are not consulted.
+/// edge in the background and not in the picture. Nor has a change of light any edge.
+/// Points where `enclosed` is set lie within a larger change, and are not consulted.
 bool is_ghost(const Outline& outline, const cv::Mat1b& luma, const cv::Mat1b& background,
-              const cv::Mat1b& moving);
+              const cv::Mat1b& enclosed);
 
 /// Tells vehicles from their shadows. Vehicles come in every shade, but all shadows in a scene dim
 /// the road by the same factor, so that factor is learnt from the rims of passing regions.

@@ -48,17 +48,22 @@ void Segmenter::absorb_still_regions(const Planes& planes) {
   planes[0].copyTo(still_luma_, restarted);
   since_review_s_ = 0;
 
-  cv::Mat1b still = still_s_ > 1.5 * review_interval_s;
+  cv::Mat1b still = still_s_ > 2.5 * review_interval_s;
   cv::morphologyEx(still, still, cv::MORPH_OPEN, cv::Mat());
   cv::Mat1b moving = occupied_ - still;
   cv::morphologyEx(moving, moving, cv::MORPH_OPEN, cv::Mat());
   cv::dilate(moving, moving, cv::Mat());
+  cv::Mat1b enclosed;
+  cv::erode(occupied_, enclosed, cv::Mat(), {-1, -1}, 2);
   std::vector<Outline> outlines;
   cv::findContours(still, outlines, cv::RETR_EXTERNAL, cv::CHAIN_APPROX_NONE);
   cv::Mat1b absorbed = still_s_ > longest_wait_s_;
   for (const Outline& outline : outlines) {
-    if (is_ghost(outline, planes[0], background()[0], moving)) {
-      cv::fillPoly(absorbed, std::vector{outline}, 255);
+    const cv::Rect bounds = cv::boundingRect(outline);
+    const cv::Mat1b inside = inside_of(outline, bounds);
+    if (is_ghost(outline, planes[0], background()[0], enclosed) ||
+        background_.has_returned(planes[0], bounds, inside)) {
+      absorbed(bounds) |= inside;
     }
   }
   if (cv::countNonZero(absorbed) == 0) return;
@@ -66,8 +71,8 @@ void Segmenter::absorb_still_regions(const Planes& planes) {
   background_.absorb(planes, absorbed - moving);
 }
 
-void Segmenter::segment(Foreground& foreground, double elapsed_s) {
-  const Difference difference = background_.compare(foreground.planes, occupied_);
+void Segmenter::segment(Foreground& foreground, double elapsed_s, double jolt_px) {
+  const Difference difference = background_.compare(foreground.planes, occupied_, jolt_px);
   occupied_ = 0;
   foreground.mask = cv::Mat1b(occupied_.size(), 0);
   cv::Mat1b held(occupied_.size(), 0);

@@ -10,8 +10,9 @@ class Segmenter {
   /// `ignored` is set where nothing is to be found.
   Segmenter(std::span<const Planes> first_pictures, cv::Mat1b ignored, double longest_wait_s);
 
-  /// Fills in the mask and the blobs for the planes.
-  void segment(Foreground& foreground, double elapsed_s);
+  /// Fills in the mask and the blobs for the planes. `jolt_px` is how far the camera has just
+  /// moved.
+  void segment(Foreground& foreground, double elapsed_s, double jolt_px);
 
   const Planes& background() const { return background_.expected(); }
   /// The share of the latest picture that differed from the background.

@@ -9,8 +9,9 @@ namespace kdt::traffic {
 namespace {
 
 constexpr int window_px = 15;
-constexpr int pyramid_levels = 2;
-constexpr std::size_t fewest_corners = 10;
+constexpr int pyramid_levels = 1;
+constexpr std::size_t fewest_corners = 8;
+constexpr int thumbnail_width = 80;
 
 /// As complex numbers, a shift with a rotation and a zoom is `to = turn * from + shift`.
 using Complex = std::complex<double>;
@@ -42,27 +43,64 @@ Similarity least_squares(const std::vector<Match>& matches) {
   return {turn, mean.to - turn * mean.from};
 }
 
-/// Starts from the median shift and keeps refitting to the corners that agree, since others lie on
-/// vehicles and trees.
-std::optional<Similarity> robust_fit(const std::vector<Match>& matches) {
-  if (matches.size() < fewest_corners) return std::nullopt;
-  std::vector<double> across;
-  std::vector<double> down;
-  for (const Match& match : matches) {
-    across.push_back((match.to - match.from).real());
-    down.push_back((match.to - match.from).imag());
-  }
-  Similarity fit{1, {median(across), median(down)}};
-  for (const double limit_px : {3.0, 1.2, 0.6}) {
+/// Starts from the shift that most corners share, and keeps refitting to those that agree, since
+/// others lie on vehicles and trees.
+Steadier::Fit robust_fit(const std::vector<Match>& matches) {
+  if (matches.size() < fewest_corners) return {};
+  const auto agreeing_with = [&](const Similarity& fit, double limit_px) {
     std::vector<Match> agreeing;
     std::ranges::copy_if(matches, std::back_inserter(agreeing),
                          [&](const Match& match) { return fit.error(match) < limit_px; });
-    if (agreeing.size() < std::max(fewest_corners, matches.size() / 3)) {
-      return limit_px < 1 ? std::optional(fit) : std::nullopt;
-    }
+    return agreeing;
+  };
+  const Match typical = std::ranges::max(matches, {}, [&](const Match& match) {
+    return std::ranges::count_if(matches, [&](const Match& other) {
+      return std::norm(other.to - other.from - match.to + match.from) < 1.5 * 1.5;
+    });
+  });
+  Similarity fit{1, typical.to - typical.from};
+  for (const double limit_px : {2.5, 2.0, 1.2, 0.6}) {
+    const std::vector<Match> agreeing = agreeing_with(fit, limit_px);
+    if (agreeing.size() < fewest_corners) break;
     fit = least_squares(agreeing);
   }
-  return fit;
+  if (std::abs(fit.turn - 1.0) > 0.1) return {};
+  return {{fit.turn.real(), -fit.turn.imag(), fit.shift.real(), fit.turn.imag(), fit.turn.real(),
+           fit.shift.imag()},
+          agreeing_with(fit, 1).size()};
+}
+
+/// A small picture of the detail alone, which exposure changes little.
+cv::Mat1b thumbnail(const cv::Mat1b& luma) {
+  const int shrink = std::max(luma.cols / thumbnail_width, 1);
+  cv::Mat1b small;
+  cv::resize(luma, small, {luma.cols / shrink, std::max(luma.rows / shrink, 1)}, 0, 0,
+             cv::INTER_AREA);
+  cv::Mat1b smooth;
+  cv::blur(small, smooth, {7, 7});
+  cv::addWeighted(small, 1, smooth, -1, 128, small);
+  return small;
+}
+
+/// Tries every shift. Differences are capped, so that a large vehicle cannot decide it.
+cv::Point best_shift(const cv::Mat1b& reference, const cv::Mat1b& picture) {
+  const int reach = std::min(thumbnail_width / 10, std::min(picture.rows, picture.cols) / 4);
+  const cv::Rect middle(reach, reach, picture.cols - 2 * reach, picture.rows - 2 * reach);
+  cv::Point best;
+  int least = std::numeric_limits<int>::max();
+  for (int dy = -reach; dy <= reach; ++dy) {
+    for (int dx = -reach; dx <= reach; ++dx) {
+      int cost = 0;
+      for (int y = middle.y; y < middle.br().y; ++y) {
+        const std::uint8_t* before = reference[y] + reach;
+        const std::uint8_t* now = picture[y + dy] + reach + dx;
+        for (int x = 0; x < middle.width; ++x) cost += std::min(std::abs(before[x] - now[x]), 12);
+      }
+      if (cost < least) best = {dx, dy};
+      least = std::min(least, cost);
+    }
+  }
+  return best;
 }
 
 }  // namespace
@@ -72,14 +110,14 @@ void Steadier::set_reference(const cv::Mat1b& luma) {
   // Corners are sought at half the size, which is quicker and favours those that survive blur.
   cv::Mat1b half;
   cv::pyrDown(luma, half);
-  cv::goodFeaturesToTrack(half, corners_, 64, 0.01, half.cols / 16.0);
+  cv::goodFeaturesToTrack(half, corners_, 64, 0.005, half.cols / 20.0);
+  thumbnail_ = thumbnail(luma);
   for (cv::Point2f& corner : corners_) corner *= 2;
 }
 
-std::optional<cv::Matx23d> Steadier::measure(const cv::Mat1b& luma) {
-  if (corners_.size() < fewest_corners) return std::nullopt;
+Steadier::Fit Steadier::follow_corners(const cv::Mat1b& luma, const cv::Matx23d& guess) const {
   std::vector<cv::Point2f> found;
-  cv::transform(corners_, found, motion_);
+  cv::transform(corners_, found, guess);
   std::vector<std::uint8_t> followed;
   cv::calcOpticalFlowPyrLK(pyramid_, luma, corners_, found, followed, cv::noArray(),
                            {window_px, window_px}, pyramid_levels,
@@ -89,15 +127,46 @@ std::optional<cv::Matx23d> Steadier::measure(const cv::Mat1b& luma) {
   for (std::size_t i = 0; i < found.size(); ++i) {
     if (followed[i]) matches.push_back({{corners_[i].x, corners_[i].y}, {found[i].x, found[i].y}});
   }
-  const std::optional<Similarity> fit = robust_fit(matches);
-  if (fit && std::abs(fit->turn - 1.0) < 0.1) {
-    motion_ = {fit->turn.real(), -fit->turn.imag(), fit->shift.real(),
-               fit->turn.imag(), fit->turn.real(),  fit->shift.imag()};
+  return robust_fit(matches);
+}
+
+std::optional<cv::Matx23d> Steadier::measure(const cv::Mat1b& luma) {
+  if (corners_.size() < fewest_corners) return std::nullopt;
+  Fit fit = follow_corners(luma, motion_);
+  if (fit.support < corners_.size() * 2 / 3) {
+    const cv::Point shift = best_shift(thumbnail_, thumbnail(luma)) * (luma.cols / thumbnail_.cols);
+    const Fit other = follow_corners(luma, cv::Matx23d(1, 0, shift.x, 0, 1, shift.y));
+    if (other.support > fit.support) fit = other;
   }
-  const Similarity now{{motion_(0, 0), motion_(1, 0)}, {motion_(0, 2), motion_(1, 2)}};
-  const Complex far_corner(luma.cols, luma.rows);
-  if (std::max(now.error({}), now.error({far_corner, far_corner})) < 0.3) return std::nullopt;
+  if (fit.support >= std::max(fewest_corners, corners_.size() / 5)) motion_ = fit.motion;
+  const auto displacement = [&](double x, double y) {
+    return cv::norm(motion_ * cv::Vec3d(x, y, 1) - cv::Vec2d(x, y));
+  };
+  if (std::max(displacement(0, 0), displacement(luma.cols, luma.rows)) < 0.3) return std::nullopt;
   return motion_;
+}
+
+std::vector<Planes> aligned(std::vector<Planes> pictures) {
+  Steadier steadier;
+  steadier.set_reference(pictures.front()[0]);
+  const cv::Vec3d centre(pictures.front()[0].cols / 2.0, pictures.front()[0].rows / 2.0, 1);
+  std::vector<cv::Vec2d> positions;
+  positions.reserve(pictures.size());
+  for (const Planes& planes : pictures)
+    positions.push_back(steadier.measure(planes[0]).value_or(cv::Matx23d::eye()) * centre);
+  const auto remoteness = [&](const cv::Vec2d& position) {
+    double sum = 0;
+    for (const cv::Vec2d& other : positions) sum += cv::norm(other - position);
+    return sum;
+  };
+  const Planes usual =
+      pictures[std::ranges::min_element(positions, {}, remoteness) - positions.begin()];
+  steadier = {};
+  steadier.set_reference(usual[0]);
+  for (Planes& planes : pictures) {
+    if (const auto motion = steadier.measure(planes[0])) planes = steadied(planes, *motion, usual);
+  }
+  return pictures;
 }
 
 Planes steadied(const Planes& planes, const cv::Matx23d& motion, const Planes& fill) {

@@ -9,6 +9,12 @@ namespace kdt::traffic {
 /// Measures how a swaying camera has shifted and turned its picture.
 class Steadier {
  public:
+  struct Fit {
+    cv::Matx23d motion;
+    /// How many corners agree with it.
+    std::size_t support = 0;
+  };
+
   /// Sets the picture that others are compared with.
   void set_reference(const cv::Mat1b& luma);
 
@@ -17,10 +23,16 @@ class Steadier {
   std::optional<cv::Matx23d> measure(const cv::Mat1b& luma);
 
  private:
+  Fit follow_corners(const cv::Mat1b& luma, const cv::Matx23d& guess) const;
+
   std::vector<cv::Mat> pyramid_;
+  cv::Mat1b thumbnail_;
   std::vector<cv::Point2f> corners_;
   cv::Matx23d motion_ = cv::Matx23d::eye();
 };
+
+/// Steadies pictures to match the one among them that is nearest to the camera's usual position.
+std::vector<Planes> aligned(std::vector<Planes> pictures);
 
 /// Undoes a measured motion. What the picture does not show is taken from `fill`.
 Planes steadied(const Planes& planes, const cv::Matx23d& motion, const Planes& fill);

@@ -156,7 +156,8 @@ class Painter final : public Stage<TrafficFrame, Frame> {
   void draw_user(Canvas& canvas, const TrackedUser& user, Alarm alarm) const {
     const Ink ink = ink_of(alarm).faded(user.seen ? 1 : 0.5);
     const double width = (alarm == Alarm::none ? 1.6 : 2.4) * style_.unit;
-    if (!camera_) return draw_brackets(canvas, moved(user.box, shake_), width, ink);
+    if (!camera_)
+      return draw_brackets(canvas, shaken(user.box, shake_, picture_box(scene_)), width, ink);
     std::array<Point, 4> corners = corners_of(user.footprint);
     for (Point& corner : corners) corner = pixel_of(corner);
     canvas.fill_convex(corners, ink.faded(0.14));

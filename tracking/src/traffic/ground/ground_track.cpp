@@ -9,10 +9,13 @@ namespace {
 
 constexpr double longest_reach_s = 1.5;
 constexpr double size_interval_s = 0.2;
+constexpr double heading_doubt_rad = 0.1;
 /// Slower than this is taken for the jitter of a standing vehicle's box.
 constexpr double least_speed_mps = 0.3;
 /// Beyond this an error of two pixels is the gap between two lanes.
-constexpr double coarsest_m_per_px = 0.6;
+constexpr double coarsest_m_per_px = 0.5;
+/// A box that fits its shape worse than this is a part of a vehicle, or two of them.
+constexpr double worst_misfit = 16;
 
 }  // namespace
 
@@ -44,18 +47,22 @@ std::optional<Point> GroundTrack::travel_direction(const Camera& camera, std::si
   const double needed_m = 0.25 * std::min(shape_.length, 6.0) +
                           3 * camera.metres_per_pixel(samples_[index].box.centre());
   // The strides grow, so a long wait costs little to search through.
-  const auto far_enough = [&](int way) {
+  const auto far_enough = [&](int way, double longest_s) {
     Point found = here;
     for (std::ptrdiff_t stride = 1; norm(found - here) < needed_m; stride += 1 + stride / 4) {
       const std::ptrdiff_t wanted = static_cast<std::ptrdiff_t>(index) + way * stride;
       const std::ptrdiff_t nearest =
           std::clamp<std::ptrdiff_t>(wanted, 0, std::ssize(samples_) - 1);
+      if (std::abs(samples_[nearest].time_s - samples_[index].time_s) > longest_s) break;
       found = position(nearest);
       if (nearest != wanted) break;
     }
     return found;
   };
-  const Point step = far_enough(1) - far_enough(-1);
+  // One that stops points the way it came, whatever happens to it later.
+  const Point past = far_enough(-1, HUGE_VAL);
+  Point step = far_enough(1, 0.4) - past;
+  if (norm(step) < needed_m && !has_moved_) step = far_enough(1, HUGE_VAL) - past;
   if (norm(step) < needed_m) return std::nullopt;
   return step * (1 / norm(step));
 }
@@ -67,7 +74,7 @@ Point GroundTrack::best_fitting_direction(const Camera& camera, const Box& box) 
     directions[i] = {std::cos(angle), std::sin(angle)};
   }
   return std::ranges::min(directions, {}, [&](Point direction) {
-    return fit_position(camera, box, shape_, direction).misfit;
+    return fit_position(camera, box, shape_, direction, 0).misfit;
   });
 }
 
@@ -104,15 +111,13 @@ void GroundTrack::measure_size(const Camera& camera) {
 void GroundTrack::place(const Camera& camera, std::size_t index) {
   Sample& sample = samples_[index];
   const std::optional<Point> travelling = travel_direction(camera, index);
-  const bool standing =
-      index > 0 && samples_[index - 1].placed &&
-      norm(sample.box.centre() - samples_[index - 1].box.centre()) <
-          0.1 * size_of(sample.box) * (sample.time_s - samples_[index - 1].time_s);
-  if (travelling && !(standing && has_moved_)) direction_ = travelling;
+  if (travelling) direction_ = travelling;
   if (!direction_) direction_ = best_fitting_direction(camera, sample.box);
   has_moved_ = has_moved_ || travelling;
-  sample.direction = *direction_;
-  sample.centre = fit_position(camera, sample.box, shape_, sample.direction).centre;
+  const ShapeFit fit = fit_position(camera, sample.box, shape_, *direction_, heading_doubt_rad);
+  sample.centre = fit.centre;
+  sample.direction = fit.direction;
+  sample.misfit = fit.misfit;
   sample.placed = true;
 }
 
@@ -124,19 +129,22 @@ void GroundTrack::locate(const Camera& camera, double time_s, TrackedUser& user)
   const double reach_s = std::min(0.5 + 2.5 * m_per_px, longest_reach_s);
   LocalFit<Point> motion(reach_s, 0.01);
   LocalFit<Point> facing(reach_s, 1);
+  LocalFit<double> misfit(reach_s, 1);
   for (std::size_t i = 0; i < samples_.size() && samples_[i].time_s < time_s + reach_s; ++i) {
     const Sample& sample = samples_[i];
     if (!sample.placed) place(camera, i);
     motion.add(sample.time_s - time_s, sample.centre,
                is_cut(sample.box, camera.picture()) ? 0.3 : 1);
     facing.add(sample.time_s - time_s, sample.direction);
+    misfit.add(sample.time_s - time_s,
+               sample.seen ? std::min(sample.misfit, 3 * worst_misfit) : 2 * worst_misfit);
   }
   const Point velocity = norm(motion.slope()) < least_speed_mps ? Point{} : motion.slope();
   const Point direction = facing.value();
   user.ground = {motion.value(), velocity,
                  std::atan2(direction.y, direction.x) * 180 / std::numbers::pi, shape_.length,
                  shape_.width};
-  user.reliable = has_moved_ && m_per_px < coarsest_m_per_px;
+  user.reliable = has_moved_ && m_per_px < coarsest_m_per_px && misfit.value() < worst_misfit;
 }
 
 }  // namespace kdt::traffic

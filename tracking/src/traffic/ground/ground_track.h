@@ -27,6 +27,7 @@ class GroundTrack {
     bool placed = false;
     Point centre;
     Point direction;
+    double misfit = 0;
   };
 
   /// The weighted sums of the fits of one shape.

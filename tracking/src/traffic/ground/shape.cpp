@@ -43,17 +43,24 @@ Box visible_extent(std::span<const Point> points, const Box& picture) {
   return extent.left <= extent.right ? extent : whole;
 }
 
-/// Gauss-Newton over the position and, with 5 unknowns, the logarithms of the three sizes.
+/// Gauss-Newton over the position and either the heading (3 unknowns) or the logarithms of the
+/// three sizes (5).
 template <int unknowns>
-ShapeFit fit(const Camera& camera, const Box& box, const Shape& usual, Point direction) {
+ShapeFit fit(const Camera& camera, const Box& box, const Shape& usual, Point direction,
+             double doubt_rad) {
   using Vector = Eigen::Matrix<double, unknowns, 1>;
   const Point start = camera.ground_of(box.centre(), usual.height / 2);
   const std::array<double, 5> deviations{2 * usual.length, 2 * usual.length, usual.variety, 0.08,
                                          0.6 * usual.variety + 0.05};
   // The unknowns are in standard deviations from the start.
   const auto guess = [&](const Vector& values) {
-    ShapeFit result{usual, start + Point{values[0] * deviations[0], values[1] * deviations[1]}};
-    if constexpr (unknowns == 5) {
+    ShapeFit result{usual, start + Point{values[0] * deviations[0], values[1] * deviations[1]},
+                    direction};
+    if constexpr (unknowns == 3) {
+      const double turn = values[2] * doubt_rad;
+      result.direction =
+          direction * std::cos(turn) + Point{-direction.y, direction.x} * std::sin(turn);
+    } else {
       result.shape.length *= std::exp(values[2] * deviations[2]);
       result.shape.width *= std::exp(values[3] * deviations[3]);
       result.shape.height *= std::exp(values[4] * deviations[4]);
@@ -63,7 +70,7 @@ ShapeFit fit(const Camera& camera, const Box& box, const Shape& usual, Point dir
   const double error_px = 0.04 * size_of(box) + 0.001 * camera.picture().width();
   const auto errors = [&](const Vector& values) -> Eigen::Vector4d {
     const ShapeFit trial = guess(values);
-    const Box outline = outline_of(camera, trial.shape, trial.centre, direction);
+    const Box outline = outline_of(camera, trial.shape, trial.centre, trial.direction);
     return Eigen::Vector4d(outline.left - box.left, outline.top - box.top,
                            outline.right - box.right, outline.bottom - box.bottom) /
            error_px;
@@ -156,12 +163,13 @@ Box outline_of(const Camera& camera, const Shape& shape, Point centre, Point dir
   return visible_extent(pixels, camera.picture());
 }
 
-ShapeFit fit_position(const Camera& camera, const Box& box, const Shape& shape, Point direction) {
-  return fit<2>(camera, box, shape, direction);
+ShapeFit fit_position(const Camera& camera, const Box& box, const Shape& shape, Point direction,
+                      double doubt_rad) {
+  return fit<3>(camera, box, shape, direction, doubt_rad);
 }
 
 ShapeFit fit_size(const Camera& camera, const Box& box, const Shape& shape, Point direction) {
-  return fit<5>(camera, box, shape, direction);
+  return fit<5>(camera, box, shape, direction, 0);
 }
 
 }  // namespace kdt::traffic

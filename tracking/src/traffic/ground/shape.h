@@ -36,13 +36,16 @@ Box outline_of(const Camera& camera, const Shape& shape, Point centre, Point dir
 struct ShapeFit {
   Shape shape;
   Point centre;
+  Point direction;
   /// How badly the box and the usual size are matched: a sum of squares of standard deviations.
   double misfit = 0;
 };
 
-/// Finds where a shape stands so that its outline is the box.
-ShapeFit fit_position(const Camera& camera, const Box& box, const Shape& shape, Point direction);
-/// The same, and also adjusts the shape's size within what is usual.
+/// Finds where a shape stands so that its outline is the box. The direction may be wrong by about
+/// `doubt_rad`.
+ShapeFit fit_position(const Camera& camera, const Box& box, const Shape& shape, Point direction,
+                      double doubt_rad);
+/// The same for a known direction, adjusting the shape's size within what is usual.
 ShapeFit fit_size(const Camera& camera, const Box& box, const Shape& shape, Point direction);
 
 }  // namespace kdt::traffic

@@ -12,20 +12,13 @@ constexpr double youth_s = 0.3;
 
 class BlobMatcher {
  public:
-  BlobMatcher(std::span<const Blob> blobs, std::span<Track> tracks, const Pictures& pictures,
-              const Box& picture, double time_s)
-      : blobs_(blobs),
-        tracks_(tracks),
-        pictures_(pictures),
-        picture_(picture),
-        time_s_(time_s),
-        owners_(blobs.size()),
-        used_(blobs.size()) {}
+  BlobMatcher(std::span<const Blob> blobs, std::span<Track> tracks, const Moment& now)
+      : blobs_(blobs), tracks_(tracks), now_(now), owners_(blobs.size()), used_(blobs.size()) {}
 
-  std::vector<Box> match(double elapsed_s) {
+  std::vector<Box> match() {
     find_owners();
+    drop_duplicates();
     for (std::size_t blob = 0; blob < blobs_.size(); ++blob) {
-      drop_duplicates(owners_[blob], elapsed_s);
       if (owners_[blob].size() == 1) {
         correct_alone(*owners_[blob].front(), blob);
       } else {
@@ -43,7 +36,12 @@ class BlobMatcher {
       // Without flow, a new track has no velocity yet and may be some way off.
       const double margin = track.followed ? 1 : 0.2 * size_of(track.box());
       const double fit = overlap(grown(track.box(), margin), grown(blobs_[blob].box, margin));
-      if (!track.active) return fit > 0.35 ? 0.5 * fit : 0;
+      if (!track.active) {
+        return fit > 0.35 &&
+                       track.appearance.likeness(now_.pictures.appearance(blobs_[blob].box)) > 0.75
+                   ? 0.5 * fit
+                   : 0;
+      }
       return fit > 0.2 ? fit * (track.confirmed() ? 1 : 0.6) : 0;
     };
     for (const auto& [track, blob] : best_assignment(tracks_.size(), blobs_.size(), gain)) {
@@ -61,58 +59,111 @@ class BlobMatcher {
     }
   }
 
-  /// Two tracks on one blob that move as one are one vehicle, if one lies within the other or they
-  /// have never been apart.
-  void drop_duplicates(std::vector<Track*>& owners, double elapsed_s) const {
-    for (Track* track : owners) {
-      const auto absorbs = [&](const Track* other) {
-        if (other == track || other->ended || track->is_detected(time_s_)) return false;
-        if (!track->confirmed() && other->confirmed()) return true;
-        const Point velocity = other->filter.velocity();
-        const bool together = norm(track->filter.velocity() - velocity) <
-                              0.2 * norm(velocity) + 0.2 * size_of(other->box());
-        return together &&
-               (track->sibling == other->serial || share_inside(track->box(), other->box()) > 0.75);
-      };
-      const auto keeper = std::ranges::find_if(owners, absorbs);
-      track->duplicate_s = keeper != owners.end() ? track->duplicate_s + elapsed_s : 0;
-      track->ended = keeper != owners.end() && (!track->confirmed() || track->duplicate_s > 0.5);
-      if (track->ended && track->sibling == (*keeper)->serial && !(*keeper)->is_detected(time_s_)) {
-        (*keeper)->filter.reset(enclosing((*keeper)->box(), track->box()));
-      }
-    }
-    std::erase_if(owners, [](const Track* track) { return track->ended; });
+  /// Whether each of two boxes is large enough to be a vehicle of its own.
+  bool are_two_vehicles(const Box& a, const Box& b) const {
+    const auto smaller = std::min(now_.sizes.relative_size(a), now_.sizes.relative_size(b));
+    return smaller > 0.65 && now_.sizes.relative_size(enclosing(a, b)) > 1.25;
   }
 
-  /// The blob with the loose pieces that lie close to it within the track's box.
-  Box with_fragments(const Track& track, std::size_t blob) {
+  /// Two tracks that move as one are one road user, if one lies within the other or they have never
+  /// been apart.
+  bool is_part_of(const Track& part, const Track& whole) const {
+    if (&part == &whole || whole.ended || part.is_detected(now_.time_s)) return false;
+    const Point velocity = whole.filter.velocity();
+    if (norm(part.filter.velocity() - velocity) > 0.3 * (norm(velocity) + size_of(whole.box())))
+      return false;
+    if (share_inside(part.box(), whole.box()) > 0.75) return true;
+    return std::ranges::count(part.siblings, whole.serial) > 0 &&
+           !are_two_vehicles(part.box(), whole.box());
+  }
+
+  void drop_if_duplicate(Track& track, const std::vector<Track*>& on_its_blob) const {
+    const auto is_sibling = [&](const Track& other) {
+      return std::ranges::count(track.siblings, other.serial) > 0;
+    };
+    const auto keeper = std::ranges::find_if(tracks_, [&](const Track& other) {
+      if (std::ranges::count(on_its_blob, &other) == 0) {
+        return other.active && is_sibling(other) &&
+               now_.sizes.relative_size(enclosing(track.box(), other.box())).value_or(2) < 1.25 &&
+               is_part_of(track, other);
+      }
+      const bool outranked =
+          !track.confirmed() && track.detections == 0 && other.confirmed() && !other.ended;
+      return outranked || is_part_of(track, other);
+    });
+    if (keeper == tracks_.end()) {
+      track.duplicate_s = std::max(track.duplicate_s - now_.elapsed_s, 0.0);
+      return;
+    }
+    track.duplicate_s += now_.elapsed_s;
+    const bool shares_blob = std::ranges::count(on_its_blob, &*keeper) > 0;
+    track.ended = (shares_blob && !track.confirmed()) ||
+                  track.duplicate_s > (is_sibling(*keeper) ? 0.2 : 0.6);
+    track.mistaken = track.ended && is_sibling(*keeper);
+    if (track.mistaken && track.duplicate_s > 0.2 && !keeper->is_detected(now_.time_s)) {
+      keeper->filter.reset(enclosing(keeper->box(), track.box()));
+    }
+  }
+
+  void drop_duplicates() {
+    for (std::size_t blob = 0; blob < blobs_.size(); ++blob) {
+      for (Track* track : owners_[blob]) drop_if_duplicate(*track, owners_[blob]);
+      std::erase_if(owners_[blob], [](const Track* track) { return track->ended; });
+      used_[blob] = !owners_[blob].empty();
+    }
+  }
+
+  /// The blob with the loose pieces that lie close to it around the track's box. A piece that keeps
+  /// looking like another vehicle is let go.
+  Box with_fragments(Track& track, std::size_t blob) {
+    constexpr double parting_s = 0.25;
     Box whole = blobs_[blob].box;
     const double size = size_of(track.box());
+    bool divided = false;
     for (std::size_t other = 0; other < blobs_.size(); ++other) {
       const Box& piece = blobs_[other].box;
-      if (used_[other] || share_inside(piece, grown(track.box(), 0.1 * size)) < 0.7) continue;
+      if (used_[other]) continue;
       const Box joined = enclosing(whole, piece);
-      const bool close = area(intersection(grown(whole, 0.15 * size), piece)) > 0;
-      if (!close || area(whole) + area(piece) < 0.6 * area(joined)) continue;
+      const bool close = area(intersection(grown(whole, 0.2 * size), piece)) > 0;
+      const bool within = share_inside(piece, grown(track.box(), 0.1 * size)) > 0.6;
+      if (!close || !within) continue;
+      const bool another =
+          are_two_vehicles(whole, piece) || area(whole) + area(piece) < 0.55 * area(joined);
+      divided = divided || another;
+      if (another && track.divided_s > parting_s && !track.is_detected(now_.time_s)) {
+        track.filter.reset(whole);
+        continue;
+      }
       whole = joined;
       used_[other] = true;
     }
+    track.divided_s = std::max(track.divided_s + (divided ? 1 : -0.5) * now_.elapsed_s, 0.0);
     return whole;
+  }
+
+  /// Whether there is foreground in the track's box that is not just a detected neighbour.
+  bool is_supported(const Track& track) const {
+    const auto covers = [&](const Track& other) {
+      return &other != &track && other.is_detected(now_.time_s) && other.misses == 0 &&
+             share_inside(track.box(), other.box()) > 0.4;
+    };
+    return track.active && now_.pictures.filled_share(track.box()) > 0.3 &&
+           std::ranges::none_of(tracks_, covers);
   }
 
   void correct_alone(Track& track, std::size_t blob) {
     const Box box = with_fragments(track, blob);
     const Box predicted = track.box();
-    if (track.detected_s == time_s_) return;
-    if (track.detections > 1 && (track.is_detected(time_s_) || overlap(box, predicted) < 0.6)) {
+    if (track.detected_s == now_.time_s) return;
+    if (track.detections > 1 && (track.is_detected(now_.time_s) || overlap(box, predicted) < 0.6)) {
       // A detector knows the outline better, so the blob only shows that something is still there.
-      if (pictures_.filled_share(predicted) > 0.3 && track.active) track.seen_s = time_s_;
+      if (is_supported(track)) track.seen_s = now_.time_s;
       return;
     }
-    track.seen_s = time_s_;
-    if (time_s_ - track.born_s < youth_s && track.followed) return track.filter.reset(box);
-    const std::array<bool, 4> cut = cut_sides(box, picture_);
-    const std::array<bool, 4> was_cut = cut_sides(track.last_box, picture_);
+    track.seen_s = now_.time_s;
+    if (now_.time_s - track.born_s < youth_s && track.followed) return track.filter.reset(box);
+    const std::array<bool, 4> cut = cut_sides(box, now_.picture);
+    const std::array<bool, 4> was_cut = cut_sides(track.last_box, now_.picture);
     for (std::size_t side = 0; side < cut.size(); ++side) {
       if (cut[side] && was_cut[side]) {
         track.filter.reset_side(side, sides_of(box)[side]);
@@ -122,11 +173,20 @@ class BlobMatcher {
     }
   }
 
+  /// Whether the foreground goes on from a side that was cut off to the picture's border.
+  bool is_still_entering(const Track& track, std::size_t side) const {
+    if (!cut_sides(track.last_box, now_.picture)[side]) return false;
+    Sides strip = sides_of(track.box());
+    strip[side] = sides_of(now_.picture)[side];
+    strip[side ^ 2] = strip[side] + (side < 2 ? 0.1 : -0.1) * size_of(track.box());
+    return now_.pictures.filled_share(box_of(strip)) > 0.3;
+  }
+
   /// Only the sides that a track has on the outside of a shared blob tell anything about it.
   void correct_in_company(Track& track, std::size_t blob) const {
-    if (track.detected_s == time_s_ || pictures_.filled_share(track.box()) < 0.3) return;
-    if (track.followed || time_s_ - track.detected_s > 1e6) track.seen_s = time_s_;
-    if (track.is_detected(time_s_)) return;
+    if (track.detected_s == now_.time_s || !is_supported(track)) return;
+    if (track.followed || track.detections == 0) track.seen_s = now_.time_s;
+    if (track.is_detected(now_.time_s)) return;
     const Sides outer = sides_of(blobs_[blob].box);
     for (std::size_t side = 0; side < outer.size(); ++side) {
       const double outwards = side < 2 ? -1 : 1;
@@ -134,7 +194,10 @@ class BlobMatcher {
         return outwards * (outer[side] - sides_of(owner->box())[side]);
       };
       const bool outermost = *std::ranges::min_element(owners_[blob], {}, shortfall) == &track;
-      if (shortfall(&track) < 0 || (outermost && shortfall(&track) < 0.3 * size_of(track.box()))) {
+      if (is_still_entering(track, side)) {
+        track.filter.reset_side(side, sides_of(now_.picture)[side]);
+      } else if (shortfall(&track) < 0 ||
+                 (outermost && shortfall(&track) < 0.3 * size_of(track.box()))) {
         track.filter.correct_side(side, outer[side], shared_blob_error);
       }
     }
@@ -145,7 +208,7 @@ class BlobMatcher {
     for (std::size_t blob = 0; blob < blobs_.size(); ++blob) {
       const Box& box = blobs_[blob].box;
       const auto explains = [&](const Track& track) {
-        return track.is_detected(time_s_) && share_inside(box, track.box()) > 0.4;
+        return track.is_detected(now_.time_s) && share_inside(box, track.box()) > 0.4;
       };
       if (!used_[blob] && blobs_[blob].strong && std::ranges::none_of(tracks_, explains)) {
         boxes.push_back(box);
@@ -156,9 +219,7 @@ class BlobMatcher {
 
   std::span<const Blob> blobs_;
   std::span<Track> tracks_;
-  const Pictures& pictures_;
-  Box picture_;
-  double time_s_;
+  Moment now_;
   std::vector<std::vector<Track*>> owners_;
   std::vector<bool> used_;
 };
@@ -166,9 +227,8 @@ class BlobMatcher {
 }  // namespace
 
 std::vector<Box> match_blobs(std::span<const Blob> blobs, std::span<Track> tracks,
-                             const Pictures& pictures, const Box& picture, double time_s,
-                             double elapsed_s) {
-  return BlobMatcher(blobs, tracks, pictures, picture, time_s).match(elapsed_s);
+                             const Moment& now) {
+  return BlobMatcher(blobs, tracks, now).match();
 }
 
 }  // namespace kdt::traffic

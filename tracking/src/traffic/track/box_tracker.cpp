@@ -24,6 +24,14 @@ bool is_inside(const std::vector<Point>& polygon, Point point) {
   return inside;
 }
 
+bool is_doubtful(const Track& track) {
+  return track.detections < 3 && !track.continues && !track.has_travelled(0.8);
+}
+
+bool are_adjacent(const Box& a, const Box& b) {
+  return area(intersection(grown(a, 0.15 * (size_of(a) + size_of(b))), b)) > 0;
+}
+
 }  // namespace
 
 BoxTracker::BoxTracker(const Scene& scene, bool start_from_motion)
@@ -63,7 +71,7 @@ void BoxTracker::predict(double elapsed_s) {
 std::vector<Detection> BoxTracker::usable_detections(const TrafficFrame& item) const {
   std::vector<Detection> usable;
   for (Detection detection : item.detections.value_or(std::vector<Detection>())) {
-    detection.box = intersection(moved(detection.box, item.shake * -1), picture_);
+    detection.box = shaken(intersection(detection.box, picture_), item.shake * -1, picture_);
     const auto hides = [&](const auto& mask) { return is_inside(mask, detection.box.centre()); };
     if (area(detection.box) >= 4 && std::ranges::none_of(masks_, hides))
       usable.push_back(detection);
@@ -79,6 +87,7 @@ void BoxTracker::apply(const Detection& detection, Track& track) {
   }
   track.seen_s = track.detected_s = time_s_;
   track.detections += detection.score >= strong_score;
+  track.misses = 0;
   track.kind = detection.kind;
 }
 
@@ -108,6 +117,7 @@ void BoxTracker::match_round(std::vector<Detection>& detections, double least_sc
 }
 
 void BoxTracker::match_detections(std::vector<Detection> detections) {
+  for (Track& track : tracks_) ++track.misses;
   match_round(detections, strong_score, 0.25);
   match_round(detections, 0, 0.45);
   for (const Detection& detection : detections) {
@@ -124,23 +134,19 @@ Track& BoxTracker::start(const Box& box) {
   Track track(++last_serial_, box, time_s_);
   track.appearance = pictures_.appearance(box);
   for (const Track& other : tracks_) {
-    if (other.active &&
-        area(intersection(grown(other.box(), 0.15 * size_of(other.box())), box)) > 0) {
-      track.sibling = other.serial;
-    }
+    if (other.active && are_adjacent(other.box(), box)) track.siblings.push_back(other.serial);
   }
   return tracks_.emplace_back(std::move(track));
 }
 
 bool BoxTracker::has_proved_itself(const Track& track) const {
   if (track.detections >= 3) return true;
+  // Whatever the background goes on refusing, and has the size of a vehicle, is one that waits.
+  if (start_from_motion_ && time_s_ - track.born_s > 6 && sizes_.relative_size(track.box()) > 0.7)
+    return true;
   // Leaves, lamps and reflections change without going anywhere.
-  const Box box = track.box();
-  const double size = std::min(box.width(), box.height());
-  const double travelled =
-      std::min(norm(box.centre() - track.first_box.centre()), 2 * norm(track.carried));
   return (start_from_motion_ || track.detections > 1) && track.sightings >= 4 &&
-         time_s_ - track.born_s >= 0.25 && travelled > 0.4 * size + 0.004 * picture_.width();
+         time_s_ - track.born_s >= 0.25 && track.has_travelled(0.4);
 }
 
 Track* BoxTracker::predecessor_of(const Track& track) {
@@ -166,59 +172,82 @@ Track* BoxTracker::predecessor_of(const Track& track) {
   return best;
 }
 
+void BoxTracker::learn_from(Track& track, double elapsed_s) {
+  const Box box = track.box();
+  std::vector<int> siblings;
+  bool overlapped = false;
+  for (const Track& other : tracks_) {
+    if (&other == &track || !other.active || !are_adjacent(other.box(), box)) continue;
+    overlapped = overlapped || share_inside(box, other.box()) > 0.2;
+    if (std::ranges::count(track.siblings, other.serial) > 0) siblings.push_back(other.serial);
+  }
+  track.siblings = std::move(siblings);
+  if (overlapped) return;
+  const double weight = std::max(1.0 / track.sightings, std::min(elapsed_s, 1.0));
+  track.appearance.blend(pictures_.appearance(box), static_cast<float>(weight));
+  if (track.confirmed() && track.siblings.empty() && !is_cut(box, picture_) &&
+      norm(box.centre() - track.measured_at) > 0.4 * size_of(box) + 0.005 * picture_.width()) {
+    sizes_.add(box);
+    track.measured_at = box.centre();
+  }
+}
+
 void BoxTracker::review(Track& track, double elapsed_s) {
   // Between runs of a network, flow alone carries a track.
-  if (track.followed && track.is_detected(time_s_)) track.seen_s = time_s_;
-  const Box box = track.box();
+  if (track.followed && track.is_detected(time_s_) && track.misses == 0) track.seen_s = time_s_;
   if (track.seen_s < time_s_) {
     const double lost_s = time_s_ - track.seen_s;
-    track.active = track.active && lost_s < 0.15;
-    const bool gone = is_cut(track.last_box, picture_) && share_inside(box, picture_) < 0.5;
-    track.ended = track.ended || gone || lost_s > (track.confirmed() ? patience_s : 0.3);
+    const bool faded =
+        track.active && lost_s >= 0.15 && (track.misses > 0 || !track.is_detected(time_s_));
+    track.active = track.active && !faded;
+    track.mistaken = track.mistaken || (faded && is_doubtful(track));
+    const bool gone = is_cut(track.last_box, picture_) && share_inside(track.box(), picture_) < 0.5;
+    const bool expired = !track.active && (!track.confirmed() || lost_s > patience_s);
+    track.ended = track.ended || track.mistaken || gone || expired;
     return;
   }
   track.active = true;
-  track.last_box = box;
+  track.last_box = track.box();
   ++track.sightings;
-  bool beside_sibling = false;
-  bool overlapped = false;
-  for (const Track& other : tracks_) {
-    if (&other == &track || !other.active) continue;
-    overlapped = overlapped || share_inside(box, other.box()) > 0.2;
-    beside_sibling = beside_sibling ||
-                     (other.serial == track.sibling &&
-                      area(intersection(grown(other.box(), 0.2 * size_of(other.box())), box)) > 0);
-  }
-  if (!beside_sibling || time_s_ - track.born_s > 2) track.sibling = 0;
-  if (!overlapped) {
-    const double weight = std::max(1.0 / track.sightings, std::min(elapsed_s, 1.0));
-    track.appearance.blend(pictures_.appearance(box), static_cast<float>(weight));
+  learn_from(track, elapsed_s);
+  const double age_s = time_s_ - track.born_s;
+  if (track.confirmed() && age_s > 2.5 && age_s < 3 && is_doubtful(track) &&
+      sizes_.relative_size(track.box()).value_or(1) < 0.5) {
+    track.mistaken = track.ended = true;
   }
   if (track.confirmed() || track.ended || !has_proved_itself(track)) return;
   Track* predecessor = predecessor_of(track);
+  track.continues = predecessor != nullptr;
   track.id = predecessor ? predecessor->id : ++last_id_;
   if (predecessor) predecessor->ended = true;
 }
 
-std::vector<Sighting> BoxTracker::step(const TrafficFrame& item, std::span<const Blob> blobs) {
+Findings BoxTracker::step(const TrafficFrame& item, std::span<const Blob> blobs) {
   const double elapsed_s = std::max(item.frame.time_s() - time_s_, 1e-3);
   time_s_ = item.frame.time_s();
   if (elapsed_s > patience_s) tracks_.clear();
   pictures_.advance(item.foreground);
   predict(elapsed_s);
-  match_detections(usable_detections(item));
-  for (const Box& box : match_blobs(blobs, tracks_, pictures_, picture_, time_s_, elapsed_s)) {
+  if (item.detections) match_detections(usable_detections(item));
+  std::vector<Blob> whole_blobs(blobs.begin(), blobs.end());
+  for (Blob& blob : whole_blobs)
+    blob.box = carried_to_border(blob.box, moved(picture_, item.shake * -1), picture_);
+  for (const Box& box :
+       match_blobs(whole_blobs, tracks_, {pictures_, sizes_, picture_, time_s_, elapsed_s})) {
     if (start_from_motion_) start(box);
   }
   for (Track& track : tracks_) review(track, elapsed_s);
-  std::erase_if(tracks_, [](const Track& track) { return track.ended; });
 
-  std::vector<Sighting> sightings;
+  Findings findings;
   for (const Track& track : tracks_) {
-    if (track.seen_s == time_s_)
-      sightings.push_back({track.serial, track.id, track.box(), track.kind});
+    if (track.mistaken && track.confirmed() && !track.continues)
+      findings.mistakes.push_back(track.id);
+    if (!track.ended && track.seen_s == time_s_) {
+      findings.sightings.push_back({track.serial, track.id, track.box(), track.kind});
+    }
   }
-  return sightings;
+  std::erase_if(tracks_, [](const Track& track) { return track.ended; });
+  return findings;
 }
 
 }  // namespace kdt::traffic

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "traffic/detect/blob.h"
+#include "traffic/track/size_model.h"
 #include "traffic/track/track.h"
 
 namespace kdt::traffic {
@@ -14,12 +15,18 @@ struct Sighting {
   std::string kind;
 };
 
+struct Findings {
+  std::vector<Sighting> sightings;
+  /// The ids of tracks that have turned out not to be road users.
+  std::vector<int> mistakes;
+};
+
 /// Follows boxes from frame to frame, knowing only the past.
 class BoxTracker {
  public:
   BoxTracker(const Scene& scene, bool start_from_motion);
 
-  std::vector<Sighting> step(const TrafficFrame& item, std::span<const Blob> blobs);
+  Findings step(const TrafficFrame& item, std::span<const Blob> blobs);
 
  private:
   void predict(double elapsed_s);
@@ -30,6 +37,8 @@ class BoxTracker {
   void apply(const Detection& detection, Track& track);
   Track& start(const Box& box);
   void review(Track& track, double elapsed_s);
+  /// Updates its siblings, its appearance and the sizes.
+  void learn_from(Track& track, double elapsed_s);
   bool has_proved_itself(const Track& track) const;
   /// The lost track that a new one most likely continues, or null.
   Track* predecessor_of(const Track& track);
@@ -38,6 +47,7 @@ class BoxTracker {
   std::vector<std::vector<Point>> masks_;
   bool start_from_motion_;
   Pictures pictures_;
+  SizeModel sizes_;
   std::vector<Track> tracks_;
   double time_s_ = 0;
   int last_serial_ = 0;

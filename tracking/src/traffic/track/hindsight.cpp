@@ -11,8 +11,12 @@ constexpr double gap_s = 0.25;
 
 }  // namespace
 
-void Hindsight::record(double time_s, const std::vector<Sighting>& sightings) {
-  for (const Sighting& sighting : sightings) {
+void Hindsight::record(double time_s, const Findings& findings) {
+  for (const int id : findings.mistakes) {
+    if (const auto found = proven_.find(id); found != proven_.end() && found->second.shown_id == 0)
+      proven_.erase(found);
+  }
+  for (const Sighting& sighting : findings.sightings) {
     History& history = sighting.id != 0 ? proven_[sighting.id] : unproven_[sighting.serial];
     if (const auto trial = unproven_.find(sighting.serial);
         sighting.id != 0 && trial != unproven_.end()) {
@@ -63,17 +67,20 @@ std::vector<TrackedUser> Hindsight::users_at(double time_s, double source_s) {
     });
   }
   std::vector<TrackedUser> users;
-  for (const auto& [id, history] : proven_) {
+  for (auto& [id, history] : proven_) {
     const auto& samples = history.samples;
     if (samples.front().time_s > time_s || samples.back().time_s < source_s) continue;
-    TrackedUser user{id, smoothed(samples, time_s)};
+    TrackedUser user{.box = smoothed(samples, time_s)};
     if (user.box.width() < 1 || user.box.height() < 1) continue;
+    if (history.shown_id == 0) history.shown_id = ++last_shown_id_;
+    user.id = history.shown_id;
     user.seen = std::ranges::binary_search(samples, source_s, {}, &Sample::time_s);
     const auto favourite =
         std::ranges::max_element(history.votes, {}, [](const auto& vote) { return vote.second; });
     if (favourite != history.votes.end()) user.kind = favourite->first;
     users.push_back(std::move(user));
   }
+  std::ranges::sort(users, {}, &TrackedUser::id);
   return users;
 }
 

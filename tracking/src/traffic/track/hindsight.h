@@ -8,12 +8,13 @@
 namespace kdt::traffic {
 
 /// Remembers recent sightings, so that an earlier frame can be described with what came after it:
-/// tracks are shown from their first sighting, gaps are filled, and boxes are smoothed.
+/// tracks are shown from their first sighting, mistakes never, gaps are filled, and boxes are
+/// smoothed.
 class Hindsight {
  public:
   explicit Hindsight(const Box& picture) : picture_(picture) {}
 
-  void record(double time_s, const std::vector<Sighting>& sightings);
+  void record(double time_s, const Findings& findings);
   /// The road users at a time, by id. `source_s` is when that picture first appeared, which for a
   /// repeated frame is earlier. Times must not go back.
   std::vector<TrackedUser> users_at(double time_s, double source_s);
@@ -27,6 +28,8 @@ class Hindsight {
   struct History {
     std::deque<Sample> samples;
     std::map<std::string, int> votes;
+    /// Given when it is first shown, so that mistakes use up no numbers.
+    int shown_id = 0;
   };
 
   Box smoothed(const std::deque<Sample>& samples, double time_s) const;
@@ -36,6 +39,7 @@ class Hindsight {
   std::map<int, History> unproven_;
   /// By id.
   std::map<int, History> proven_;
+  int last_shown_id_ = 0;
 };
 
 }  // namespace kdt::traffic

@@ -20,10 +20,17 @@ struct Track {
   bool confirmed() const { return id != 0; }
   /// Whether a network or a file has been keeping up with it.
   bool is_detected(double time_s) const { return time_s - detected_s < 0.7; }
+  /// Whether it has gone further than a flicker or a fading trace could seem to.
+  bool has_travelled(double sizes) const {
+    return std::min(norm(last_box.centre() - first_box.centre()), 1.5 * norm(carried)) >
+           sizes * size_of(last_box) + 3;
+  }
 
   int serial;
   /// 0 until it has proved to be real.
   int id = 0;
+  /// Whether it has the id of a track that was lost.
+  bool continues = false;
   BoxFilter filter;
   Appearance appearance;
   /// The class of the detection in this frame, if any.
@@ -37,6 +44,8 @@ struct Track {
   double detected_s = std::numeric_limits<double>::lowest();
   int sightings = 0;
   int detections = 0;
+  /// Runs of the detector since it was last detected.
+  int misses = 0;
   /// Whether optical flow carried it into this frame.
   bool followed = false;
   /// Whether it was seen in the frame before.
@@ -45,9 +54,15 @@ struct Track {
   Point carried;
   /// For how long it has looked like a part of another track.
   double duplicate_s = 0;
-  /// The serial of the track that it was touching at birth and has stayed beside, or 0.
-  int sibling = 0;
+  /// The serials of the tracks that it was touching at birth and has stayed beside.
+  std::vector<int> siblings;
+  /// For how long its blob has been two large pieces.
+  double divided_s = 0;
+  /// Where it was when it last served as an example of a vehicle's size.
+  Point measured_at;
   bool ended = false;
+  /// It has ended because it was never a road user of its own.
+  bool mistaken = false;
 };
 
 }  // namespace kdt::traffic
