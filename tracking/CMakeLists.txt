@@ -67,6 +67,7 @@ kdt_add_library(traffic
   src/traffic/ground/survey.cpp
   src/traffic/opencv_settings.cpp
   src/traffic/proximity_graph.cpp
+  src/traffic/reaction.cpp
   src/traffic/track/assignment.cpp
   src/traffic/track/blob_matching.cpp
   src/traffic/track/box_filter.cpp

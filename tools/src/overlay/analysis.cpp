@@ -33,9 +33,12 @@ Stream<TrafficFrame> Analysis::locate(Stream<TrafficFrame> items, Foresight fore
 }
 
 Stream<TrafficFrame> Analysis::assess(Stream<TrafficFrame> items, Foresight foresight) {
-  ConflictOptions options = options_.conflicts;
-  if (foresight == Foresight::none) options.prediction = Prediction::straight;
-  if (foresight == Foresight::brief) options.path_lookahead_s = 3;
+  ConflictFinderOptions options{options_.conflicts};
+  if (foresight == Foresight::none) {
+    options.study.prediction = Prediction::straight;
+    options.look_ahead_s = 0;
+  }
+  if (foresight == Foresight::brief) options.study.path_lookahead_s = options.look_ahead_s;
   return add(add(items, make_conflict_finder(scene_, options)),
              make_proximity_graph(scene_, options_.proximity));
 }

@@ -172,9 +172,17 @@ struct LocatorOptions {
 /// Fits a footprint on the ground to each box.
 std::unique_ptr<TrafficStage> make_locator(const Scene& scene, const LocatorOptions& options = {});
 
-/// Adds hazards and conflicts. The options are in metres, with or without a calibration.
+struct ConflictFinderOptions {
+  /// In metres, with or without a calibration.
+  ConflictOptions study;
+  /// Items are held back this long, to drop the hazards that nobody reacts to, which are errors of
+  /// measurement. 0 keeps them all, and with straight prediction suits a live camera.
+  double look_ahead_s = 3;
+};
+
+/// Adds hazards and conflicts.
 std::unique_ptr<TrafficStage> make_conflict_finder(const Scene& scene,
-                                                   const ConflictOptions& options = {});
+                                                   const ConflictFinderOptions& options = {});
 
 /// The item's road users, as tables and conflict studies take them.
 TrafficInstant instant_of(const TrafficFrame& item);

@@ -4,6 +4,13 @@
 namespace kdt::traffic {
 namespace {
 
+/// Whether so much of it is behind a nearer road user that its box says little of where it is.
+bool is_hidden(const TrackedUser& user, const std::vector<TrackedUser>& users) {
+  return std::ranges::any_of(users, [&](const TrackedUser& other) {
+    return other.box.bottom > user.box.bottom && share_inside(user.box, other.box) > 0.4;
+  });
+}
+
 class Locator final : public TrafficStage {
  public:
   Locator(const Scene& scene, const LocatorOptions& options) : look_ahead_s_(options.look_ahead_s) {
@@ -38,6 +45,7 @@ class Locator final : public TrafficStage {
     for (TrackedUser& user : item.users) {
       GroundTrack& track = tracks_.at(user.id);
       track.locate(*camera_, time_s, user);
+      user.reliable = user.reliable && !is_hidden(user, item.users);
       user.footprint = guess_ ? in_pixels(user.ground, *camera_) : user.ground;
       if (user.kind.empty() && !guess_) user.kind = track.kind_by_size();
     }
