@@ -16,8 +16,6 @@ constexpr double least_speed_mps = 0.3;
 constexpr double coarsest_m_per_px = 0.5;
 /// A box that fits its shape worse than this is a part of a vehicle, or two of them.
 constexpr double worst_misfit = 40;
-/// The same, over a whole track and with the size free.
-constexpr double worst_usual_misfit = 14;
 
 }  // namespace
 
@@ -105,7 +103,6 @@ void GroundTrack::measure_size(const Camera& camera) {
   const auto* best = std::ranges::min_element(evidence_.begin(), evidence_.begin() + shapes.size(),
                                               {}, &Evidence::misfit);
   shape_ = shapes[best - evidence_.begin()];
-  fits_a_shape_ = best->misfit / evidence_weight_ < std::log1p(worst_usual_misfit / 4);
   shape_.length = best->length / evidence_weight_;
   shape_.width = best->width / evidence_weight_;
   shape_.height = best->height / evidence_weight_;
@@ -148,7 +145,7 @@ void GroundTrack::locate(const Camera& camera, double time_s, TrackedUser& user)
                  std::atan2(direction.y, direction.x) * 180 / std::numbers::pi, shape_.length,
                  shape_.width};
   user.reliable =
-      has_moved_ && fits_a_shape_ && m_per_px < coarsest_m_per_px && misfit.value() < worst_misfit;
+      has_moved_ && m_per_px < coarsest_m_per_px && misfit.value() < worst_misfit;
 }
 
 }  // namespace kdt::traffic

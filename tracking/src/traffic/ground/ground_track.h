@@ -54,7 +54,6 @@ class GroundTrack {
   /// The direction that it last had, which it keeps while it stands.
   std::optional<Point> direction_;
   bool has_moved_ = false;
-  bool fits_a_shape_ = true;
 };
 
 }  // namespace kdt::traffic
