@@ -5,12 +5,14 @@ namespace kdt {
 CellCosts::CellCosts(const PictureTask& task, const PlannedPicture& plan,
                      const std::array<HalfSamples*, 2>& references)
     : task_(task),
+      plan_(plan),
+      memos_(task.weights.columns(), task.weights.rows()),
       references_(references),
       active_(task.weights.columns(), task.weights.rows()),
       unmoved_(task.weights.columns(), task.weights.rows()) {
   if (plan.matches[0].empty() || !task.settings.motion) return;
   constexpr float to_samples = sample_scale * sample_scale;
-  const float least_gain = tuned("ag", 0.7) * task.settings.impatience;
+  const float least_gain = 0.7F * task.settings.impatience;
   for (int row = 0; row < active_.rows(); ++row) {
     for (int column = 0; column < active_.columns(); ++column) {
       const float weight = task.weights(column, row);
@@ -32,7 +34,7 @@ CellCosts::CellCosts(const PictureTask& task, const PlannedPicture& plan,
         least = std::min(least, error);
       }
       const float intra =
-          eventual_cost(plan.source->detail(column, row) * to_samples * weight) + tuned("ic", 12);
+          eventual_cost(plan.source->detail(column, row) * to_samples * weight) + 12;
       unmoved_(column, row) = std::min(eventual_cost(least * weight), intra);
       active_(column, row) = unmoved_(column, row) > 2 * least_gain;
     }
@@ -48,24 +50,56 @@ std::array<float, 3> CellCosts::errors(int x, int y, int side, Offset first_32nd
 }
 
 float CellCosts::cost_of(int column, int row, const std::array<float, 3>& errors) const {
-  return eventual_cost(std::min(std::min(errors[0], errors[1]) * tuned("un", 1.05), errors[2]) *
+  return eventual_cost(std::min(std::min(errors[0], errors[1]) * 1.05F, errors[2]) *
                        task_.weights(column, row));
 }
 
+/// Whether both offsets are far from where block matching clearly placed the cell.
+bool CellCosts::is_hopeless(int column, int row, Offset first_32nds, Offset second_32nds) const {
+  const auto is_far = [&](const CellMatch& match, Offset offset_32nds) {
+    const int distance = std::abs(offset_32nds.x - 8 * match.vector.x) +
+                         std::abs(offset_32nds.y - 8 * match.vector.y);
+    const int length = std::abs(match.vector.x) + std::abs(match.vector.y);
+    return distance > 48 + 3 * length;
+  };
+  return is_far(plan_.matches[0](column, row), first_32nds) &&
+         (plan_.matches[1].empty() || is_far(plan_.matches[1](column, row), second_32nds));
+}
+
+float CellCosts::shifted_32nds(int column, int row, Offset first, Offset second) const {
+  if (is_hopeless(column, row, first, second)) return hopeless;
+  const auto eighths = [](int value) { return (value + 2) & ~3; };
+  first = {eighths(first.x), eighths(first.y)};
+  second = {eighths(second.x), eighths(second.y)};
+  // Offsets that are 32 pixels apart share a key, and hardly ever both get this far.
+  const auto byte = [](int value) { return static_cast<std::uint32_t>(value >> 2 & 255); };
+  const std::uint32_t key =
+      (byte(first.x) | byte(first.y) << 8 | byte(second.x) << 16 | byte(second.y) << 24) ^
+      0x80808080;
+  const std::uint32_t slot = key * 0x9E3779B1 >> 29;
+  Memo& memo = memos_(column, row);
+  if (memo.keys[slot] != key) {
+    memo.keys[slot] = key;
+    memo.costs[slot] =
+        cost_of(column, row, errors(column * cell_side, row * cell_side, cell_side, first, second));
+  }
+  return memo.costs[slot];
+}
+
 float CellCosts::shifted(int column, int row, const OffsetPair& offsets) const {
-  return cost_of(column, row,
-                 errors(column * cell_side, row * cell_side, cell_side, to_32nds(offsets[0]),
-                        to_32nds(offsets[1])));
+  return shifted_32nds(column, row, to_32nds(offsets[0]), to_32nds(offsets[1]));
 }
 
 float CellCosts::warped(int column, int row, const std::array<TriangleWarp, 2>& warps) const {
+  const GridPoint centre = centre_of_cell(column, row);
+  const float unbent = shifted_32nds(column, row, warps[0].offset_32nds(centre.x, centre.y),
+                                     warps[1].offset_32nds(centre.x, centre.y));
+  // A gentle bend changes little within a cell, and no bend rescues a bad match.
+  if (!warps[0].bends_within(12) || unbent > 1 * unmoved_(column, row)) return unbent;
   const auto part = [&](int x, int y, int side) {
     return errors(x, y, side, warps[0].offset_32nds(x + side / 2, y + side / 2),
                   warps[1].offset_32nds(x + side / 2, y + side / 2));
   };
-  // A gentle bend changes little within a cell.
-  if (!warps[0].bends_within(tuned("wb", 12)))
-    return cost_of(column, row, part(column * cell_side, row * cell_side, cell_side));
   constexpr int half = cell_side / 2;
   std::array<float, 3> sums{};
   for (int quarter = 0; quarter < 4; ++quarter) {

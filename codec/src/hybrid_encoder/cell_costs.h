@@ -14,6 +14,9 @@ inline float eventual_cost(float weighted_error) {
   return 2 * knee * (std::sqrt(1 + weighted_error / knee) - 1);
 }
 
+/// The cost of a choice that is not worth trying.
+inline constexpr float hopeless = 1e9F;
+
 /// Estimates what each cell of luma costs under a given motion, from the best of its origins.
 class CellCosts {
  public:
@@ -32,7 +35,19 @@ class CellCosts {
                               Offset second_32nds) const;
   float cost_of(int column, int row, const std::array<float, 3>& errors) const;
 
+  bool is_hopeless(int column, int row, Offset first_32nds, Offset second_32nds) const;
+  float shifted_32nds(int column, int row, Offset first, Offset second) const;
+
+  /// The last few costs of a cell, under their offsets rounded to eighths of a pixel.
+  struct Memo {
+    static constexpr int size = 8;
+    std::array<std::uint32_t, size> keys{};
+    std::array<float, size> costs{};
+  };
+
   const PictureTask& task_;
+  const PlannedPicture& plan_;
+  mutable Grid<Memo> memos_;
   std::array<HalfSamples*, 2> references_;
   const SearchKernels& kernels_ = search_kernels();
   Grid<std::uint8_t> active_;

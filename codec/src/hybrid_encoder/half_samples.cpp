@@ -11,7 +11,9 @@ void HalfSamples::reset(const SamplePlane& luma) {
   const int columns = (luma.width() + 2 * margin) / tile_side + 1;
   const int rows = (luma.height() + 2 * margin) / tile_side + 1;
   if (filled_.empty()) {
-    for (SamplePlane& plane : planes_) plane = SamplePlane(columns * tile_side, rows * tile_side);
+    // Odd numbers of cache lines spread a patch's rows over the cache.
+    kind_width_ = (columns | 1) * tile_side;
+    samples_ = SamplePlane(4 * kind_width_ + tile_side, rows * tile_side);
   }
   last_ = {(luma.width() + 2 * margin - cell_side - 1) * 32,
            (luma.height() + 2 * margin - cell_side - 1) * 32};
@@ -27,7 +29,7 @@ void HalfSamples::prepare(int tile_column, int tile_row) {
                          tile_side};
     for (int k = 0; k < 4; ++k) {
       read_shifted(*luma_, tile, {k % 2 * 16, k / 2 * 16},
-                   planes_[k].at(column * tile_side, row * tile_side));
+                   view(k, column * tile_side, row * tile_side));
     }
   }
   ready_(tile_column, tile_row) = 1;

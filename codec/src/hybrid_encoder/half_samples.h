@@ -13,7 +13,7 @@ class HalfSamples {
   /// Starts again with another plane of the same size, or the first.
   void reset(const SamplePlane& luma);
 
-  std::ptrdiff_t stride() const { return planes_[0].width(); }
+  std::ptrdiff_t stride() const { return samples_.width(); }
 
   /// A square of at most one cell at a position in pixels, shifted.
   HalfSamplePatch patch(int x, int y, Offset offset_32nds) {
@@ -23,7 +23,7 @@ class HalfSamples {
     const int row = y_32nds >> 5;
     if (!ready_(column >> tile_log, row >> tile_log)) prepare(column >> tile_log, row >> tile_log);
     const auto at = [&](int half_x, int half_y) {
-      return planes_[(half_x & 1) + 2 * (half_y & 1)].at(half_x >> 1, half_y >> 1).data;
+      return view((half_x & 1) + 2 * (half_y & 1), half_x >> 1, half_y >> 1).data;
     };
     const int half_x = x_32nds >> 4;
     const int half_y = y_32nds >> 4;
@@ -38,11 +38,14 @@ class HalfSamples {
   static constexpr int tile_log = 5;
   static constexpr int tile_side = 1 << tile_log;
 
+  /// The kinds are whole, half across, half down, and half both ways.
+  View view(int kind, int x, int y) { return samples_.at(kind * kind_width_ + x, y); }
   void prepare(int tile_column, int tile_row);
 
   const SamplePlane* luma_ = nullptr;
-  /// Whole, half across, half down, and half both ways.
-  std::array<SamplePlane, 4> planes_;
+  /// The four kinds side by side.
+  SamplePlane samples_;
+  int kind_width_ = 0;
   Offset last_;
   Grid<std::uint8_t> filled_;
   /// The tile and those that a patch in it can reach are filled.

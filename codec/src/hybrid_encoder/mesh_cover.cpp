@@ -3,11 +3,6 @@
 #include <optional>
 
 namespace kdt {
-namespace {
-
-constexpr float forbidden = 1e9F;
-
-}  // namespace
 
 MeshCover::MeshCover(const CellCosts& costs, const MotionMesh& mesh, const HybridSettings& settings)
     : costs_(costs),
@@ -27,12 +22,12 @@ MeshCover::MeshCover(const CellCosts& costs, const MotionMesh& mesh, const Hybri
 }
 
 float MeshCover::torn(int column, int row, const OffsetPair& offsets) const {
-  if (!settings_.tearing || offsets == OffsetPair{}) return forbidden;
-  return costs_.shifted(column, row, offsets) + tuned("pc", 1.5);
+  if (!settings_.tearing || offsets == OffsetPair{}) return hopeless;
+  return costs_.shifted(column, row, offsets) + 1.5F;
 }
 
 float MeshCover::warped(int column, int row, const std::array<TriangleWarp, 2>& warps) const {
-  return settings_.warping ? costs_.warped(column, row, warps) + tuned("pw", 0.5) : forbidden;
+  return settings_.warping ? costs_.warped(column, row, warps) + 0.5F : hopeless;
 }
 
 float MeshCover::cover(const GridDelaunay::Triangle& triangle, int changed) {

@@ -46,7 +46,7 @@ void PictureCoder::code(RangeWriter& writer, Sequence& sequence, const PlannedPi
 
   PictureHeader header{.refers_to_any_tier = !settings_.reordering,
                        .qp = typical_qp(weights, plan),
-                       .chroma_qp_offset = int(tuned("cq", 0)),
+                       .chroma_qp_offset = 0,
                        .deblocking = settings_.deblocking ? 2 : 0};
   if (plan != nullptr) {
     header.time = plan->source->time;
@@ -102,8 +102,8 @@ Grid<std::uint8_t> PictureCoder::code_motion(RangeWriter& writer, const PictureT
   const MotionMesh& parent = Sequence::parent_mesh(picture);
   const Times times = picture.mesh.times;
   // Paths do not hold far beyond the pictures that they were measured between.
-  const bool inherits = settings_.inheritance &&
-                        (times.lies_between() || times.own - times.references[0] <= tuned("il", 4));
+  const bool inherits =
+      settings_.inheritance && (times.lies_between() || times.own - times.references[0] <= 4);
   MeshUpdate update = VertexFitter(inherits ? parent.advanced_to(times) : picture.mesh, costs, plan,
                                    models, settings_)
                           .fit();

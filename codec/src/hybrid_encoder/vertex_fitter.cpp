@@ -121,13 +121,12 @@ Predictors VertexFitter::predictors(int id) {
 }
 
 float VertexFitter::offset_bits(const Predictors& predictors, const OffsetPair& pair) const {
-  return tuned("vb", 1) * price_offsets(models_, mesh_.times, predictors, pair);
+  return 1 * price_offsets(models_, mesh_.times, predictors, pair);
 }
 
 /// Against not having the vertex.
 float VertexFitter::vertex_bits(int id) {
-  return offset_bits(predictors(id), mesh_.offsets[id]) +
-         (is_newborn(id) ? tuned("nb", 10) : tuned("sb", 0.5));
+  return offset_bits(predictors(id), mesh_.offsets[id]) + (is_newborn(id) ? 10 : 0.5F);
 }
 
 float VertexFitter::cover_star(int id) {
@@ -172,7 +171,7 @@ void VertexFitter::find_users(int id) {
       const GridPoint centre = centre_of_cell(column, row);
       const bool beside =
           std::max(std::abs(centre.x - at.x), std::abs(centre.y - at.y)) <= cell_side;
-      const float nearly = options.least * tuned("nu", 1.1) + tuned("nv", 0.5);
+      const float nearly = options.least * 1.1F + 0.5F;
       const bool may_tear = torn < nearly || beside;
       const bool may_warp = options.warped < nearly;
       if (may_tear || may_warp) {
@@ -212,14 +211,14 @@ void VertexFitter::refine(int id) {
   });
   for (int i = 0; i < cheap.count; ++i) search.consider(cheap.pairs[i]);
   // No correction can pay unless the cells cost more than it does.
-  if (search.best_cost() > tuned("rb", 12) * settings_.impatience) {
+  if (search.best_cost() > 12 * settings_.impatience) {
     const GridPoint at = mesh_.shape.point(id);
     for (const OffsetPair& pair : is_newborn(id)
                                       ? std::vector<OffsetPair>()
                                       : matched_offsets(at.x / cell_side, at.y / cell_side)) {
       search.consider(pair);
     }
-    if (!is_newborn(id) || tuned("r2", 0)) search.descend(tuned("rs", 3), tuned("r3", 0), 1);
+    if (!is_newborn(id) || 0) search.descend(3, 0, 1);
     search.descend(1, true, settings_.mesh_rounds);
   }
   mesh_.offsets[id] = search.best();
@@ -275,7 +274,7 @@ void VertexFitter::try_birth(int column, int row) {
   const Predictors cheap = predictors(id);
   // First as a plain shift of the cells around it, which is cheap to try.
   const auto loss_nearby = [&](const OffsetPair& pair) {
-    float loss = tuned("lo", 0.5) * offset_bits(cheap, pair);
+    float loss = 0.5F * offset_bits(cheap, pair);
     for (int y = row - 1; y <= row + 1; ++y) {
       for (int x = column - 1; x <= column + 1; ++x) {
         if (!matched_cost_.contains(x, y) || !costs_.active()(x, y)) continue;
@@ -287,9 +286,9 @@ void VertexFitter::try_birth(int column, int row) {
   const auto proposals = matched_offsets(column, row);
   PairSearch search(mesh_.times, proposals.front(), loss_nearby);
   for (const OffsetPair& pair : proposals) search.consider(pair);
-  if (search.best_cost() < tuned("b0", 4)) search.descend(1, tuned("b3", 0), 1);
+  if (search.best_cost() < 4) search.descend(1, 0, 1);
   mesh_.offsets[id] = search.best();
-  if (search.best_cost() > tuned("b1", 0) || cover_star(id) < tuned("b2", 0.7) * vertex_bits(id)) {
+  if (search.best_cost() > 0 || cover_star(id) < 0.7F * vertex_bits(id)) {
     cover_.discard();
     mesh_.shape.remove(id);
     return;
@@ -297,7 +296,7 @@ void VertexFitter::try_birth(int column, int row) {
   cover_.commit();
   unsettled_.resize(mesh_.shape.id_limit());
   unsettled_[id] = true;
-  if (tuned("nr", 1))
+  if (1)
     for (const int other : ring_) unsettled_[other] = true;
 }
 
@@ -315,7 +314,7 @@ void VertexFitter::add_vertices() {
           costs_.shifted(column, row, matched_offsets(column, row).front()) + 1;
     }
   });
-  const float least_potential = tuned("lp", 12) * std::sqrt(settings_.impatience);
+  const float least_potential = 12 * std::sqrt(settings_.impatience);
   std::vector<std::tuple<float, int, int>> candidates;
   for_each_active([&](int column, int row) {
     const float potential = potential_around(column, row);
@@ -326,8 +325,7 @@ void VertexFitter::add_vertices() {
   std::ranges::sort(candidates);
   for (const auto& [first_estimate, row, column] : candidates) {
     const float own_gain = cover_.at(column, row).least - matched_cost_(column, row);
-    if (own_gain > tuned("og", 1.5) * settings_.impatience &&
-        potential_around(column, row) > least_potential)
+    if (own_gain > 1.5F * settings_.impatience && potential_around(column, row) > least_potential)
       try_birth(column, row);
   }
 }
