@@ -16,6 +16,7 @@ target_link_libraries(kdt_core PUBLIC Threads::Threads PRIVATE fmt::fmt ZLIB::ZL
 kdt_add_library(media
   src/media/address.cpp
   src/media/attachments.cpp
+  src/media/camera.cpp
   src/media/container.cpp
   src/media/demuxer.cpp
   src/media/ffmpeg.cpp
@@ -30,4 +31,4 @@ kdt_add_library(media
   src/media/timeline.cpp
   src/media/video.cpp
   src/media/y4m.cpp)
-target_link_libraries(kdt_media PUBLIC kdt::core PRIVATE fmt::fmt PkgConfig::FFmpeg)
+target_link_libraries(kdt_media PUBLIC kdt::core PRIVATE fmt::fmt PkgConfig::KdtFFmpeg)

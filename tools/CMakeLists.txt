@@ -1,13 +1,19 @@
 # Everything but main(), so that tests can link it.
 add_library(kdt_cli STATIC
+  src/batch/job_folder.cpp
+  src/batch/manifest.cpp
   src/cli/context.cpp
   src/cli/encoder_options.cpp
   src/cli/help.cpp
+  src/cli/kdt_output.cpp
+  src/cli/manual.cpp
   src/cli/open_video.cpp
   src/cli/options.cpp
   src/cli/parse.cpp
+  src/cli/recording.cpp
   src/cli/signals.cpp
   src/cli/terminal.cpp
+  src/commands/batch.cpp
   src/commands/calibrate.cpp
   src/commands/compare.cpp
   src/commands/overlay.cpp
@@ -63,6 +69,15 @@ target_link_libraries(kdt_cli PUBLIC
 add_executable(kdt src/main.cpp)
 kdt_configure_target(kdt)
 target_link_libraries(kdt PRIVATE kdt_cli)
+
+if(KDT_INSTALL)
+  add_custom_command(OUTPUT kdt.1.gz kdt.bash
+    COMMAND kdt --man-page > kdt.1
+    COMMAND gzip -9nf kdt.1
+    COMMAND kdt --bash-completion > kdt.bash
+    DEPENDS kdt)
+  add_custom_target(kdt_manual ALL DEPENDS kdt.1.gz kdt.bash)
+endif()
 
 file(GLOB pages CONFIGURE_DEPENDS pages/*)
 add_custom_command(OUTPUT embedded.cpp

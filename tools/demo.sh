@@ -16,7 +16,7 @@ if [ $# -eq 1 ] && [ ! -f "$1" ]; then
     exit 1
 fi
 
-install_packages build
+install_packages library build
 if [ ! -e "$build/CMakeCache.txt" ]; then
     configure "$build" -DKDT_BUILD_TESTS=OFF
 else

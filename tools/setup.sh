@@ -2,6 +2,7 @@
 # Functions that the other scripts share. Source this file; do not run it.
 
 root=$(realpath "$(dirname "${BASH_SOURCE[0]}")/..")
+# shellcheck disable=SC2034 # It is for the scripts that source this one.
 build=${KDT_BUILD:-$root/build}
 
 # One compiler for each core, as far as there are 1.5 GB of memory for each.
@@ -59,4 +60,13 @@ compile() {
 # run_tests FOLDER [CTEST_OPTION...]
 run_tests() {
     ctest --test-dir "$1" --parallel "$(job_count)" --output-on-failure --no-tests=error "${@:2}"
+}
+
+# configure_sanitized FOLDER: AddressSanitizer and UndefinedBehaviorSanitizer, with the coverage
+# counters that the fuzzers need, so that one build serves the tests and the fuzzers.
+configure_sanitized() {
+    local flags=(-O1 -gline-tables-only "-fsanitize=address,undefined,fuzzer-no-link"
+        -fno-sanitize-recover=all -fno-sanitize-coverage=stack-depth -D_GLIBCXX_ASSERTIONS)
+    configure "$1" -DCMAKE_CXX_COMPILER=clang++-19 -DCMAKE_BUILD_TYPE=Sanitized \
+        -DCMAKE_CXX_FLAGS="${flags[*]}" -DKDT_INSTALL=OFF
 }

@@ -6,7 +6,7 @@ set -euo pipefail
 # shellcheck source=tools/setup.sh
 source "$(dirname "$0")/setup.sh"
 
-install_packages build test
+install_packages library build test
 configure "$build" -DKDT_BUILD_TESTS=ON
 compile "$build"
 run_tests "$build" "$@"

@@ -17,6 +17,11 @@ kdt_add_library(kinetic
   src/kinetic/sweep.cpp)
 target_include_directories(kdt_kinetic PUBLIC
                            $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/pipeline/include>)
+target_link_libraries(kdt_kinetic PRIVATE Boost::headers)
+
+if(KDT_GEOMETRY_ONLY)
+  return()
+endif()
 
 kdt_add_library(conflicts
   src/aircraft/flight.cpp

@@ -3,7 +3,7 @@
 // Okabe and Ito's colours, which colour-blind readers can tell apart. Lines differ in dash too.
 const chartColours = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333"];
 const chartDashes = ["none", "7 3", "2 3", "9 3 2 3", "4 4", "12 3", "1 4"];
-const chartMargin = {left: 58, right: 16, top: 24, bottom: 40};
+const chartMargin = {left: 58, right: 22, top: 24, bottom: 40};
 
 function roundTicks(low, high, count, wholeNumbers) {
   const rough = Math.max((high - low) / count, wholeNumbers ? 1 : 0);

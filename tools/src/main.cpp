@@ -6,6 +6,7 @@
 
 #include "cli/command.h"
 #include "cli/help.h"
+#include "cli/manual.h"
 #include "cli/signals.h"
 #include "cli/terminal.h"
 
@@ -65,6 +66,10 @@ int run(const std::vector<std::string>& words) {
   }
   if (words[0] == "--version") {
     show_result("kdt " KDT_VERSION "\n");
+  } else if (words[0] == "--man-page") {
+    show_result(man_page());
+  } else if (words[0] == "--bash-completion") {
+    show_result(bash_completion());
   } else if (words[0] == "help" && words.size() > 1) {
     run_command(find_command(words[1]), {"--help"});
   } else if (words[0] == "help" || is_help(words[0])) {

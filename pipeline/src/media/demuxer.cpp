@@ -25,6 +25,12 @@ int refuse_to_open(AVFormatContext* /*context*/, AVIOContext** /*io*/, const cha
   return AVERROR(EPERM);
 }
 
+std::string connection_fault(int code) {
+  if (code == AVERROR_HTTP_UNAUTHORIZED) return "the user name or password is missing or wrong";
+  if (code == AVERROR_INVALIDDATA) return "what it sends is not a video";
+  return ffmpeg::error_text(code);
+}
+
 bool is_one_of(const AVInputFormat& format, const char* names) {
   return av_match_list(format.name, names, ',') > 0;
 }
@@ -105,21 +111,35 @@ Demuxer::Demuxer(std::unique_ptr<InputFile> file) : name_(file->name()), file_(s
                   name_));
 }
 
-Demuxer::Demuxer(const std::string& address, std::function<bool()> give_up)
-    : name_(hide_passwords(address)), give_up_(std::move(give_up)) {
+int Demuxer::should_give_up(void* self) {
+  const auto& demuxer = *static_cast<Demuxer*>(self);
+  return demuxer.cancelled_() ||
+         std::chrono::steady_clock::now() - demuxer.waiting_since_ > demuxer.patience_;
+}
+
+Demuxer::Demuxer(const std::string& address, double timeout_s, std::function<bool()> cancelled)
+    : name_(hide_passwords(address)),
+      cancelled_(std::move(cancelled)),
+      timeout_(timeout_s),
+      patience_(2 * timeout_),
+      waiting_since_(std::chrono::steady_clock::now()) {
   ffmpeg::capture_log();
   AVFormatContext* context = ffmpeg::allocated(avformat_alloc_context());
-  context->interrupt_callback = {
-      [](void* self) -> int { return static_cast<Demuxer*>(self)->give_up_(); }, this};
+  context->interrupt_callback = {should_give_up, this};
   ffmpeg::Dictionary options;
   options.set("protocol_whitelist", "rtsp,rtsps,rtp,udp,tcp,tls,http,https,httpproxy,crypto");
   options.set("rtsp_flags", "prefer_tcp");
   options.set("analyzeduration", "1000000");
-  const int result = avformat_open_input(&context, address.c_str(), nullptr, options.address());
+  // FFmpeg knows its protocols only in lower case.
+  std::string spelled = address;
+  for (std::size_t i = 0; i < spelled.find(':') && i < spelled.size(); ++i)
+    spelled[i] = static_cast<char>(av_tolower(spelled[i]));
+  const int result = avformat_open_input(&context, spelled.c_str(), nullptr, options.address());
   context_.reset(context);
   if (result < 0) {
+    const bool silent = result == AVERROR_EXIT || should_give_up(this);
     throw Error(fmt::format("{}: cannot connect: {}", name_,
-                            result == AVERROR_EXIT ? "no answer" : ffmpeg::error_text(result)));
+                            silent ? "there is no answer" : connection_fault(result)));
   }
 }
 
@@ -134,10 +154,18 @@ void Demuxer::examine_streams() {
     avformat_find_stream_info(context_.get(), options.empty() ? nullptr : options.data());
   }
   for (AVDictionary*& option : options) av_dict_free(&option);
+  finite_ = context_->duration > 0 || (context_->pb && context_->pb->seekable);
+  patience_ = timeout_;
   rethrow_read_failure();
 }
 
 bool Demuxer::read(AVPacket& packet) {
+  // The wait goes on through sound, which a camera may still send when its pictures have stopped.
+  if (packet.size == 0 ||
+      context_->streams[packet.stream_index]->codecpar->codec_type == AVMEDIA_TYPE_VIDEO ||
+      !live()) {
+    waiting_since_ = std::chrono::steady_clock::now();
+  }
   av_packet_unref(&packet);
   const ffmpeg::ErrorWatch watch(context_.get(), errors_);
   // Most demuxers find their way again after invalid data.
@@ -150,7 +178,7 @@ bool Demuxer::read(AVPacket& packet) {
       tallies_[packet.stream_index].bytes += packet.size;
       return true;
     }
-    if (result == AVERROR_EOF || result == AVERROR_EXIT) break;
+    if (result == AVERROR_EOF) break;
     if (result == AVERROR(EAGAIN)) continue;
     ++errors_;
     if (result != AVERROR_INVALIDDATA) break;

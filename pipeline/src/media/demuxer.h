@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <exception>
 #include <functional>
 #include <optional>
@@ -15,18 +16,20 @@ class Demuxer {
  public:
   /// Goes by the file's contents, and opens nothing else. Throws Error to say why it is no video.
   explicit Demuxer(std::unique_ptr<InputFile> file);
-  /// Connects to a camera. Every wait ends as soon as `give_up` returns true.
-  Demuxer(const std::string& address, std::function<bool()> give_up);
+  /// Connects to a server. Every wait ends as soon as `cancelled` returns true, and the stream ends
+  /// when no picture has come for `timeout_s`.
+  Demuxer(const std::string& address, double timeout_s, std::function<bool()> cancelled);
   Demuxer(const Demuxer&) = delete;
   Demuxer& operator=(const Demuxer&) = delete;
 
   const std::string& name() const { return name_; }
-  bool live() const { return !file_; }
+  /// Whether it is a stream without a known end.
+  bool live() const { return !file_ && !finite_; }
   AVFormatContext& context() const { return *context_; }
 
   /// Decodes a little of each stream, to learn what the header does not say.
   void examine_streams();
-  /// False at the end.
+  /// False at the end. `packet` is empty or holds the one before.
   bool read(AVPacket& packet);
 
   /// Whether the container's structure was broken anywhere in what has been read.
@@ -48,10 +51,15 @@ class Demuxer {
   static std::int64_t seek_file(void* self, std::int64_t offset, int whence);
   const AVInputFormat* recognise();
   void rethrow_read_failure() const;
+  static int should_give_up(void* self);
 
   std::string name_;
   std::unique_ptr<InputFile> file_;
-  std::function<bool()> give_up_;
+  std::function<bool()> cancelled_;
+  std::chrono::duration<double> timeout_{};
+  std::chrono::duration<double> patience_{};
+  std::chrono::steady_clock::time_point waiting_since_;
+  bool finite_ = false;
   std::exception_ptr read_failure_;
   std::unique_ptr<AVIOContext, FreeIo> io_;
   std::unique_ptr<AVFormatContext, ffmpeg::Free<avformat_close_input>> context_;

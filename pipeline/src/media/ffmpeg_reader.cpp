@@ -5,6 +5,10 @@
 
 #include <fmt/core.h>
 
+extern "C" {
+#include <libavutil/time.h>
+}
+
 #include "media/picture_converter.h"
 #include "media/sound.h"
 #include "media/stream_decoder.h"
@@ -108,6 +112,8 @@ class FfmpegReader final : public VideoSource {
 
   const AVFrame* decode_first() {
     if (const AVFrame* frame = decode()) return frame;
+    if (demuxer_->live())
+      throw Error(fmt::format("{}: it answers but sends no picture", demuxer_->name()));
     throw Error(
         fmt::format("{}: there is no picture in it that can be decoded; it is damaged, or "
                     "not a video file",
@@ -161,6 +167,14 @@ class FfmpegReader final : public VideoSource {
     }
   }
 
+  /// A stream of bare pictures is timed as it arrives. Those that come in a bunch, as they do after
+  /// connecting, are kept apart.
+  std::int64_t arrival_stamp_us() {
+    const std::int64_t shortest_us = frame_time_us(1, format_.frame_rate) / 4;
+    arrival_us_ = std::max(av_gettime_relative(), arrival_us_ + shortest_us);
+    return arrival_us_;
+  }
+
   Frame make_frame(const AVFrame& decoded) {
     const AVRational time_base = decoder_.stream().time_base;
     const bool stamped = !lacks_timestamps(*demuxer_->context().iformat);
@@ -168,6 +182,7 @@ class FfmpegReader final : public VideoSource {
     if (stamped && decoded.best_effort_timestamp != AV_NOPTS_VALUE) {
       stamp_us = to_microseconds(decoded.best_effort_timestamp, time_base);
     }
+    if (!stamped && demuxer_->live()) stamp_us = arrival_stamp_us();
     if (count_ == 1 && !stamp_us && !known_rate() && !demuxer_->live()) {
       warn("it has no timestamps and no frame rate; assuming 25 frames a second");
     }
@@ -237,6 +252,7 @@ class FfmpegReader final : public VideoSource {
   Timeline timeline_;
   std::optional<Frame> ahead_;
   std::int64_t count_ = 0;
+  std::int64_t arrival_us_ = 0;
   bool resized_ = false;
 };
 

@@ -1,6 +1,7 @@
 #include "media/sound.h"
 
 #include <algorithm>
+#include <tuple>
 #include <utility>
 
 #include "media/timeline.h"
@@ -23,6 +24,33 @@ std::int64_t memory_of(const AVPacket& packet) { return packet.size + 256; }
 int count_sound_tracks(const AVFormatContext& context) {
   return static_cast<int>(std::count_if(context.streams, context.streams + context.nb_streams,
                                         [](const AVStream* stream) { return is_sound(*stream); }));
+}
+
+bool same_codecs(const SoundTracks* a, const SoundTracks* b) {
+  if (!a || !b) return a == b;
+  const auto kind = [](const SoundTracks::Track& track) {
+    const AVCodecParameters& codec = *track.parameters;
+    return std::tuple(codec.codec_id, codec.sample_rate, codec.ch_layout.nb_channels,
+                      track.time_base.den);
+  };
+  return std::ranges::equal(a->tracks, b->tracks, {}, kind, kind);
+}
+
+void carry_sound(const Frame& dropped, Frame& next) {
+  constexpr std::int64_t longest_us = 60'000'000;
+  if (!dropped.sound) return;
+  auto joined = std::make_shared<Sound>();
+  for (const Frame* frame : {&dropped, &std::as_const(next)}) {
+    if (!frame->sound) continue;
+    for (const Sound::Packet& packet : frame->sound->packets) {
+      const std::int64_t offset_us = packet.offset_us + frame->time_us - next.time_us;
+      if (offset_us < -longest_us) continue;
+      joined->packets.push_back(
+          {packet.track, offset_us,
+           ffmpeg::PacketPtr(ffmpeg::allocated(av_packet_clone(packet.data.get())))});
+    }
+  }
+  next.sound = std::move(joined);
 }
 
 SoundCollector::SoundCollector(const AVFormatContext& context, bool wanted)

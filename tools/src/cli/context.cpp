@@ -8,6 +8,7 @@
 #include "cli/open_video.h"
 #include "cli/signals.h"
 #include "cli/terminal.h"
+#include "media/address.h"
 
 namespace kdt::cli {
 namespace {
@@ -52,9 +53,13 @@ void Context::summarise(const std::string& text) const {
 
 void Context::warn(const std::string& message) { show_message("warning", message); }
 
-std::unique_ptr<VideoSource> Context::open_video(const std::string& name, bool sound) {
+std::unique_ptr<VideoSource> Context::open_video(const std::string& name, bool sound,
+                                                 CameraOptions camera) {
   protect(name);
-  return with_progress(cli::open_video(name, {.threads = threads(), .sound = sound, .warn = warn}));
+  camera.read = {.threads = threads(), .sound = sound, .warn = warn};
+  camera.should_stop = interrupted;
+  return with_progress(is_camera_address(name) ? open_camera(name, camera)
+                                               : cli::open_video(name, camera.read));
 }
 
 std::unique_ptr<VideoSource> Context::with_progress(std::unique_ptr<VideoSource> source) const {

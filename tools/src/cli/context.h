@@ -7,7 +7,7 @@
 
 #include "cli/options.h"
 #include "core/output_folder.h"
-#include "kdt/video.h"
+#include "kdt/camera.h"
 
 namespace kdt::cli {
 
@@ -44,7 +44,8 @@ class Context {
 
   /// Opens a video of any kind: a file, a .kdt file, "-" or a camera's address. Reading from it
   /// shows progress.
-  std::unique_ptr<VideoSource> open_video(const std::string& name, bool sound = true);
+  std::unique_ptr<VideoSource> open_video(const std::string& name, bool sound = true,
+                                          CameraOptions camera = {});
   /// Shows progress while a source that was opened in another way is read.
   std::unique_ptr<VideoSource> with_progress(std::unique_ptr<VideoSource> source) const;
 

@@ -4,6 +4,7 @@
 
 #include "cli/command.h"
 #include "cli/open_video.h"
+#include "cli/recording.h"
 #include "overlay/alerts.h"
 #include "overlay/analysis.h"
 #include "overlay/pictures.h"
@@ -36,6 +37,7 @@ class OverlayCommand final : public Command {
     options.value("conflicts", "FILE", tables_.conflicts,
                   "write the near misses: .csv or .geojson");
     report_.declare(options);
+    recording_.declare(options);
     options.flag("live", live_,
                  "never look ahead, and print each conflict as a line of JSON; "
                  "cameras are always live");
@@ -53,12 +55,15 @@ class OverlayCommand final : public Command {
     // A file can be read a second time for drawing, so its analysis need not hold any pictures.
     const bool reads_twice = !output_.empty() && !live_ && input_ != "-" &&
                              std::filesystem::is_regular_file(input_, ignored);
-    const auto video = reads_twice
-                           ? open_video(input_, {.threads = context.threads(), .sound = false})
-                           : context.open_video(input_, !output_.empty());
+    const auto video =
+        reads_twice
+            ? recording_.limited(open_video(input_, {.threads = context.threads(), .sound = false}))
+            : recording_.open(context, input_, !output_.empty());
     live_ = live_ || video->info().live;
     const Scene scene = scene_for(video->format());
-    overlay::Tables tables(context, tables_, scene, analysis_.conflicts.ttc_s, live_);
+    const bool in_segments = recording_.segment_us > 0;
+    overlay::Tables tables(context, in_segments ? overlay::TableNames{} : tables_, scene,
+                           analysis_.conflicts.ttc_s, live_);
     overlay::Alerts alerts(context, scene, analysis_.conflicts.ttc_s);
     overlay::Analysis analysis(scene, analysis_);
     const auto without_pictures = [&](Stream<TrafficFrame> items) {
@@ -74,12 +79,14 @@ class OverlayCommand final : public Command {
     const auto study = analysis.assess(
         analysis.locate(live_ ? tracked : without_pictures(tracked), foresight), foresight);
     study.into(tables);
+    const auto table_segments = in_segments ? rolling_tables(context, *video, scene) : nullptr;
+    if (table_segments) study.into(*table_segments);
     if (live_) study.into(alerts);
     const auto report = report_for(context, *video, scene);
     if (report) study.into(*report);
 
     std::unique_ptr<Stage<TrafficFrame, Frame>> painter;
-    std::unique_ptr<VideoWriter> writer;
+    std::unique_ptr<Sink<Frame>> writer;
     if (!output_.empty()) {
       Stream<TrafficFrame> shown = study;
       VideoFormat format = video->format();
@@ -92,11 +99,14 @@ class OverlayCommand final : public Command {
       }
       look_.ttc_s = analysis_.conflicts.ttc_s;
       painter = make_painter(scene, look_);
-      writer = context.create_video(output_, format, {.live = live_});
+      writer = open_segments<Frame>(
+          context, recording_, video->info(), [this, format](Context& own, const Segment& segment) {
+            return own.create_video(segment.name_for(output_), format, {.live = live_});
+          });
       shown.then(*painter).into(*writer);
     }
     context.run(graph);
-    if (report) report->write({input_, output_});
+    if (report) report->write({input_, in_segments ? "" : output_});
     context.commit();
     if (!live_) context.summarise(tables.summary());
   }
@@ -158,6 +168,19 @@ class OverlayCommand final : public Command {
     if (!output_.empty()) VideoWriter::check_name(output_);
   }
 
+  /// Times and ids run on from one segment's tables to the next.
+  std::unique_ptr<Sink<TrafficFrame>> rolling_tables(Context& context, const VideoSource& video,
+                                                     const Scene& scene) const {
+    const auto open = [this, &scene](Context& own, const Segment& segment) {
+      const overlay::TableNames names{
+          segment.name_for(tables_.tracks), segment.name_for(tables_.mot),
+          segment.name_for(tables_.edges), segment.name_for(tables_.conflicts)};
+      return std::make_unique<overlay::Tables>(own, names, scene, analysis_.conflicts.ttc_s, live_);
+    };
+    return std::make_unique<Rolling<TrafficFrame>>(context, recording_.segment_us,
+                                                   video.info().start_time_us, false, open);
+  }
+
   std::unique_ptr<study::StudyReport> report_for(Context& context, const VideoSource& video,
                                                  const Scene& scene) const {
     if (!report_.wanted()) return nullptr;
@@ -186,6 +209,7 @@ class OverlayCommand final : public Command {
   overlay::AnalysisOptions analysis_;
   overlay::TableNames tables_;
   PainterOptions look_;
+  RecordingOptions recording_;
   study::ReportOptions report_;
 };
 

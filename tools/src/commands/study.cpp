@@ -23,10 +23,7 @@ class StudyCommand final : public Command {
   void run(Context& context) override {
     study::StudyPage page(context, output_, before_);
     report::Json recordings = report::Json::array();
-    for (const std::string& input : inputs_) {
-      for (report::Json& recording : study::read_recordings(input, output_))
-        recordings.push_back(std::move(recording));
-    }
+    for (const std::string& input : inputs_) study::read_recordings(input, output_, recordings);
     const report::Json summary = page.write(std::move(recordings));
     context.commit();
     context.summarise(study::summary_line(output_, summary));

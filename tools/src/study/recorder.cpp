@@ -126,9 +126,16 @@ void Recorder::record_replays(double until_s) {
   });
 }
 
+// Tracks begin when the first road user appears, which may be a while after the recording does. Far
+// later times are those of some other clock.
+double Recorder::origin_s() const {
+  const double first_s = first_s_.value_or(0);
+  return first_s >= 0 && first_s < bin_s ? 0 : first_s;
+}
+
 std::int64_t Recorder::bin_of(double time_s) const {
   const double start_s = subject_.start ? subject_.start->seconds : 0;
-  return whole(std::floor((start_s + time_s - first_s_.value_or(0)) / bin_s));
+  return whole(std::floor((start_s + time_s - origin_s()) / bin_s));
 }
 
 Json Recorder::describe(const Event& event) const {
@@ -146,7 +153,7 @@ Json Recorder::describe(const Event& event) const {
     Json& values = replay.emplace_back(Json::array({rounded(row[0], 100)}));
     for (std::size_t i = 1; i < row.size(); ++i) values.push_back(whole(row[i]));
   }
-  const double elapsed_s = conflict.time_s - first_s_.value_or(0);
+  const double elapsed_s = conflict.time_s - origin_s();
   return {{"id1", conflict.first.id},
           {"id2", conflict.second.id},
           {"start", rounded(conflict.start_s)},
@@ -212,7 +219,7 @@ Json Recorder::finish() {
                  {"start_time", start ? Json(start->text()) : Json()},
                  {"zone", start ? start->zone : ""},
                  {"dated", start && start->has_date},
-                 {"duration", rounded(last_s_ + step_s_ - first_s_.value_or(0))},
+                 {"duration", rounded(last_s_ + step_s_ - origin_s())},
                  {"road_users", users_.size()},
                  {"classes", classes},
                  {"users_by_bin", Json::array()},

@@ -66,6 +66,8 @@ class Recorder {
                                  const RoadUser& second) const;
   Json describe(const Event& event) const;
   Json describe_view() const;
+  /// The tracks' time at which the recording starts.
+  double origin_s() const;
   std::int64_t bin_of(double time_s) const;
 
   Subject subject_;

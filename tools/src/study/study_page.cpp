@@ -131,7 +131,7 @@ Json parse_recordings(std::string_view text, const std::string& name) {
   }
 }
 
-Json read_recordings(const std::string& path, const std::string& new_page) {
+void read_recordings(const std::string& path, const std::string& new_page, Json& all) {
   Json recordings = parse_recordings(TextInput(path).read_all(max_study_bytes), path);
   // Links start at the page's folder, which is above that of study.json.
   fs::path base = fs::absolute(path).parent_path();
@@ -144,8 +144,8 @@ Json read_recordings(const std::string& path, const std::string& new_page) {
         event[link] = (base / event[link].get<std::string>()).lexically_normal().string();
       }
     }
+    all.push_back(std::move(recording));
   }
-  return recordings;
 }
 
 std::string summary_line(const std::string& page, const Json& summary) {
@@ -156,7 +156,9 @@ std::string summary_line(const std::string& page, const Json& summary) {
 
 StudyPage::StudyPage(cli::Context& context, const std::string& name, const std::string& before)
     : page_(context.output(name)), folder_(context.output_folder(folder_name(name), "study.json")) {
-  if (!before.empty()) before_ = std::make_shared<Json>(read_recordings(before, name));
+  if (before.empty()) return;
+  before_ = std::make_shared<Json>(Json::array());
+  read_recordings(before, name, *before_);
 }
 
 Json StudyPage::write(Json recordings, const std::vector<std::string>& missing) {

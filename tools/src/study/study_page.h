@@ -5,11 +5,11 @@
 
 namespace kdt::study {
 
-/// The recordings in a study's page or in its study.json. Links to clips are made relative to
-/// `new_page`. Throws Error if the file is not a study.
-report::Json read_recordings(const std::string& path, const std::string& new_page);
+/// Adds the recordings in a study's page, or in its study.json, to an array. Links to clips are
+/// made relative to `new_page`. Throws Error if the file is not a study.
+void read_recordings(const std::string& path, const std::string& new_page, report::Json& all);
 
-/// As read_recordings(), from the file's text.
+/// The recordings in the text of such a file.
 report::Json parse_recordings(std::string_view text, const std::string& name);
 
 /// What a command prints about the study that it has written.
@@ -28,7 +28,7 @@ class StudyPage {
  private:
   OutputFile& page_;
   OutputFolder& folder_;
-  std::shared_ptr<const report::Json> before_;
+  std::shared_ptr<report::Json> before_;
 };
 
 }  // namespace kdt::study

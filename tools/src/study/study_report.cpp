@@ -21,9 +21,9 @@ Subject adjusted(Subject subject, const ReportOptions& options) {
 
 /// Every option that has a value and can have changed the result.
 Json settings_of(const cli::Options& options) {
-  constexpr std::array unrelated{"",           "threads",    "force",    "quiet",
-                                 "verbose",    "start-time", "site",     "before",
-                                 "separation", "vertical",   "lookahead"};
+  constexpr std::array unrelated{"",           "threads",    "force",    "quiet",    "verbose",
+                                 "start-time", "site",       "before",   "timeout",  "give-up",
+                                 "segment",    "separation", "vertical", "lookahead"};
   Json settings = Json::array();
   for (const cli::Option& option : options.all()) {
     const bool is_output = !option.is_input && option.placeholder.starts_with("FILE");

@@ -1,0 +1,30 @@
+#include <algorithm>
+
+#include "fuzz/decoder_input.h"
+#include "fuzz/fuzz.h"
+
+void kdt::fuzz::test_one(Bytes input) {
+  allowing_errors([&] { read_stream_header(input); });
+  open_packet(input, 0);
+  if (input.size() < head_bytes) return;
+  const StreamHeader header{.format = {.width = 1 + input[1] % 128, .height = 1 + input[2] % 128},
+                            .mode = input[0] & mesh_bit ? CodecMode::mesh : CodecMode::hybrid};
+  Decoder decoder(write_stream_header(header),
+                  {.render = input[0] & warp_bit ? Render::warp : Render::automatic,
+                   .wireframe = (input[0] & wireframe_bit) != 0,
+                   .threads = 1});
+  const Emit<Frame> discard = [](const Frame&) {};
+  constexpr std::uint32_t most_packets = 24;
+  input = input.subspan(head_bytes);
+  for (std::uint32_t number = 0; number < most_packets; ++number) {
+    if (input.size() < head_bytes) break;
+    const bool key = input[0] & 1;
+    const Bytes coded = input.subspan(
+        head_bytes, std::min<std::size_t>(input[1] | input[2] << 8, input.size() - head_bytes));
+    input = input.subspan(head_bytes + coded.size());
+    decoder.push({seal_packet({coded.begin(), coded.end()}, {key, false, number}), key,
+                  number * 40'000, 40'000},
+                 discard);
+  }
+  decoder.flush(discard);
+}

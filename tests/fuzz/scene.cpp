@@ -1,0 +1,27 @@
+// Scene files, surveyed points, detections and saved studies.
+
+#include "kdt/scene.h"
+
+#include <nlohmann/json.hpp>
+
+#include "fuzz/fuzz.h"
+#include "kdt/traffic.h"
+#include "study/study_page.h"
+#include "traffic/ground/survey.h"
+
+void kdt::fuzz::test_one(Bytes input) {
+  const std::string text(input.begin(), input.end());
+  const std::string path = file_with(input);
+  allowing_errors([&] { scene_text(parse_scene(text, "scene")); });
+  allowing_errors([&] { study::parse_recordings(text, "study"); });
+  allowing_errors([&] {
+    Scene scene{640, 360};
+    traffic::read_survey(path, scene);
+    calibrate(scene);
+  });
+  const auto detections = make_detection_reader(path);
+  const Emit<TrafficFrame> discard = [](const TrafficFrame&) {};
+  const auto picture = std::make_shared<Picture>(64, 48);
+  for (int index = 0; index < 3; ++index) detections->push({.frame = {picture, index}}, discard);
+  detections->flush(discard);
+}

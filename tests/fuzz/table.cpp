@@ -1,0 +1,24 @@
+// Text encodings, gzip and tables, and the manifest, clock times and addresses in their cells.
+
+#include "batch/manifest.h"
+#include "cli/options.h"
+#include "core/table_reader.h"
+#include "fuzz/fuzz.h"
+#include "media/address.h"
+#include "study/clock_time.h"
+
+void kdt::fuzz::test_one(Bytes input) {
+  const std::string path = file_with(input);
+  allowing_errors([&] { batch::read_manifest(path); });
+  const std::vector<std::string> columns{"id", "x", "y"};
+  TableReader table(path, {columns, input.size() % 2 ? columns : std::vector<std::string>()});
+  while (table.next()) {
+    const std::string cell(table.text(0));
+    hide_passwords(cell);
+    allowing_errors([&] { study::ClockTime::parse(cell).text(); });
+    allowing_errors([&] { cli::parse_seconds(cell); });
+    allowing_errors([&] { cli::parse_size(cell); });
+    table.optional_number(table.column("x"));
+    table.integer(table.column("y"));
+  }
+}

@@ -1,0 +1,166 @@
+#include "batch/job_folder.h"
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <csignal>
+#include <filesystem>
+#include <fstream>
+#include <sstream>
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <sys/file.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "core/file.h"
+#include "core/output_file.h"
+
+namespace kdt::batch {
+namespace {
+
+namespace fs = std::filesystem;
+
+int open_for_writing(const std::string& path, int flags) {
+  const int descriptor = ::open(path.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC | flags, 0666);
+  if (descriptor < 0)
+    throw Error(fmt::format("{}: cannot write: {}", path, system_error_text(errno)));
+  return descriptor;
+}
+
+std::optional<std::string> contents_of(const std::string& path) {
+  const std::ifstream file(path);
+  if (!file) return std::nullopt;
+  std::ostringstream text;
+  text << file.rdbuf();
+  return text.str();
+}
+
+void store(const std::string& path, const std::string& text) {
+  OutputFile file(path, {.replace = true});
+  file.stream() << text;
+  file.commit();
+}
+
+bool holds_tracks(const std::string& path) {
+  constexpr std::array extensions{".csv", ".tsv", ".txt", ".xml", ".gz"};
+  std::string extension = fs::path(path).extension();
+  std::ranges::transform(extension, extension.begin(),
+                         [](unsigned char c) { return std::tolower(c); });
+  return std::ranges::count(extensions, extension) > 0;
+}
+
+/// Runs this program again, and gives its wait status.
+int run_kdt(std::vector<std::string> arguments, const std::string& log_path) {
+  std::vector<char*> argv(arguments.size() + 1);
+  std::ranges::transform(arguments, argv.begin(), [](std::string& text) { return text.data(); });
+  const int log = open_for_writing(log_path, O_TRUNC);
+  const pid_t parent = ::getpid();
+  const pid_t child = ::fork();
+  if (child == 0) {
+    // Asked to stop, kdt would finish its files, and half a recording would pass for the whole. So
+    // the child ignores such requests, and is killed when the batch ends.
+    sigset_t requests;
+    ::sigemptyset(&requests);
+    ::sigaddset(&requests, SIGINT);
+    ::sigaddset(&requests, SIGTERM);
+    ::pthread_sigmask(SIG_BLOCK, &requests, nullptr);
+    ::prctl(PR_SET_PDEATHSIG, SIGKILL);
+    ::dup2(log, STDOUT_FILENO);
+    ::dup2(log, STDERR_FILENO);
+    if (::getppid() == parent) ::execv("/proc/self/exe", argv.data());
+    ::_exit(127);
+  }
+  const int fork_error = errno;
+  ::close(log);
+  if (child < 0) throw Error("cannot start a process: " + system_error_text(fork_error));
+  int status = 0;
+  while (::waitpid(child, &status, 0) < 0 && errno == EINTR) {
+  }
+  return status;
+}
+
+std::string cause_of_failure(int status, const std::string& log) {
+  constexpr std::string_view prefix = "kdt: error: ";
+  if (WIFSIGNALED(status)) return fmt::format("killed by signal {}", WTERMSIG(status));
+  const std::size_t found = log.rfind(prefix);
+  if (found == std::string::npos) return fmt::format("exit status {}", WEXITSTATUS(status));
+  const std::string rest = log.substr(found + prefix.size());
+  return rest.substr(0, rest.find('\n'));
+}
+
+}  // namespace
+
+FileLock::FileLock(const std::string& path) : descriptor_(open_for_writing(path, 0)) {
+  // On a file system without locks, shards still work: each has jobs of its own.
+  ::flock(descriptor_, LOCK_EX);
+}
+
+FileLock::~FileLock() { ::close(descriptor_); }
+
+JobFolder::JobFolder(const std::string& results, const Job& job, std::vector<std::string> options)
+    : folder_(fs::absolute(results) / "recordings" / job.name),
+      job_(job),
+      options_(std::move(options)) {}
+
+std::string JobFolder::fingerprint() const {
+  std::string text = fmt::format("start: {}\nsite: {}\noptions: {}\n", job_.start_time, job_.site,
+                                 fmt::join(options_, " "));
+  for (const std::string& path : {job_.input, job_.scene}) {
+    std::error_code missing;
+    const auto bytes = fs::file_size(path, missing);
+    if (missing) continue;
+    text += fmt::format("{}: {} bytes, changed at {}\n", path, bytes,
+                        fs::last_write_time(path, missing).time_since_epoch().count());
+  }
+  return text;
+}
+
+bool JobFolder::done() const {
+  std::error_code ignored;
+  return contents_of(path_of("done.txt")) == fingerprint() && fs::exists(study_path(), ignored);
+}
+
+std::optional<std::string> JobFolder::failure() const { return contents_of(path_of("failed.txt")); }
+
+std::vector<std::string> JobFolder::command(int threads) const {
+  const bool tracks = holds_tracks(job_.input);
+  std::vector<std::string> words{"kdt", tracks ? "conflicts" : "overlay", job_.input, "--force"};
+  const auto add = [&](const char* option, const std::string& value) {
+    if (!value.empty()) words.push_back(fmt::format("--{}={}", option, value));
+  };
+  add("threads", std::to_string(threads));
+  add("scene", job_.scene);
+  add("start-time", job_.start_time);
+  add("site", job_.site);
+  add("report", path_of("study.html"));
+  add(tracks ? "output" : "conflicts", path_of("conflicts.csv"));
+  if (!tracks) add("tracks", path_of("tracks.csv"));
+  words.insert(words.end(), options_.begin(), options_.end());
+  return words;
+}
+
+bool JobFolder::run(int threads, bool again) const {
+  std::error_code error;
+  fs::create_directories(folder_, error);
+  if (error)
+    throw Error(fmt::format("{}: cannot write: {}", folder_, system_error_text(error.value())));
+  const FileLock lock(path_of("lock"));
+  if (!again && done()) return false;
+  fs::remove(path_of("done.txt"), error);
+  fs::remove(path_of("failed.txt"), error);
+  // Taken first, so that a recording which is still growing is analysed again next time.
+  const std::string analysed = fingerprint();
+  const int status = run_kdt(command(threads), path_of("log.txt"));
+  if (status == 0) {
+    store(path_of("done.txt"), analysed);
+  } else {
+    store(path_of("failed.txt"),
+          cause_of_failure(status, contents_of(path_of("log.txt")).value_or("")));
+  }
+  return true;
+}
+
+}  // namespace kdt::batch

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <optional>
+
+#include "batch/manifest.h"
+
+namespace kdt::batch {
+
+/// An exclusive lock on a file, which ends with the process however that ends.
+class FileLock {
+ public:
+  /// Waits until no other process holds it.
+  explicit FileLock(const std::string& path);
+  ~FileLock();
+  FileLock(const FileLock&) = delete;
+  FileLock& operator=(const FileLock&) = delete;
+
+ private:
+  int descriptor_;
+};
+
+/// A job's results. All that is known about its progress is in the folder's files, so any number of
+/// machines can share the work, and any of them may be killed.
+class JobFolder {
+ public:
+  /// `options` go to the command that analyses the recording.
+  JobFolder(const std::string& results, const Job& job, std::vector<std::string> options);
+
+  const std::string& name() const { return job_.name; }
+  std::string study_path() const { return path_of("study_files/study.json"); }
+  /// Whether it has finished with the files and options that it has now.
+  bool done() const;
+  /// Why its last run failed, if it did.
+  std::optional<std::string> failure() const;
+  /// Analyses the recording in a process of its own, so that even a crash fails only this job.
+  /// False if it was done already and `again` is not set.
+  bool run(int threads, bool again) const;
+
+ private:
+  std::string path_of(const std::string& file) const { return folder_ + "/" + file; }
+  std::string fingerprint() const;
+  std::vector<std::string> command(int threads) const;
+
+  std::string folder_;
+  Job job_;
+  std::vector<std::string> options_;
+};
+
+}  // namespace kdt::batch

@@ -1,0 +1,87 @@
+#include "batch/manifest.h"
+
+#include <algorithm>
+#include <cctype>
+#include <filesystem>
+#include <map>
+
+#include <fmt/core.h>
+
+#include "core/table_reader.h"
+#include "kdt/error.h"
+#include "media/address.h"
+#include "study/clock_time.h"
+
+namespace kdt::batch {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::string safe_name(std::string text) {
+  constexpr std::size_t longest = 180;
+  std::ranges::replace_if(
+      text, [](unsigned char c) { return c < 0x80 && !std::isalnum(c) && c != '-' && c != '.'; },
+      '_');
+  if (text.size() > longest) text.erase(0, text.size() - longest);
+  text.erase(0, text.find_first_not_of("._-"));
+  return text.empty() ? "recording" : text;
+}
+
+/// A manifest that was written on Windows has backslashes.
+std::string resolve(const fs::path& folder, std::string path) {
+  if (path.empty()) return path;
+  std::error_code ignored;
+  if (!fs::exists(folder / path, ignored)) std::ranges::replace(path, '\\', '/');
+  return (folder / path).lexically_normal();
+}
+
+void check_start_time(const TableReader& table, const std::string& text) {
+  try {
+    if (!text.empty()) study::ClockTime::parse(text);
+  } catch (const UsageError& error) {
+    table.fail(fmt::format("the start time \"{}\": {}", text, error.what()));
+  }
+}
+
+}  // namespace
+
+std::vector<Job> read_manifest(const std::string& path) {
+  TableReader table(path, {.known_columns = {"input", "video", "file", "scene", "start_time",
+                                             "start", "site", "name"}});
+  const std::size_t input = table.column({"input", "video", "file"});
+  const auto scene = table.find_column("scene");
+  const auto start_time = table.find_column({"start_time", "start"});
+  const auto site = table.find_column("site");
+  const auto name = table.find_column("name");
+  const auto cell = [&](std::optional<std::size_t> column) {
+    return std::string(column ? table.text(*column) : "");
+  };
+  const fs::path folder = fs::absolute(path).parent_path();
+
+  std::vector<Job> jobs;
+  std::map<std::string, std::int64_t> line_of_name;
+  while (table.next()) {
+    if (cell(input).empty()) table.fail("it has no input");
+    if (is_camera_address(cell(input))) table.fail("a batch is for recordings, not for cameras");
+    check_start_time(table, cell(start_time));
+    Job job{safe_name(cell(name).empty() ? cell(input) : cell(name)), resolve(folder, cell(input)),
+            resolve(folder, cell(scene)), cell(start_time), cell(site)};
+    // Recordings that share a scene file are of one place.
+    if (job.site.empty()) {
+      job.site = job.scene.empty()
+                     ? job.name
+                     : fs::path(job.scene).lexically_proximate(folder).replace_extension().string();
+    }
+    if (const auto [earlier, is_new] = line_of_name.emplace(job.name, table.line_number());
+        !is_new) {
+      table.fail(fmt::format(
+          "line {} has the name {} too; remove one, or tell them apart in a name column",
+          earlier->second, job.name));
+    }
+    jobs.push_back(std::move(job));
+  }
+  if (jobs.empty()) table.fail("it lists no recordings");
+  return jobs;
+}
+
+}  // namespace kdt::batch

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace kdt::batch {
+
+/// One recording to analyse. Paths are absolute.
+struct Job {
+  /// Of its folder of results; distinct within a manifest, and a safe file name.
+  std::string name;
+  std::string input;
+  std::string scene;
+  std::string start_time;
+  std::string site;
+};
+
+/// Reads a table with the column `input`, and perhaps `scene`, `start_time`, `site` and `name`.
+/// Relative paths start at the manifest's folder.
+std::vector<Job> read_manifest(const std::string& path);
+
+}  // namespace kdt::batch

@@ -1,0 +1,34 @@
+#include "cli/kdt_output.h"
+
+#include <filesystem>
+
+#include <fmt/core.h>
+
+namespace kdt::cli {
+
+KdtOutput::KdtOutput(Context& context, const std::string& name, const VideoFormat& format,
+                     const EncoderOptions& options, std::optional<std::int64_t> clock_us)
+    : encoder_(format, options),
+      file_(context.output(name)),
+      writer_(file_.path(), format, encoder_.header(),
+              {options.live, clock_us, Context::warnings()}) {
+  if (options.live) file_.keep_on_failure();
+}
+
+void KdtOutput::push(Packet packet) {
+  ++frames_;
+  end_us_ = packet.time_us + packet.duration_us;
+  writer_.push(std::move(packet));
+}
+
+std::string KdtOutput::summary() const {
+  std::error_code not_a_file;
+  const auto bytes = std::filesystem::file_size(file_.path(), not_a_file);
+  if (not_a_file) return {};
+  const double kbps =
+      8e3 * static_cast<double>(bytes) / static_cast<double>(std::max<std::int64_t>(end_us_, 1));
+  return fmt::format("{}: {} frames, {} bytes, {:.1f} kbit/s\n", file_.name(), frames_, bytes,
+                     kbps);
+}
+
+}  // namespace kdt::cli
