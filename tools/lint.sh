@@ -39,7 +39,7 @@ tidy() {
     fi
     rm -f "$scratch"
     [ ! -e "$cache/${key%% *}" ] || return 0
-    if ! output=$(clang-tidy-19 -p "$build" --quiet "$source" 2>&1); then
+    if ! output=$(clang-tidy-19 -p "$build" --quiet --extra-arg=-Wno-unknown-warning-option "$source" 2>&1); then
         grep -v ' generated\.$' <<<"$output" >&2
         return 1
     fi
