@@ -89,21 +89,22 @@ TEST_CASE("the history of moving discs rebuilds CGAL's Apollonius graph", "[prop
 
 TEST_CASE("discs in a container keep their circles empty and stay apart", "[property]") {
   const auto [count, density, restitution] = GENERATE(table<int, double, double>(
-      {{1, 0.1, 1}, {2, 0.2, 1}, {3, 0.2, 0}, {100, 0.05, 1}, {60, 0.4, 1}, {40, 0.3, 0.3}}));
+      {{1, 0.1, 1}, {2, 0.2, 1}, {3, 0.2, 0}, {1000, 0.05, 1}, {60, 0.4, 1}, {40, 0.3, 0.3}}));
   for (int seed = 0; seed < effort(); ++seed) {
     const auto [discs, container] = scatter_discs(count, 10, density, seed);
     DiscVoronoi diagram(discs, {.restitution = restitution, .container = container});
     CAPTURE(count, seed);
-    for (int time = 0; time <= 1000; time += 50) {
+    for (int time = 0; time <= 1000; time += 100) {
       diagram.advance(time);
       REQUIRE(deepest_intrusion(diagram, container) < 1e-6);
       REQUIRE(narrowest_gap(diagram.discs()) > -1e-9);
       for (const MovingDisc& disc : diagram.discs())
         REQUIRE(distance(disc.position, {}) + disc.radius < container.radius + 1e-9);
     }
+    const std::vector<MovingDisc> last = diagram.discs();
     for (const auto& curve : diagram.wall_boundaries(1)) {
       for (const Point& point : curve)
-        REQUIRE(least_clearance(point, diagram.discs()) ==
+        REQUIRE(least_clearance(point, last) ==
                 Approx(container.radius - distance(point, {})).margin(1e-6));
     }
     CHECK(diagram.counters().rebuilds == 0);

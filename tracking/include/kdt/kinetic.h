@@ -35,7 +35,8 @@ struct EdgeChange {
   bool added = false;
 };
 
-/// Is told of changes in time order. It must not call the structure that calls it.
+/// Is told of changes in time order. It must not call the structure that calls it; if it throws,
+/// that structure can only be destroyed, or asked for its counters.
 using EdgeChangeHandler = std::function<void(const EdgeChange&)>;
 
 enum class GraphKind : std::uint8_t {
