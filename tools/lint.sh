@@ -13,6 +13,18 @@ root=$(realpath "$(dirname "$0")/..")
 build=$(realpath -m "${KDT_BUILD:-$root/build}")
 cache=${KDT_LINT_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/kdt/lint}
 
+plugin_source=$root/tools/lint/skip_system_headers.cpp
+plugin=$cache/$(cat "$plugin_source" <(clang-tidy-19 --version) | sha256sum | cut -c1-16).so
+# With its default budget for each function, the analyser spends minutes inside the libraries.
+tidy_options=(--quiet "--load=$plugin" --extra-arg=-Wno-unknown-warning-option
+    --extra-arg={-Xclang,-analyzer-config,-Xclang,max-nodes=8000})
+
+build_plugin() {
+    [ ! -e "$plugin" ] || return 0
+    clang++-19 -shared -fPIC -isystem /usr/lib/llvm-19/include "$plugin_source" -o "$plugin.$$"
+    mv "$plugin.$$" "$plugin"
+}
+
 # Prints all that decides a source's result, without the checkout's own path: the tool, its
 # settings, the flags, the project's files that it includes, and the preprocessed libraries.
 tidy_inputs() {
@@ -39,7 +51,7 @@ tidy() {
     fi
     rm -f "$scratch"
     [ ! -e "$cache/${key%% *}" ] || return 0
-    if ! output=$(clang-tidy-19 -p "$build" --quiet --extra-arg=-Wno-unknown-warning-option "$source" 2>&1); then
+    if ! output=$(clang-tidy-19 -p "$build" "${tidy_options[@]}" "$source" 2>&1); then
         grep -v ' generated\.$' <<<"$output" >&2
         return 1
     fi
@@ -61,8 +73,8 @@ fi
 code=() sources=() scripts=()
 for file in "${files[@]}"; do
     case $file in
+        *.h | tools/lint/*.cpp) code+=("$file") ;;
         *.cpp) code+=("$file") sources+=("$file") ;;
-        *.h) code+=("$file") ;;
         *.sh | *.sbatch | .ci/run) scripts+=("$file") ;;
     esac
 done
@@ -72,6 +84,7 @@ status=0
 [ ${#scripts[@]} -eq 0 ] || shellcheck --external-sources "${scripts[@]}" || status=1
 if [ ${#sources[@]} -gt 0 ]; then
     mkdir -p "$cache"
+    build_plugin
     printf '%s\0' "${sources[@]}" |
         KDT_BUILD=$build xargs -0 -n1 -P "${KDT_JOBS:-$(nproc)}" tools/lint.sh --tidy-one || status=1
 fi
