@@ -59,6 +59,7 @@ kdt_add_library(traffic
   src/traffic/draw/calibration_picture.cpp
   src/traffic/draw/canvas.cpp
   src/traffic/draw/font.cpp
+  src/traffic/draw/ground_marks.cpp
   src/traffic/draw/labels.cpp
   src/traffic/draw/painter.cpp
   src/traffic/draw/plan.cpp
@@ -70,9 +71,11 @@ kdt_add_library(traffic
   src/traffic/ground/scene_file.cpp
   src/traffic/ground/shape.cpp
   src/traffic/ground/survey.cpp
+  src/traffic/groups.cpp
   src/traffic/opencv_settings.cpp
   src/traffic/proximity_graph.cpp
   src/traffic/reaction.cpp
+  src/traffic/stored_tracks.cpp
   src/traffic/track/assignment.cpp
   src/traffic/track/blob_matching.cpp
   src/traffic/track/box_filter.cpp
@@ -85,7 +88,7 @@ kdt_add_library(traffic
 target_link_libraries(kdt_traffic
   PUBLIC kdt::conflicts
   PRIVATE kdt::kinetic kdt::opencv Eigen3::Eigen Freetype::Freetype fmt::fmt
-          nlohmann_json::nlohmann_json)
+          nlohmann_json::nlohmann_json ZLIB::ZLIB)
 # Lets the compiler vectorise the loops over pixels that compare and clamp.
 target_compile_options(kdt_traffic PRIVATE -fno-trapping-math -fno-math-errno)
 

@@ -205,12 +205,21 @@ enum class AlarmRule : std::uint8_t {
   distance
 };
 
+enum class DrawnGraph : std::uint8_t {
+  gabriel,
+  /// The Voronoi diagram of discs as large as the footprints, which shows the free gaps.
+  voronoi
+};
+
 struct PainterOptions {
   AlarmRule rule = AlarmRule::ttc;
   /// The conflict finder's threshold, for the legend.
   double ttc_s = 1.5;
   /// By default 6 m, or 8% of the picture's width.
   std::optional<double> distance;
+  DrawnGraph graph = DrawnGraph::gabriel;
+  /// Outlines queues and platoons.
+  bool groups = false;
 };
 
 std::unique_ptr<Stage<TrafficFrame, Frame>> make_painter(const Scene& scene,

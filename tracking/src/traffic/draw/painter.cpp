@@ -3,6 +3,7 @@
 
 #include <fmt/core.h>
 
+#include "traffic/draw/ground_marks.h"
 #include "traffic/draw/labels.h"
 #include "traffic/draw/plan.h"
 #include "traffic/ground/shape.h"
@@ -50,7 +51,7 @@ class Painter final : public Stage<TrafficFrame, Frame> {
   }
 
   void push(TrafficFrame item, const Emit<Frame>& emit) override {
-    if (!item.frame.picture) return;
+    if (!item.frame.picture || !item.camera) throw UsageError("the painter needs pictures, and a locator before it");
     shake_ = item.shake;
     Picture picture = *item.frame.picture;
     Canvas canvas(picture, item.frame.colour);
@@ -59,6 +60,7 @@ class Painter final : public Stage<TrafficFrame, Frame> {
       canvas.dashed_line(line.from + shake_, line.to + shake_, 1.5 * style_.unit, 4 * style_.unit,
                          blue.faded(0.7));
     }
+    const std::vector<Caption> captions = draw_ground_marks(canvas, item);
     draw_trails(canvas, item);
     for (const TrackedUser& user : item.users) draw_user(canvas, user, alarm_of(user.id, links));
     for (const Link& link : links) {
@@ -74,7 +76,7 @@ class Painter final : public Stage<TrafficFrame, Frame> {
     Labels labels(canvas, style_, picture_box(scene_));
     labels.keep_clear(draw_legend(canvas, style_, picture_box(scene_), legend_));
     if (plan_) labels.keep_clear(draw_inset(canvas, *plan_, item, links));
-    add_labels(labels, item, links);
+    add_labels(labels, item, links, captions);
     item.frame.picture = std::make_shared<const Picture>(std::move(picture));
     emit(std::move(item.frame));
   }
@@ -90,14 +92,14 @@ class Painter final : public Stage<TrafficFrame, Frame> {
   }
 
   std::vector<LegendEntry> legend_entries() const {
-    std::vector<LegendEntry> entries{{Link{}, "Gabriel edge"}};
+    std::vector<LegendEntry> entries{{Link{}, options_.graph == DrawnGraph::gabriel ? "Gabriel edge" : "Voronoi edge"}};
     if (options_.rule == AlarmRule::distance) {
       entries.push_back({Link{.alarm = Alarm::conflict}, "under " + length_text(distance_)});
     } else {
       if (options_.ttc_s < 3) entries.push_back({Link{.alarm = Alarm::watch}, "TTC under 3 s"});
       entries.push_back(
           {Link{.alarm = Alarm::conflict}, fmt::format("TTC under {:g} s", options_.ttc_s)});
-      entries.push_back({Link{.alarm = Alarm::watch, .is_edge = false}, "not neighbours"});
+      entries.push_back({Link{.alarm = Alarm::watch, .is_edge = false}, "not a Gabriel edge"});
     }
     if (!scene_.calibration) entries.push_back({std::nullopt, "Not calibrated"});
     return entries;
@@ -121,7 +123,9 @@ class Painter final : public Stage<TrafficFrame, Frame> {
     }
     std::vector<Link> ordered;
     ordered.reserve(links.size());
-    for (auto& [pair, link] : links) ordered.push_back(std::move(link));
+    for (auto& [pair, link] : links) {
+ if (link.alarm != Alarm::none || options_.graph == DrawnGraph::gabriel) ordered.push_back(std::move(link));
+}
     std::ranges::stable_sort(ordered, {}, &Link::alarm);
     return ordered;
   }
@@ -131,6 +135,15 @@ class Painter final : public Stage<TrafficFrame, Frame> {
   }
   Point node_of(const TrafficFrame& item, int id) const {
     return pixel_of(item.user(id).footprint.centre);
+  }
+
+  std::vector<Caption> draw_ground_marks(Canvas& canvas, const TrafficFrame& item) {
+    std::vector<Caption> captions;
+    if (options_.groups) captions = draw_groups(canvas, item, groups_.groups_of(item), style_.unit);
+    if (options_.graph != DrawnGraph::voronoi) return captions;
+    const std::vector<Caption> gaps = draw_free_space(canvas, item, style_.unit);
+    if (camera_) captions.insert(captions.end(), gaps.begin(), gaps.end());
+    return captions;
   }
 
   void draw_trails(Canvas& canvas, const TrafficFrame& item) {
@@ -164,11 +177,12 @@ class Painter final : public Stage<TrafficFrame, Frame> {
     canvas.outline(corners, width, ink.faded(0.9));
   }
 
-  void add_labels(Labels& labels, const TrafficFrame& item, const std::vector<Link>& links) const {
+  void add_labels(Labels& labels, const TrafficFrame& item, const std::vector<Link>& links, const std::vector<Caption>& captions) const {
     for (auto link = links.rbegin(); link != links.rend() && link->alarm != Alarm::none; ++link) {
       labels.add_alarm((node_of(item, link->pair.first) + node_of(item, link->pair.second)) * 0.5,
                        link->label, link->alarm);
     }
+    for (const Caption& caption : captions) labels.add(caption.pixel, caption.text);
     for (const TrackedUser& user : item.users) {
       const Point foot = Point{user.box.centre().x, user.box.top} + shake_;
       const std::string id = fmt::format("#{}", user.id);
@@ -232,6 +246,7 @@ class Painter final : public Stage<TrafficFrame, Frame> {
   std::optional<double> plan_time_s_;
   Picture dimmed_plan_;
   Point shake_;
+  GroupFinder groups_;
   /// The newest point first.
   std::map<int, std::deque<TrailPoint>> trails_;
 };

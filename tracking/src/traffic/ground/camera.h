@@ -8,6 +8,11 @@ namespace kdt::traffic {
 /// Projects between the picture and points on or above the ground.
 class Camera {
  public:
+  using Vector = std::array<double, 3>;
+
+  /// The columns are what x, y, height and 1 add to a homogeneous undistorted pixel, measured from
+  /// the picture's centre.
+  Camera(const std::array<Vector, 4>& columns, const Lens& lens, int width, int height);
   /// A homography fixes the ground only. Heights follow from taking the optical axis to pass
   /// through the picture's centre and the pixels to be square.
   Camera(const Calibration& calibration, int width, int height);
@@ -15,6 +20,7 @@ class Camera {
   static Camera looking_down(double pitch_rad, double height_m, double focal_px, int width,
                              int height);
 
+  const std::array<Vector, 4>& columns() const { return columns_; }
   const Box& picture() const { return picture_; }
   Point pixel_of(Point ground, double height_m = 0) const;
   /// The point at a height that a pixel shows. Pixels above the horizon give a point far away.
@@ -25,13 +31,11 @@ class Camera {
   double metres_per_pixel(Point pixel) const;
 
  private:
-  using Vector = std::array<double, 3>;
-
-  Camera(const std::array<Vector, 4>& columns, const Lens& lens, int width, int height);
+  
   /// The homogeneous ground position of a pixel.
   Vector ray_of(Point pixel, double height_m) const;
 
-  /// What x, y, height and 1 add to a homogeneous undistorted pixel, measured from the centre.
+  
   std::array<Vector, 4> columns_{};
   Lens lens_;
   Box picture_;
