@@ -13,3 +13,13 @@ kdt_add_test(conflicts
     conflicts/study_test.cpp
     conflicts/track_files_test.cpp
   LIBRARIES kdt::conflicts nlohmann_json::nlohmann_json)
+
+kdt_add_test(traffic
+  SOURCES
+    traffic/calibration_test.cpp
+    traffic/detector_test.cpp
+    traffic/network_test.cpp
+    traffic/sample_test.cpp
+    traffic/stages_test.cpp
+    traffic/tracker_test.cpp
+  LIBRARIES kdt::sample kdt::traffic)

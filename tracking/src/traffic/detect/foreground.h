@@ -18,7 +18,7 @@ struct Foreground {
   /// Pixels of the video along one side of a pixel here.
   int scale = 1;
   Planes planes;
-  /// Non-zero on road users.
+  /// Non-zero on road users and their shadows.
   cv::Mat1b mask;
   std::vector<Blob> blobs;
 };

@@ -88,7 +88,7 @@ void Segmenter::segment(Foreground& foreground, double elapsed_s, double jolt_px
     if (journey.travelled && moving) shadows_.learn(inside, difference.dimming(bounds), elapsed_s);
 
     const cv::Mat1b body = shadows_.body_of(inside, difference.dimming(bounds));
-    foreground.mask(bounds) |= body;
+    foreground.mask(bounds) |= inside;
     const int pixels = cv::countNonZero(inside);
     const Box box = box_of(cv::boundingRect(body) + bounds.tl());
     foreground.blobs.push_back(

@@ -34,6 +34,13 @@ double filled_share_of(const Foreground& foreground, const Box& box) {
   return count > 0 ? 1.0 * filled / count : 0;
 }
 
+/// The two bins around a position, with their shares, so that a slight change moves little weight.
+std::array<std::pair<int, float>, 2> bins_around(float position, int count) {
+  position = std::clamp(position, 0.0f, count - 1.001f);
+  const int lower = static_cast<int>(position);
+  return {{{lower, lower + 1 - position}, {lower + 1, position - lower}}};
+}
+
 struct Step {
   /// From the box's centre.
   Point start;
@@ -77,7 +84,7 @@ std::optional<Flow> common_motion(const std::vector<Step>& steps, double size) {
 double Appearance::likeness(const Appearance& other) const {
   double sum = 0;
   for (std::size_t bin = 0; bin < bins; ++bin) sum += std::sqrt(shares[bin] * other.shares[bin]);
-  return sum;
+  return sum == 0 && *this == Appearance{} ? 0.9 : sum;
 }
 
 void Appearance::blend(const Appearance& other, float weight) {
@@ -153,12 +160,23 @@ Appearance Pictures::appearance(const Box& box) const {
   float total = 1e-6f;
   for_grid(small, 14, now.mask.size(), [&](Point point) {
     const cv::Point pixel = pixel_at(point);
-    const int u = now.planes[1](pixel) - 128;
-    const int v = now.planes[2](pixel) - 128;
-    const int hue = std::abs(u) + std::abs(v) < 10 ? 0 : 1 + (u > 0) + 2 * (v > 0);
-    const int shade = static_cast<int>(std::sqrt(now.planes[0](pixel)) * 6 / 16);
-    const float weight = now.mask(pixel) ? 1 : 0.1f;
-    appearance.shares[((point.y > small.centre().y) * 6 + shade) * 5 + hue] += weight;
+    const float weight = now.mask(pixel) ? 1 : 0.05f;
+    const int band =
+        std::min(static_cast<int>(Appearance::bands * (point.y - small.top) / small.height()),
+                 Appearance::bands - 1);
+    const auto tints = [&](int plane) {
+      return bins_around(1 + (now.planes[plane](pixel) - 128) / 12.0f, Appearance::tints);
+    };
+    for (const auto& [shade, y_share] :
+         bins_around(std::sqrt(1.0f * now.planes[0](pixel)) * 0.6f - 2, Appearance::shades)) {
+      for (const auto& [u, u_share] : tints(1)) {
+        for (const auto& [v, v_share] : tints(2)) {
+          const int bin =
+              ((band * Appearance::shades + shade) * Appearance::tints + u) * Appearance::tints + v;
+          appearance.shares[bin] += weight * y_share * u_share * v_share;
+        }
+      }
+    }
     total += weight;
   });
   for (float& share : appearance.shares) share /= total;

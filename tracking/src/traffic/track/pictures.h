@@ -8,14 +8,18 @@
 
 namespace kdt::traffic {
 
-/// A histogram of colours for the upper and for the lower half of a box.
+/// A histogram of colours for each third of a box's height.
 struct Appearance {
-  static constexpr std::size_t bins = 2 * 6 * 5;
+  static constexpr int bands = 3;
+  static constexpr int shades = 8;
+  static constexpr int tints = 3;
+  static constexpr std::size_t bins = std::size_t{bands} * shades * tints * tints;
   std::array<float, bins> shares{};
 
-  /// From 0 to 1, which means the same.
+  /// From 0 to 1, which means the same. Without pictures it is high enough to rule nothing out.
   double likeness(const Appearance& other) const;
   void blend(const Appearance& other, float weight);
+  bool operator==(const Appearance&) const = default;
 };
 
 /// What the tracker asks of the latest two pictures. Boxes are in the video's steadied pixels.

@@ -1,0 +1,127 @@
+#include <numeric>
+#include <random>
+
+#include <catch2/catch.hpp>
+
+#include "harness.h"
+#include "support/folder.h"
+#include "traffic/boxes.h"
+#include "traffic/local_fit.h"
+#include "traffic/track/assignment.h"
+
+using namespace kdt;
+using namespace kdt::test;
+using namespace kdt::traffic;
+
+namespace {
+
+const Scene scene{640, 360};
+
+Box walker_at(double x) { return {x, 100, x + 30, 170}; }
+
+std::vector<TrafficFrame> track(const std::function<std::vector<Detection>(double)>& detect,
+                                double look_ahead_s = 3) {
+  return through(
+      *make_tracker(scene, {look_ahead_s, false}),
+      scripted(6, [&](double time_s, TrafficFrame& item) { item.detections = detect(time_s); }));
+}
+
+}  // namespace
+
+TEST_CASE("the assignment is as good as the best permutation") {
+  std::mt19937 random(5);
+  constexpr std::size_t most = 6;
+  for (int trial = 0; trial < 300; ++trial) {
+    const std::size_t rows = random() % (most + 1);
+    const std::size_t columns = random() % (most + 1);
+    std::array<std::array<double, most>, most> gains{};
+    for (std::size_t cell = 0; cell < rows * columns; ++cell) {
+      gains[cell / columns][cell % columns] = static_cast<int>(random() % 12) - 4;
+    }
+    std::array<std::size_t, most> order{};
+    std::iota(order.begin(), order.end(), 0);
+    double best = 0;
+    do {
+      double sum = 0;
+      for (std::size_t row = 0; row < most; ++row) sum += std::max(gains[row][order[row]], 0.0);
+      best = std::max(best, sum);
+    } while (std::ranges::next_permutation(order).found);
+
+    double found = 0;
+    for (const auto& [row, column] :
+         best_assignment(rows, columns, [&](auto r, auto c) { return gains[r][c]; })) {
+      found += gains[row][column];
+    }
+    REQUIRE(found == best);
+  }
+}
+
+TEST_CASE("a local fit is exact on a parabola, with uneven samples on one side") {
+  LocalFit<double> fit(1, 0);
+  for (const double t : {-0.8, -0.55, -0.5, -0.2, 0.0}) fit.add(t, 3 + 2 * t - 5 * t * t);
+  CHECK(fit.value() == Approx(3).margin(0.01));
+  CHECK(fit.slope() == Approx(2).margin(0.01));
+}
+
+TEST_CASE("a gap is filled in, under the same id") {
+  const auto items = track([](double time_s) {
+    return time_s > 2 && time_s < 3.5 ? std::vector<Detection>()
+                                      : std::vector{Detection{walker_at(50 + 60 * time_s)}};
+  });
+  for (const TrafficFrame& item : items) {
+    const double time_s = item.frame.time_s();
+    REQUIRE(item.users.size() == 1);
+    CHECK(item.user(1).box.left == Approx(50 + 60 * time_s).margin(3));
+    CHECK(item.user(1).seen == (time_s <= 2 || time_s >= 3.5));
+  }
+}
+
+TEST_CASE("a weak detection continues a track but starts none") {
+  const auto items = track([](double time_s) {
+    return std::vector<Detection>{
+        {walker_at(50 + 40 * time_s), time_s < 1 ? 0.9 : 0.2, "pedestrian"}, {walker_at(550), 0.2}};
+  });
+  REQUIRE(items.back().users.size() == 1);
+  CHECK(items.back().user(1).kind == "pedestrian");
+}
+
+TEST_CASE("people who cross keep their ids") {
+  const auto items = track([](double time_s) {
+    return std::vector<Detection>{{walker_at(100 + 60 * time_s)}, {walker_at(460 - 60 * time_s)}};
+  });
+  const int from_left = items.front().user(1).box.left < 200 ? 1 : 2;
+  CHECK(items.back().user(from_left).box.left > 400);
+}
+
+TEST_CASE("without look-ahead a frame comes out as it goes in") {
+  const auto tracker = make_tracker(scene, {.look_ahead_s = 0});
+  int emitted = 0;
+  for (const TrafficFrame& item : scripted(1, [](double, TrafficFrame&) {})) {
+    tracker->push(item, [&](const TrafficFrame&) { ++emitted; });
+    REQUIRE(emitted == item.frame.index + 1);
+  }
+}
+
+TEST_CASE("a file of detections is read in any order and spelling") {
+  const Folder folder;
+  const std::string text = GENERATE(
+      "1,-1,10,20,30.5,40,1,-1,-1,-1\n2,-1,12,20,30,40,0.5,-1,-1,-1\n",
+      "2;-1;12;20;30;40;50\r\n\r\n1;-1;10;20;30,5;40;100\r\n",
+      "Conf,Frame,bb_left,bb_top,bb_width,bb_height\n-1,1,10,20,30.5,40\n0.5,2,12,20,30,40\n");
+  const auto items = through(*make_detection_reader(folder.write("boxes.txt", text)),
+                             scripted(0.1, [](double, TrafficFrame&) {}));
+  const auto first_of = [&](int index) {
+    return items.at(index).detections.value_or(std::vector<Detection>()).at(0);
+  };
+  CHECK(first_of(0).box.right == 40.5);
+  CHECK(first_of(0).score == 1);
+  CHECK(first_of(1).score == 0.5);
+  CHECK_FALSE(items.at(2).detections);
+}
+
+TEST_CASE("a bad row of detections is named") {
+  const Folder folder;
+  CHECK_THROWS_WITH(
+      make_detection_reader(folder.write("boxes.txt", "1,-1,1,2,3,4,1\n0,-1,1,2,3,4,1\n")),
+      Catch::Contains("boxes.txt") && Catch::Contains("numbered from 1"));
+}
