@@ -32,8 +32,11 @@ add_library(kdt_cli STATIC
   src/compare/contenders.cpp
   src/overlay/alerts.cpp
   src/overlay/analysis.cpp
+  src/overlay/archive.cpp
+  src/overlay/job.cpp
   src/overlay/tables.cpp
   src/conflicts/aircraft_study.cpp
+  src/conflicts/archive_study.cpp
   src/graph/model.cpp
   src/graph/pictures.cpp
   src/graph/point_table.cpp

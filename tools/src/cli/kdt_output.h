@@ -56,10 +56,16 @@ class KdtSegment final : public Sink<Item>, Source<Item> {
   }
 
   void flush() override {
-    end();
-    if (failure_) std::rethrow_exception(failure_);
+    finish();
     context_.summarise(output_.summary());
   }
+
+  /// As flush(), without the summary.
+  void finish() {
+    end();
+    if (failure_) std::rethrow_exception(failure_);
+  }
+  const OutputFile& file() const { return output_.file(); }
 
  private:
   std::optional<Item> next() override {

@@ -7,7 +7,9 @@
 
 #include "cli/command.h"
 #include "conflicts/aircraft_study.h"
+#include "conflicts/archive_study.h"
 #include "core/csv_writer.h"
+#include "media/container.h"
 #include "study/study_report.h"
 #include "tracks/track_file.h"
 #include "tracks/track_writer.h"
@@ -40,7 +42,8 @@ class ConflictsCommand final : public Command {
         "Finds near misses in recorded tracks: encounters whose time to collision (TTC) or "
         "post-encroachment time (PET) falls below a threshold. It reads kdt's own CSV, SUMO FCD, "
         "INTERACTION, levelX and NGSIM, plain or gzipped, and tells them apart by their contents.");
-    options.argument("TRACKS", input_, "the tracks, or - for standard input");
+    options.argument("TRACKS", input_,
+                     "the tracks, a .kdt file that stores them, or - for standard input");
     options.value("output,o", "FILE", output_, "write a row for each conflict: CSV or .geojson");
     options.value("pairs", "FILE", pairs_, "write every instant and pair with a TTC under 3 s");
     options.value("tracks", "FILE", tracks_, "write the smoothed tracks: CSV, .trj or .geojson");
@@ -83,6 +86,7 @@ class ConflictsCommand final : public Command {
         throw UsageError(fmt::format("--{} needs --aircraft", name));
     if (!report_.wanted() && (!video_.empty() || !scene_file_.empty()))
       throw UsageError("--video and --scene need --report");
+    if (!aircraft_ && is_kdt_file(input_)) return study_stored_tracks(context);
     aircraft_ ? study_aircraft(input_, output_, separation_, context) : study_roads(context);
   }
 
@@ -137,6 +141,23 @@ class ConflictsCommand final : public Command {
     return frame;
   }
 
+  void study_stored_tracks(Context& context) const {
+    for (const char* name : {"types", "fps", "video", "scene"})
+      if (context.given(name))
+        throw UsageError(
+            fmt::format("--{} is not for a .kdt file, which has all that it needs", name));
+    ArchiveStudy request{
+        input_, study_, {.tracks = tracks_, .conflicts = output_}, report_, origin_};
+    std::optional<CsvWriter> pairs;
+    if (!pairs_.empty())
+      request.on_pairs = std::bind_front(write_pairs, std::ref(pairs.emplace(open_pairs(context))));
+    study_archive(request, context);
+  }
+
+  CsvWriter open_pairs(Context& context) const {
+    return {context.output(pairs_).stream(), {"time", "id1", "id2", "ttc", "drac"}};
+  }
+
   void study_roads(Context& context) {
     reading_.warn = Context::warnings();
     TrackFile file(input_, reading_);
@@ -149,9 +170,7 @@ class ConflictsCommand final : public Command {
       events = make_conflict_writer(output_, context.output(output_).stream(), frame);
     if (!tracks_.empty())
       tracks = make_track_writer(tracks_, context.output(tracks_).stream(), frame);
-    if (!pairs_.empty())
-      pairs.emplace(context.output(pairs_).stream(),
-                    std::vector<std::string>{"time", "id1", "id2", "ttc", "drac"});
+    if (!pairs_.empty()) pairs.emplace(open_pairs(context));
 
     const auto report = report_for(context, frame.in_pixels);
 

@@ -8,6 +8,8 @@ namespace {
 
 constexpr double strong_score = 0.4;
 constexpr double detection_error = 0.05;
+/// Less alike than this, a detection is not a lost track.
+constexpr double least_likeness = 0.8;
 /// How long a lost track waits to be found again.
 constexpr double patience_s = 2.8;
 
@@ -47,8 +49,9 @@ void BoxTracker::predict(double elapsed_s) {
     const Point expected = track.filter.velocity() * elapsed_s;
     const auto flow = track.active ? pictures_.flow(box, expected, in_front) : std::nullopt;
     if (track.active && track.confirmed()) in_front.push_back(box);
-    track.followed = flow && (track.sightings < 4 || norm(flow->shift - expected) <
-                                                         0.1 * size_of(box) + 0.6 * norm(expected));
+    track.followed =
+        flow && (track.sightings < 4 ||
+                 norm(flow->shift - expected) < 0.06 * size_of(box) + 0.6 * norm(expected));
     if (flow && track.followed) {
       track.filter.follow(*flow, elapsed_s);
       track.carried = track.carried + flow->shift;
@@ -83,7 +86,13 @@ void BoxTracker::apply(const Detection& detection, Track& track) {
   if (track.detections == 0 || time_s_ - track.seen_s > 0.5) {
     track.filter.reset(detection.box);
   } else {
-    track.filter.correct(detection.box, detection_error / std::max(detection.score, 0.3));
+    // One box around two neighbours is in the right place for neither.
+    const bool shared = std::ranges::any_of(tracks_, [&](const Track& other) {
+      return &other != &track && other.confirmed() && time_s_ - other.seen_s < 1.5 &&
+             share_inside(other.box(), detection.box) > 0.4;
+    });
+    track.filter.correct(detection.box,
+                         (shared ? 3 : 1) * detection_error / std::max(detection.score, 0.3));
   }
   track.seen_s = track.detected_s = time_s_;
   track.detections += detection.score >= strong_score;
@@ -102,12 +111,13 @@ void BoxTracker::match_round(std::vector<Detection>& detections, double least_sc
     const Detection& detection = detections[column];
     if (track.detected_s == time_s_ || detection.score < least_score) return 0;
     if (!track.active && detection.score < strong_score) return 0;
-    const double margin = track.followed ? 0 : 0.15 * size_of(track.box());
+    const double margin =
+        track.followed ? 0 : (0.15 + 0.2 * (time_s_ - track.seen_s)) * size_of(track.box());
     const double fit = overlap(grown(track.box(), margin), grown(detection.box, margin));
     if (fit < least_overlap) return 0;
     const double likeness = track.appearance.likeness(looks[column]);
-    if (!track.active && likeness < 0.75) return 0;
-    return (fit + 2 * std::max(likeness - 0.6, 0.0)) * (track.confirmed() ? 1 : 0.7);
+    if (!track.active && likeness < least_likeness) return 0;
+    return (fit + 10 * std::max(likeness - least_likeness, 0.0)) * (track.confirmed() ? 1 : 0.7);
   };
   for (const auto& [row, column] : best_assignment(tracks_.size(), detections.size(), gain)) {
     apply(detections[column], tracks_[row]);
@@ -178,7 +188,7 @@ void BoxTracker::learn_from(Track& track, double elapsed_s) {
   bool overlapped = false;
   for (const Track& other : tracks_) {
     if (&other == &track || !other.active || !are_adjacent(other.box(), box)) continue;
-    overlapped = overlapped || share_inside(box, other.box()) > 0.2;
+    overlapped = overlapped || share_inside(box, other.box()) > 0.1;
     if (std::ranges::count(track.siblings, other.serial) > 0) siblings.push_back(other.serial);
   }
   track.siblings = std::move(siblings);

@@ -1,0 +1,190 @@
+#include <cmath>
+#include <map>
+#include <set>
+#include <sstream>
+
+#include <catch2/catch.hpp>
+#include <nlohmann/json.hpp>
+
+#include "core/table_reader.h"
+#include "kdt/point.h"
+#include "kdt/video.h"
+#include "support/process.h"
+
+using namespace kdt;
+using namespace kdt::test;
+using Catch::Contains;
+
+namespace {
+
+std::string succeed(const Folder& folder, const std::string& line) {
+  const Outcome outcome = run_kdt(folder, words(line));
+  INFO(line << '\n' << outcome.err);
+  REQUIRE(outcome.status == 0);
+  return outcome.out;
+}
+
+/// The near miss is between 7 and 10 s.
+void make_sample(const Folder& folder, const std::string& duration_s) {
+  succeed(folder, "sample -o s.y4m --size 320x180 --fps 15 --duration " + duration_s);
+}
+
+std::vector<Frame> frames_in(const std::string& path) {
+  VideoReader reader(path);
+  std::vector<Frame> frames;
+  while (auto frame = reader.next()) frames.push_back(*frame);
+  return frames;
+}
+
+/// The lowest value in a table's column.
+double lowest(const std::string& path, const std::string& column) {
+  TableReader table(path, {{column}});
+  double least = HUGE_VAL;
+  while (table.next())
+    least = std::min(least, table.optional_number(table.column(column)).value_or(HUGE_VAL));
+  return least;
+}
+
+using Positions = std::map<std::int64_t, Point>;
+
+/// Positive if the two are Gabriel neighbours: how far the nearest other is outside their circle.
+double clearance(const Positions& users, std::int64_t a, std::int64_t b) {
+  const auto length = [](Point p) { return std::hypot(p.x, p.y); };
+  double least = HUGE_VAL;
+  for (const auto& [id, position] : users) {
+    if (id == a || id == b) continue;
+    least = std::min(least, length(position - (users.at(a) + users.at(b)) * 0.5) -
+                                length(users.at(a) - users.at(b)) / 2);
+  }
+  return least;
+}
+
+}  // namespace
+
+TEST_CASE("--edges is the Gabriel graph of --tracks, by brute force") {
+  const Folder folder;
+  make_sample(folder, "6");
+  const std::string scene = GENERATE("", " --scene s-scene.json");
+  const std::string summary = succeed(folder, "overlay s.y4m --tracks t.csv --edges e.csv" + scene);
+  CHECK((summary.find("Not calibrated") != std::string::npos) == scene.empty());
+
+  std::map<double, Positions> frames;
+  TableReader tracks(folder / "t.csv", {{"time", "id"}});
+  while (tracks.next()) {
+    frames[tracks.number(0)][tracks.integer(1)] = {tracks.number(2), tracks.number(3)};
+    REQUIRE(tracks.text(tracks.column("unit")) == (scene.empty() ? "px" : "m"));
+  }
+  std::set<std::tuple<double, std::int64_t, std::int64_t>> edges;
+  TableReader table(folder / "e.csv", {{"time", "id1"}});
+  while (table.next()) {
+    const Positions& users = frames.at(table.number(0));
+    const Point offset = users.at(table.integer(1)) - users.at(table.integer(2));
+    REQUIRE(table.number(3) == Approx(std::hypot(offset.x, offset.y)).margin(0.02));
+    edges.emplace(table.number(0), table.integer(1), table.integer(2));
+  }
+  REQUIRE(edges.size() > 150);
+  for (const auto& [time_s, users] : frames) {
+    for (auto a = users.begin(); a != users.end(); ++a) {
+      for (auto b = std::next(a); b != users.end(); ++b) {
+        // The tables are rounded.
+        const double margin = clearance(users, a->first, b->first);
+        if (std::abs(margin) > 0.02)
+          REQUIRE(edges.contains({time_s, a->first, b->first}) == (margin > 0));
+      }
+    }
+  }
+}
+
+TEST_CASE("the overlay has every frame, whatever the threads or the way it is read") {
+  const Folder folder;
+  make_sample(folder, "3");
+  const std::string options = " --scene s-scene.json --groups --graph voronoi";
+  succeed(folder, "overlay s.y4m -o one.y4m --tracks one.csv --threads 1" + options);
+  succeed(folder, "overlay s.y4m -o two.y4m --tracks two.csv --threads 2" + options);
+  CHECK(folder.read("one.y4m") == folder.read("two.y4m"));
+  CHECK(folder.read("one.csv") == folder.read("two.csv"));
+  CHECK(folder.read("one.y4m") != folder.read("s.y4m"));
+  CHECK(frames_in(folder / "one.y4m").size() == 45);
+
+  REQUIRE(run(folder,
+              {"sh", "-c", "\"$0\" overlay - -o piped.y4m --tracks piped.csv" + options + " <s.y4m",
+               kdt_program()})
+              .status == 0);
+  CHECK(folder.read("piped.csv") == folder.read("one.csv"));
+  CHECK(frames_in(folder / "piped.y4m").size() == 45);
+}
+
+TEST_CASE("an archive answers again without analysing") {
+  const Folder folder;
+  make_sample(folder, "11");
+  const std::string scene = GENERATE("", " --scene s-scene.json");
+  succeed(
+      folder,
+      "overlay s.y4m --archive a.kdt --preset fast --conflicts first.csv --mot first.txt" + scene);
+  const double ttc_s = lowest(folder / "first.csv", "ttc");
+  REQUIRE(ttc_s < 1.5);
+
+  succeed(folder, "conflicts a.kdt -o again.csv --pairs pairs.csv");
+  CHECK(lowest(folder / "again.csv", "ttc") == Approx(ttc_s).margin(0.03));
+  CHECK(lowest(folder / "pairs.csv", "ttc") <= ttc_s + 0.03);
+  CHECK_THAT(succeed(folder, "conflicts a.kdt --ttc 0 --pet 0"), Contains("0 conflicts"));
+
+  CHECK_THAT(succeed(folder, "overlay a.kdt -o redrawn.y4m --mot again.txt"),
+             Contains("stored tracks"));
+  CHECK(frames_in(folder / "redrawn.y4m").size() == 165);
+  CHECK(std::ranges::count(folder.read("again.txt"), '\n') ==
+        std::ranges::count(folder.read("first.txt"), '\n'));
+  succeed(folder, "overlay a.kdt --scene s-scene.json --conflicts later.csv");
+  CHECK_THAT(folder.read("later.csv"), Contains(",m\n"));
+  CHECK_THAT(succeed(folder, "overlay a.kdt --analyse-again --duration 1"),
+             !Contains("stored tracks"));
+  succeed(folder, "info a.kdt --verify");
+}
+
+TEST_CASE("each segment of an archive has its own tracks") {
+  const Folder folder;
+  make_sample(folder, "3");
+  succeed(folder, "overlay s.y4m --archive a.kdt --preset fast --segment 2s");
+  CHECK_THAT(succeed(folder, "conflicts a-00h00m02s.kdt --tracks t.csv"),
+             Contains("15 frames (1.0 s)"));
+  CHECK(lowest(folder / "t.csv", "time") == 0);
+
+  succeed(folder, "encode s.y4m -o plain.kdt --preset fast --duration 0.2");
+  CHECK_THAT(run_kdt(folder, words("conflicts plain.kdt")).err,
+             Contains("plain.kdt") && Contains("no tracks"));
+}
+
+TEST_CASE("a live overlay prints the near miss as a line of JSON") {
+  const Folder folder;
+  make_sample(folder, "11");
+  std::istringstream lines(succeed(folder, "overlay s.y4m --scene s-scene.json --live"));
+  int near_misses = 0;
+  for (std::string line; std::getline(lines, line);) {
+    const auto alert = nlohmann::json::parse(line);
+    CHECK(alert.at("unit") == "m");
+    near_misses += alert.at("ttc").is_number() && alert.at("ttc") < 1.5 && alert.at("time") > 7.5 &&
+                   alert.at("time") < 9.5 && alert.at("y") < 3;
+  }
+  CHECK(near_misses == 1);
+}
+
+TEST_CASE("the overlay's mistakes are explained, and leave no files") {
+  const Folder folder;
+  make_sample(folder, "0.2");
+  folder.write("square.json", R"({"kdt_scene": 1, "width": 100, "height": 100})");
+  const auto before = folder.list();
+  const auto [options, status, cause] = GENERATE(table<std::string, int, std::string>({
+      {"--model a.onnx --detections b.txt", 2, "not both"},
+      {"--distance 3", 2, "--rule distance"},
+      {"--crf 30", 2, "--archive"},
+      {"--archive a.mp4", 2, ".kdt"},
+      {"--tracks t.trj", 2, "t.trj"},
+      {"--scene square.json", 1, "100x100"},
+      {"--model square.json", 1, "not an ONNX model"},
+  }));
+  const Outcome outcome =
+      run_kdt(folder, words("overlay s.y4m -o out.mp4 --edges e.csv " + options));
+  CHECK(outcome.status == status);
+  CHECK_THAT(outcome.err, Contains(cause));
+  CHECK(folder.list() == before);
+}
