@@ -24,8 +24,8 @@ function(kdt_add_test name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "RUNS_KDT" "" "SOURCES;LIBRARIES")
   add_executable(test_${name} ${arg_SOURCES})
   kdt_configure_target(test_${name})
-  # Test code is slow to optimise and gains little from it.
-  target_compile_options(test_${name} PRIVATE -O1)
+  # Test code is slow to optimise and gains little from it, least of all where it runs programs.
+  target_compile_options(test_${name} PRIVATE $<IF:$<BOOL:${arg_RUNS_KDT}>,-O0,-O1>)
   target_link_libraries(test_${name} PRIVATE kdt_test_main ${arg_LIBRARIES})
   if(arg_RUNS_KDT)
     add_dependencies(test_${name} kdt)

@@ -1,7 +1,16 @@
 kdt_add_test(reports RUNS_KDT
   SOURCES
+    compare_test.cpp
     report_test.cpp
-  LIBRARIES kdt_test_browser kdt_test_clips)
+    study_test.cpp
+  LIBRARIES kdt_cli kdt_test_browser kdt_test_clips)
+
+kdt_add_test(service RUNS_KDT
+  SOURCES
+    ../support/web_camera.cpp
+    camera_test.cpp
+    command_line_test.cpp
+  LIBRARIES kdt_cli kdt_test_clips)
 
 kdt_add_test(geometry_commands RUNS_KDT
   SOURCES

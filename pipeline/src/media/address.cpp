@@ -47,7 +47,7 @@ std::string hide_passwords(std::string_view text) {
       result += "***";
       text.remove_prefix(at);
     }
-    const std::size_t end = std::min(text.find_first_of(" \t\r\n"), text.size());
+    const std::size_t end = std::min({text.find(": "), text.find_first_of(" \t\r\n"), text.size()});
     result += hide_values(text.substr(0, end));
     text.remove_prefix(end);
   }
