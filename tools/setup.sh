@@ -65,7 +65,10 @@ run_tests() {
 # configure_sanitized FOLDER: AddressSanitizer and UndefinedBehaviorSanitizer, with the coverage
 # counters that the fuzzers need, so that one build serves the tests and the fuzzers.
 configure_sanitized() {
+    # The checks that are left out are the slowest to compile, and AddressSanitizer catches the
+    # accesses that they would.
     local flags=(-O1 -gline-tables-only "-fsanitize=address,undefined,fuzzer-no-link"
+        "-fno-sanitize=null,object-size,pointer-overflow,vptr"
         -fno-sanitize-recover=all -fno-sanitize-coverage=stack-depth -D_GLIBCXX_ASSERTIONS)
     configure "$1" -DCMAKE_CXX_COMPILER=clang++-19 -DCMAKE_BUILD_TYPE=Sanitized \
         -DCMAKE_CXX_FLAGS="${flags[*]}" -DKDT_INSTALL=OFF

@@ -19,7 +19,7 @@ class TextInput {
   ~TextInput();
 
   const std::string& name() const;
-  /// The next `bytes` bytes, or all that are left, without using them up: for telling formats apart.
+  /// The next `bytes` bytes, or all that are left, without using them up.
   std::string_view peek(std::size_t bytes);
   /// The next piece of the text, valid until the next call. Empty at the end.
   std::string_view read();
