@@ -119,6 +119,18 @@ TEST_CASE("bad tracks are refused with the line and the cause") {
                     Contains(folder / "bad") && Contains(message));
 }
 
+TEST_CASE("times in the wrong unit get a warning") {
+  const test::Folder folder;
+  const auto warnings_at = [&](const std::string& time) {
+    std::string said;
+    read_all(folder.write("t.csv", "time,id,x,y,vx,vy\n0,a,0,0,20,0\n" + time + ",a,80,0,20,0\n"),
+             {.warn = [&](const std::string& warning) { said += warning; }});
+    return said;
+  };
+  CHECK(warnings_at("4").empty());
+  CHECK_THAT(warnings_at("4000"), Contains("0.001 times as fast"));
+}
+
 TEST_CASE("clock times are read") {
   CHECK(parse_clock("01:02:03.5") == 3723.5);
   CHECK(parse_clock("2018-08-01T05:00:00Z") == 1533099600.0);

@@ -16,6 +16,18 @@ Edges gabriel_edges(const PointsById& points) {
   return unblocked_pairs(points, [](Point a, Point b, Point c) { return acuteness(a, c, b) <= 0; });
 }
 
+bool any_cross(const Edges& edges, const PointsById& points) {
+  const auto straddles = [&](std::pair<int, int> line, std::pair<int, int> ends) {
+    const auto side = [&](int id) {
+      return orientation(points.at(line.first), points.at(line.second), points.at(id));
+    };
+    return side(ends.first) * side(ends.second) < 0;
+  };
+  return std::ranges::any_of(edges, [&](auto a) {
+    return std::ranges::any_of(edges, [&](auto b) { return straddles(a, b) && straddles(b, a); });
+  });
+}
+
 /// Checks that the edges triangulate the points, and that no edge has a quadrilateral that is bad.
 template <typename IsBad>
 bool is_good_triangulation(const Edges& edges, const PointsById& all_points, IsBad is_bad) {
@@ -27,13 +39,6 @@ bool is_good_triangulation(const Edges& edges, const PointsById& all_points, IsB
     if (!points.contains(i) || !points.contains(j)) return false;
     const Point a = points.at(i);
     const Point b = points.at(j);
-    for (const auto& [k, l] : edges) {
-      if (!points.contains(k) || !points.contains(l)) return false;
-      if (orientation(a, b, points.at(k)) * orientation(a, b, points.at(l)) < 0 &&
-          orientation(points.at(k), points.at(l), a) * orientation(points.at(k), points.at(l), b) <
-              0)
-        return false;
-    }
     // The apex on each side is the common neighbour that makes the smallest angle at a.
     std::map<int, Point> apexes;
     for (const auto& [k, c] : points) {
@@ -46,7 +51,7 @@ bool is_good_triangulation(const Edges& edges, const PointsById& all_points, IsB
     }
     if (apexes.size() == 2 && is_bad(a, b, apexes[1], apexes[-1])) return false;
   }
-  return edges.size() == cgal_edges(points).size();
+  return !any_cross(edges, points) && edges.size() == cgal_edges(points).size();
 }
 
 /// During a tie that lasts, a history keeps whichever diagonal it had.

@@ -27,7 +27,7 @@ Edges edges_of(const std::vector<std::int64_t>& outline, const PointsById& point
 TEST_CASE("the sampled hull is exact while the promise holds", "[property]") {
   const auto [count, reach] = GENERATE(table<int, int>({{3, 1}, {8, 2}, {30, 8}, {30, 60}}));
   Random random(count + reach);
-  SampledHull hull(std::sqrt(2));
+  SampledHull hull(std::numbers::sqrt2);
   PointsById points;
   for (int step = 0; step < 400 * effort(); ++step) {
     const auto walk = [&](double from) {

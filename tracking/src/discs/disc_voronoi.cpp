@@ -56,7 +56,7 @@ std::vector<int> find_hosts(const std::vector<Site>& sites) {
   std::iota(by_x.begin(), by_x.end(), 0);
   std::vector<int> by_size = by_x;
   std::ranges::sort(by_x, {}, x_of);
-  std::ranges::stable_sort(by_size, std::greater(), [&](int disc) { return sites[disc].radius; });
+  std::ranges::sort(by_size, {}, [&](int disc) { return std::pair(-sites[disc].radius, disc); });
   std::vector<int> hosts(sites.size(), -1);
   std::vector<bool> placed(sites.size());
   for (const int host : by_size) {

@@ -24,6 +24,12 @@ TrackFile::TrackFile(const std::string& path, const TrackFileOptions& options)
               ? read_sumo_fcd(std::move(input), path, settled, add_row)
               : read_track_table(std::move(input), path, settled, add_row);
   if (ids_.size() == 0) warn_(name_ + ": there are no road users in it");
+  if (claimed_ > 50 && (travelled_ < claimed_ / 2 || travelled_ > claimed_ * 2)) {
+    warn_(
+        fmt::format("{}: the positions change {:.3g} times as fast as the velocities say; check "
+                    "the units of time, position and velocity",
+                    name_, travelled_ / claimed_));
+  }
   sorter_.finish();
 }
 
@@ -43,11 +49,30 @@ void TrackFile::add(double time_s, const RoadUser& user, std::int64_t line) {
   extent_.ground.cover(user.position, 0);
   extent_.first_s = known_users == 0 ? time_s : std::min(extent_.first_s, time_s);
   extent_.last_s = known_users == 0 ? time_s : std::max(extent_.last_s, time_s);
-  sorter_.add({time_s, user.position, user.velocity.value_or(Point{NAN, NAN}),
-               user.heading_deg.value_or(NAN), user.length, user.width, line,
-               ids_.number_of(user.id), classes_.number_of(user.class_name)});
+  const Row row{time_s,
+                user.position,
+                user.velocity.value_or(Point{NAN, NAN}),
+                user.heading_deg.value_or(NAN),
+                user.length,
+                user.width,
+                line,
+                ids_.number_of(user.id),
+                classes_.number_of(user.class_name)};
+  sorter_.add(row);
+  compare_with_velocity(row);
   if (ids_.size() > known_users && user.length > 0)
     size_ratios_.push_back(user.length / class_named(user.class_name).length_m);
+}
+
+/// Milliseconds taken for seconds, or degrees for metres, would otherwise just give no conflicts.
+void TrackFile::compare_with_velocity(const Row& row) {
+  if (row.id == std::ssize(latest_)) latest_.push_back(row);
+  const Row before = std::exchange(latest_[row.id], row);
+  const double mean_speed = (length_of(before.velocity) + length_of(row.velocity)) / 2;
+  // The positions of a user who stands or walks may change mostly by noise.
+  if (std::isnan(mean_speed) || mean_speed < 3) return;
+  travelled_ += length_of(row.position - before.position);
+  claimed_ += mean_speed * std::abs(row.time_s - before.time_s);
 }
 
 std::optional<double> TrackFile::units_per_metre() const {

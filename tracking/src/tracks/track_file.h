@@ -67,6 +67,7 @@ class TrackFile {
     int class_name;
   };
 
+  void compare_with_velocity(const Row& row);
   void add(double time_s, const RoadUser& user, std::int64_t line);
 
   std::string name_;
@@ -79,6 +80,10 @@ class TrackFile {
   std::vector<Row> rows_;
   /// Each user's first length, over the one typical of its class.
   std::vector<double> size_ratios_;
+  /// Each user's latest row, and how far all have gone by their positions and by their velocities.
+  std::vector<Row> latest_;
+  double travelled_ = 0;
+  double claimed_ = 0;
   bool warned_of_repeats_ = false;
 };
 
