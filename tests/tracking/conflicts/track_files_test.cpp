@@ -131,6 +131,16 @@ TEST_CASE("times in the wrong unit get a warning") {
   CHECK_THAT(warnings_at("4000"), Contains("0.001 times as fast"));
 }
 
+TEST_CASE("XML that would take unbounded memory is refused") {
+  const test::Folder folder;
+  std::string nested = "<fcd-export>";
+  for (int depth = 0; depth < 40; ++depth) nested += "<a>";
+  CHECK_THROWS_WITH(read_all(folder.write("deep.xml", nested)), Contains("nested too deeply"));
+  const std::string endless = "<fcd-export><a b=\"" + std::string(3 << 20, 'x');
+  CHECK_THROWS_WITH(read_all(folder.write("long.xml", endless)),
+                    Contains("longer than a megabyte"));
+}
+
 TEST_CASE("clock times are read") {
   CHECK(parse_clock("01:02:03.5") == 3723.5);
   CHECK(parse_clock("2018-08-01T05:00:00Z") == 1533099600.0);

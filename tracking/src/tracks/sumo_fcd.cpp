@@ -50,6 +50,10 @@ struct Element {
 
 using ElementHandler = std::function<void(const Element&)>;
 
+/// Expat holds every open element, and the whole of the tag that it is reading, in memory.
+constexpr int deepest_nesting = 32;
+constexpr std::size_t longest_tag_bytes = std::size_t{1} << 20;
+
 void read_xml(TextInput& input, const ElementHandler& on_element) {
   // TextInput has made it UTF-8, whatever its declaration says.
   const std::unique_ptr<XML_ParserStruct, decltype(&XML_ParserFree)> parser(
@@ -60,21 +64,35 @@ void read_xml(TextInput& input, const ElementHandler& on_element) {
     const ElementHandler& on_element;
     /// An exception must not pass through Expat.
     std::exception_ptr failure;
+    int depth = 0;
+    bool met_a_tag = false;
   } session{parser.get(), input.name(), on_element, nullptr};
   XML_SetUserData(parser.get(), &session);
   XML_SetStartElementHandler(parser.get(), [](void* data, const char* name, const char** pairs) {
     Session& self = *static_cast<Session*>(data);
     try {
       const auto line = static_cast<std::int64_t>(XML_GetCurrentLineNumber(self.parser));
-      self.on_element({self.file, line, name, pairs});
+      const Element element{self.file, line, name, pairs};
+      self.met_a_tag = true;
+      if (++self.depth > deepest_nesting) element.fail("the XML is nested too deeply");
+      self.on_element(element);
     } catch (...) {
       self.failure = std::current_exception();
       XML_StopParser(self.parser, XML_FALSE);
     }
   });
+  XML_SetEndElementHandler(
+      parser.get(), [](void* data, const char* /*name*/) { --static_cast<Session*>(data)->depth; });
+  std::size_t bytes_without_tag = 0;
   for (bool ended = false; !ended;) {
+    if (std::exchange(session.met_a_tag, false)) bytes_without_tag = 0;
+    if (bytes_without_tag > longest_tag_bytes) {
+      throw Error(fmt::format("{}: line {}: a tag or text is longer than a megabyte", input.name(),
+                              XML_GetCurrentLineNumber(parser.get())));
+    }
     const std::string_view piece = input.read();
     ended = piece.empty();
+    bytes_without_tag += piece.size();
     if (XML_Parse(parser.get(), piece.data(), static_cast<int>(piece.size()), ended) ==
         XML_STATUS_OK)
       continue;
