@@ -10,7 +10,6 @@ kdt_add_library(decoder
   src/hybrid/image.cpp
   src/hybrid/inter.cpp
   src/hybrid/intra.cpp
-  src/hybrid/models.cpp
   src/hybrid/motion_mesh.cpp
   src/hybrid/reconstruction.cpp
   src/hybrid/sequence.cpp
@@ -26,6 +25,7 @@ kdt_add_library(decoder
   src/mesh/mesh_syntax.cpp
   src/mesh/render.cpp
   src/stream/decoder.cpp
+  src/stream/in_between.cpp
   src/stream/scaling.cpp
   src/stream/wireframe.cpp)
 target_link_libraries(kdt_decoder PUBLIC kdt::core kdt::kinetic
@@ -66,5 +66,6 @@ target_link_libraries(kdt_encoder PUBLIC kdt::decoder
 target_compile_options(kdt_encoder PRIVATE -fno-math-errno -fno-trapping-math)
 
 kdt_add_library(archive
-  src/archive/archive.cpp)
+  src/archive/archive.cpp
+  src/archive/retimer.cpp)
 target_link_libraries(kdt_archive PUBLIC kdt::decoder kdt::media PRIVATE fmt::fmt)

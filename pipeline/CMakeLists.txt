@@ -26,6 +26,7 @@ kdt_add_library(media
   src/media/picture_converter.cpp
   src/media/pictures.cpp
   src/media/sound.cpp
+  src/media/sound_join.cpp
   src/media/sound_transcoder.cpp
   src/media/stream_decoder.cpp
   src/media/timeline.cpp

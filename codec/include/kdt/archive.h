@@ -51,6 +51,8 @@ struct ArchiveReadOptions {
   /// from that frame.
   std::int64_t start_us = 0;
   std::optional<std::int64_t> duration_us;
+  /// Gives frames at this even rate, making those in between by moving the mesh.
+  std::optional<Rational> frame_rate;
 };
 
 /// The decoded frames of a file. Its errors and warnings name the file.

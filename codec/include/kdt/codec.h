@@ -129,6 +129,9 @@ class Decoder final : public Stage<Packet, Frame> {
   void push(Packet packet, const Emit<Frame>& emit) override;
   /// Warns if the stream stopped short of its end mark.
   void flush(const Emit<Frame>& emit) override;
+  /// A picture from 0 to 1 of the way between the last two frames, made by moving the mesh. Where
+  /// nothing intact came before the last frame, it is that frame's.
+  Picture picture_between(double fraction) const;
   /// Expects a key frame next, from anywhere in the stream.
   void restart();
 

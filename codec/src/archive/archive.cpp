@@ -1,9 +1,10 @@
 #include "kdt/archive.h"
 
-#include <deque>
+#include <utility>
 
 #include <fmt/core.h>
 
+#include "archive/retimer.h"
 #include "media/container.h"
 
 namespace kdt {
@@ -54,6 +55,13 @@ struct ArchiveReader::State {
         decoder(open_decoder(file, container, options.decoder)),
         format(decoder.format()) {
     format.sound = container.format().sound;
+    if (options.frame_rate) {
+      if (options.frame_rate->numerator < 1 || options.frame_rate->denominator < 1) {
+        throw UsageError("the frame rate must be above zero");
+      }
+      format.frame_rate = *options.frame_rate;
+      retimer.emplace(format.frame_rate);
+    }
     if (options.start_us > 0) {
       container.seek(options.start_us);
       decoder.restart();
@@ -68,7 +76,11 @@ struct ArchiveReader::State {
       if (frames_given == 0 && options.start_us > 0) first_time_us = frame.time_us;
       frame.time_us -= first_time_us;
       frame.index = frames_given++;
-      ready.push_back(std::move(frame));
+      if (retimer) {
+        retimer->take(std::move(frame));
+      } else {
+        ready = std::move(frame);
+      }
     };
     auto packet = container.next();
     if (!packet) {
@@ -86,6 +98,7 @@ struct ArchiveReader::State {
 
   void finish() {
     ended = true;
+    if (retimer) retimer->close();
     if (frames_given == 0) {
       throw Error(decoder.statistics().frames > 0
                       ? fmt::format("{}: it ends before {:.3f} s", path,
@@ -104,7 +117,8 @@ struct ArchiveReader::State {
   ContainerReader container;
   Decoder decoder;
   VideoFormat format;
-  std::deque<Frame> ready;
+  std::optional<Retimer> retimer;
+  std::optional<Frame> ready;
   std::int64_t frames_given = 0;
   std::int64_t first_time_us = 0;
   bool ended = false;
@@ -135,11 +149,13 @@ DecodeStatistics ArchiveReader::statistics() const {
 }
 
 std::optional<Frame> ArchiveReader::next() {
-  while (state_->ready.empty() && !state_->ended) state_->read_packet();
-  if (state_->ready.empty()) return std::nullopt;
-  Frame frame = std::move(state_->ready.front());
-  state_->ready.pop_front();
-  return frame;
+  State& state = *state_;
+  while (true) {
+    auto frame =
+        state.retimer ? state.retimer->next(state.decoder) : std::exchange(state.ready, {});
+    if (frame || state.ended) return frame;
+    state.read_packet();
+  }
 }
 
 }  // namespace kdt

@@ -29,6 +29,18 @@ class BitLedger {
   double booked_bits_;
 };
 
+/// How the mesh moves from one shown picture to the next.
+struct MeshStep {
+  GridDelaunay shape;
+  /// When the vertices are where `shape` has them: 0 in the earlier picture, 1 in the later.
+  int shape_fraction = 1;
+  /// By id, in pixels.
+  std::vector<Point> steps;
+  /// The size of the picture that those pixels belong to.
+  int width = 0;
+  int height = 0;
+};
+
 /// One coding mode's half of a Decoder.
 class PictureDecoder {
  public:
@@ -39,6 +51,8 @@ class PictureDecoder {
   virtual Picture decode(RangeReader& reader, bool key, BitLedger& ledger) = 0;
   /// The mesh of the picture that was returned last, in the stream's pixels.
   virtual const GridDelaunay& mesh() const = 0;
+  /// From the picture before that one to it.
+  virtual MeshStep last_step() const = 0;
 };
 
 }  // namespace kdt

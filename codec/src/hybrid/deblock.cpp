@@ -85,7 +85,7 @@ class EdgeFilter {
       if ((planes >> plane & 1) == 0) continue;
       const int scale =
           half_step_16ths(picture_.qp_of(qp, plane)) * (1 + picture_.header.deblocking);
-      const EdgeLimits limits{scale * int(is_intra ? 14 : 10) >> 12, scale * 96 >> 12};
+      const EdgeLimits limits{scale * (is_intra ? 14 : 10) >> 12, scale * 96 >> 12};
       const View cell = picture_.image.at(plane, column * cell_side, row * cell_side);
       const std::ptrdiff_t along = Upright ? cell.stride : 1;
       const std::ptrdiff_t across = Upright ? 1 : cell.stride;

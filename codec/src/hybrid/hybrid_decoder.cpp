@@ -1,5 +1,7 @@
 #include "hybrid/hybrid_decoder.h"
 
+#include <utility>
+
 #include "hybrid/deblock.h"
 #include "hybrid/reconstruction.h"
 #include "hybrid/tree_syntax.h"
@@ -21,15 +23,35 @@ Picture HybridDecoder::decode(RangeReader& reader, bool key, BitLedger& ledger) 
     sequence_ = Sequence(width_, height_);
     if (reader.raw(1, 0)) decode_picture(reader, true, ledger);
   }
+  recent_meshes_[1] = std::exchange(recent_meshes_[0], {});
   if (key || !sequence_.code_repeat(reader, false)) {
     for (int count = 0; !sequence_.next_is_ready(); ++count) {
       require(count < Sequence::most_pictures_per_packet, "a packet holds too many pictures");
       decode_picture(reader, false, ledger);
     }
     shown_ = &sequence_.show_next();
+    recent_meshes_[0] = shown_->mesh;
   }
   ledger.book("headers");
   return shown_->image.to_picture(width_, height_);
+}
+
+/// From whichever of the two pictures has the nearer reference on the other's side. After a key
+/// frame that is the earlier one, whose paths simply go on.
+MeshStep HybridDecoder::last_step() const {
+  const auto& [later, earlier] = recent_meshes_;
+  const Times& times = later.times;
+  const bool earlier_looks_ahead =
+      earlier.times.lies_between() && earlier.times.references[1] == times.own;
+  const bool from_later = !earlier_looks_ahead && (times.own > 0 || earlier.offsets.empty());
+  const MotionMesh& mesh = from_later ? later : earlier;
+  MeshStep step{mesh.shape, from_later, {}, width_, height_};
+  const int reference = earlier_looks_ahead;
+  const int distance = mesh.times.references[reference] - mesh.times.own;
+  const double to_pixels = distance == 0 ? 0 : 0.25 / distance;
+  for (const OffsetPair& pair : mesh.offsets)
+    step.steps.push_back({pair[reference].x * to_pixels, pair[reference].y * to_pixels});
+  return step;
 }
 
 void HybridDecoder::decode_picture(RangeReader& reader, bool is_background, BitLedger& ledger) {

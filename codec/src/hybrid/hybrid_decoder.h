@@ -12,6 +12,7 @@ class HybridDecoder final : public PictureDecoder {
 
   Picture decode(RangeReader& reader, bool key, BitLedger& ledger) override;
   const GridDelaunay& mesh() const override { return shown_->mesh.shape; }
+  MeshStep last_step() const override;
 
  private:
   void decode_picture(RangeReader& reader, bool is_background, BitLedger& ledger);
@@ -21,6 +22,8 @@ class HybridDecoder final : public PictureDecoder {
   WorkerPool pool_;
   Sequence sequence_;
   const CodedPicture* shown_ = nullptr;
+  /// The meshes of the last two frames, the later first. Empty for a repeat.
+  std::array<MotionMesh, 2> recent_meshes_;
   Grid<Tree> trees_;
   Image spare_;
 };

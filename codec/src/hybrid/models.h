@@ -112,7 +112,4 @@ struct PictureModels {
   FilterModels filter;
 };
 
-/// The models before they have seen anything.
-const PictureModels& initial_models();
-
 }  // namespace kdt

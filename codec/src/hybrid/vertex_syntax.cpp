@@ -11,7 +11,7 @@ Offset code_correction(Coder& coder, Models& models, Offset value) {
   const auto component = [&](auto& is_zero, int wanted) {
     if (coder.bit(is_zero, wanted == 0)) return 0;
     const int magnitude = 1 + code_number(coder, models.magnitude, std::abs(wanted) - 1);
-    require(magnitude <= 4 * max_offset, "a vertex moves too far");
+    require(magnitude <= 16 * max_offset, "a vertex moves too far");
     return coder.raw(1, wanted < 0) ? -magnitude : magnitude;
   };
   value.x = component(models.x_is_zero, value.x);

@@ -93,7 +93,7 @@ std::shared_ptr<const Image> estimate_background(const SourceWindow& window,
       planes[i] = &window.find(key.serial + i)->picture->planes[plane];
     estimate_plane(planes, background->planes[plane]);
   }
-  return explained_share(key, *background, error_per_bit) >= 0.5F ? background : nullptr;
+  return explained_share(key, *background, error_per_bit) >= 0.5 ? background : nullptr;
 }
 
 }  // namespace kdt

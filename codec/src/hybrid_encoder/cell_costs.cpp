@@ -12,7 +12,8 @@ CellCosts::CellCosts(const PictureTask& task, const PlannedPicture& plan,
       unmoved_(task.weights.columns(), task.weights.rows()) {
   if (plan.matches[0].empty() || !task.settings.motion) return;
   constexpr float to_samples = sample_scale * sample_scale;
-  const float least_gain = 0.7F * task.settings.impatience;
+  constexpr float intra_mode_bits = 12;
+  const float least_gain = task.settings.least_motion_gain;
   for (int row = 0; row < active_.rows(); ++row) {
     for (int column = 0; column < active_.columns(); ++column) {
       const float weight = task.weights(column, row);
@@ -25,7 +26,8 @@ CellCosts::CellCosts(const PictureTask& task, const PlannedPicture& plan,
 
       const int x = column * cell_side;
       const int y = row * cell_side;
-      const auto still = errors(x, y, cell_side, {}, {});
+      PatchErrors still{};
+      add_errors(x, y, cell_side, {}, {}, still);
       float least = std::ranges::min(still);
       if (task.settings.background) {
         float error = 0;
@@ -34,33 +36,35 @@ CellCosts::CellCosts(const PictureTask& task, const PlannedPicture& plan,
         least = std::min(least, error);
       }
       const float intra =
-          eventual_cost(plan.source->detail(column, row) * to_samples * weight) + 12;
+          eventual_cost(plan.source->detail(column, row) * to_samples * weight) + intra_mode_bits;
       unmoved_(column, row) = std::min(eventual_cost(least * weight), intra);
       active_(column, row) = unmoved_(column, row) > 2 * least_gain;
     }
   }
 }
 
-std::array<float, 3> CellCosts::errors(int x, int y, int side, Offset first_32nds,
-                                       Offset second_32nds) const {
-  return kernels_.patch_errors(
+inline void CellCosts::add_errors(int x, int y, int side, Offset first_32nds, Offset second_32nds,
+                                  PatchErrors& errors) const {
+  kernels_.add_patch_errors(
       task_.source.at(0, x, y),
       {references_[0]->patch(x, y, first_32nds), references_[1]->patch(x, y, second_32nds)},
-      references_[0]->stride(), side);
+      references_[0]->stride(), side, errors);
 }
 
-float CellCosts::cost_of(int column, int row, const std::array<float, 3>& errors) const {
+inline float CellCosts::cost_of(int column, int row, const PatchErrors& errors) const {
+  // The mean of two references also averages their noise, which lasts.
   return eventual_cost(std::min(std::min(errors[0], errors[1]) * 1.05F, errors[2]) *
                        task_.weights(column, row));
 }
 
 /// Whether both offsets are far from where block matching clearly placed the cell.
-bool CellCosts::is_hopeless(int column, int row, Offset first_32nds, Offset second_32nds) const {
+inline bool CellCosts::is_hopeless(int column, int row, Offset first_32nds,
+                                   Offset second_32nds) const {
   const auto is_far = [&](const CellMatch& match, Offset offset_32nds) {
     const int distance = std::abs(offset_32nds.x - 8 * match.vector.x) +
                          std::abs(offset_32nds.y - 8 * match.vector.y);
     const int length = std::abs(match.vector.x) + std::abs(match.vector.y);
-    return distance > 48 + 3 * length;
+    return distance > task_.settings.search_reach * (16 + length);
   };
   return is_far(plan_.matches[0](column, row), first_32nds) &&
          (plan_.matches[1].empty() || is_far(plan_.matches[1](column, row), second_32nds));
@@ -80,8 +84,9 @@ float CellCosts::shifted_32nds(int column, int row, Offset first, Offset second)
   Memo& memo = memos_(column, row);
   if (memo.keys[slot] != key) {
     memo.keys[slot] = key;
-    memo.costs[slot] =
-        cost_of(column, row, errors(column * cell_side, row * cell_side, cell_side, first, second));
+    PatchErrors errors{};
+    add_errors(column * cell_side, row * cell_side, cell_side, first, second, errors);
+    memo.costs[slot] = cost_of(column, row, errors);
   }
   return memo.costs[slot];
 }
@@ -95,19 +100,17 @@ float CellCosts::warped(int column, int row, const std::array<TriangleWarp, 2>& 
   const float unbent = shifted_32nds(column, row, warps[0].offset_32nds(centre.x, centre.y),
                                      warps[1].offset_32nds(centre.x, centre.y));
   // A gentle bend changes little within a cell, and no bend rescues a bad match.
-  if (!warps[0].bends_within(12) || unbent > 1 * unmoved_(column, row)) return unbent;
-  const auto part = [&](int x, int y, int side) {
-    return errors(x, y, side, warps[0].offset_32nds(x + side / 2, y + side / 2),
-                  warps[1].offset_32nds(x + side / 2, y + side / 2));
-  };
+  if (!warps[0].bends_within(task_.settings.bend_pixels) || unbent > unmoved_(column, row))
+    return unbent;
   constexpr int half = cell_side / 2;
-  std::array<float, 3> sums{};
+  PatchErrors errors{};
   for (int quarter = 0; quarter < 4; ++quarter) {
-    const auto quarters =
-        part(column * cell_side + quarter % 2 * half, row * cell_side + quarter / 2 * half, half);
-    for (int k = 0; k < 3; ++k) sums[k] += quarters[k];
+    const int x = centre.x + (quarter % 2 - 1) * half;
+    const int y = centre.y + (quarter / 2 - 1) * half;
+    add_errors(x, y, half, warps[0].offset_32nds(x + half / 2, y + half / 2),
+               warps[1].offset_32nds(x + half / 2, y + half / 2), errors);
   }
-  return cost_of(column, row, sums);
+  return cost_of(column, row, errors);
 }
 
 }  // namespace kdt

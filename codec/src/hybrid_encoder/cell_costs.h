@@ -10,7 +10,7 @@ namespace kdt {
 /// About what a cell with this weighted squared error ends up costing. A small error is simply
 /// suffered; a large one is cut down by a residual, so the cost grows ever more slowly.
 inline float eventual_cost(float weighted_error) {
-  const float knee = 12;
+  constexpr float knee = 12;
   return 2 * knee * (std::sqrt(1 + weighted_error / knee) - 1);
 }
 
@@ -31,10 +31,9 @@ class CellCosts {
   float warped(int column, int row, const std::array<TriangleWarp, 2>& warps) const;
 
  private:
-  std::array<float, 3> errors(int x, int y, int side, Offset first_32nds,
-                              Offset second_32nds) const;
-  float cost_of(int column, int row, const std::array<float, 3>& errors) const;
-
+  void add_errors(int x, int y, int side, Offset first_32nds, Offset second_32nds,
+                  PatchErrors& errors) const;
+  float cost_of(int column, int row, const PatchErrors& errors) const;
   bool is_hopeless(int column, int row, Offset first_32nds, Offset second_32nds) const;
   float shifted_32nds(int column, int row, Offset first, Offset second) const;
 

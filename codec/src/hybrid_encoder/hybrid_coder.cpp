@@ -33,7 +33,7 @@ HybridCoder::HybridCoder(const VideoFormat& format, const EncoderOptions& option
       sequence_(width_, height_),
       crf_(rate_.crf(0, {})) {}
 
-float HybridCoder::still_error() const { return static_cast<float>(1 * error_per_bit_at(crf_)); }
+float HybridCoder::still_error() const { return static_cast<float>(error_per_bit_at(crf_)); }
 
 void HybridCoder::push(AnalysedFrame item, const Emit<Packet>& emit) {
   if (const auto repeat = lookahead_.push(std::move(item), error_per_bit_at(crf_))) {
@@ -126,10 +126,9 @@ std::vector<Packet> HybridCoder::code_group(const PictureGroup& group, double cr
 
 void HybridCoder::code_picture(RangeWriter& writer, const PlannedPicture& plan,
                                double error_per_bit) {
-  int radius =
-      settings_.temporal_filter && plan.tier <= 2 ? settings_.filter_radius >> plan.tier : 0;
-  if (!settings_.reordering && plan.tier > 0) radius = 0;
-  if (settings_.live) radius = 0;
+  // Only pictures that others lean on are filtered, and the lower tiers less.
+  const bool filtered = settings_.temporal_filter && plan.tier <= (settings_.reordering ? 2 : 0);
+  const int radius = filtered ? settings_.filter_radius >> plan.tier : 0;
   const Image source =
       filter_in_time(lookahead_.window(), *plan.source, radius, error_per_bit, pool_);
   pictures_.code(writer, sequence_, &plan, source, plan.importance, error_per_bit);

@@ -8,6 +8,9 @@
 namespace kdt {
 namespace {
 
+/// Added to every cell's error, so that two near-perfect predictions count as equals.
+constexpr float error_floor = 16;
+
 /// What a picture's errors count for in the frames that show it.
 Grid<float> own_importance(const SourcePicture& source) {
   const auto frames = static_cast<float>(source.frames.size());
@@ -40,9 +43,17 @@ class Inheritance {
 
   /// `error` is that of the prediction, and `noise` that from one picture to the next.
   float operator()(float importance, float error, float noise, float detail) const {
-    const float change = std::max(error - 0.5F * std::min(noise, error), 0.0F) * per_error_;
-    const float predicted_share = 1 - std::min(change / (detail * per_error_ + 30), 1.0F);
-    return predicted_share / (1 / importance + change * 0.012F);
+    // Most of the noise is gone again in the next picture, and so is never coded.
+    constexpr float passing_noise = 0.6F;
+    // A cell whose weighted change is about this many bits gets a residual, which ends the chain.
+    constexpr float bits_that_renew = 70;
+    // Even a flat cell has a level to predict.
+    constexpr float flat_cell_bits = 30;
+    const float change =
+        std::max(error - passing_noise * std::min(noise, error), 0.0F) * per_error_;
+    const float predicted_share =
+        1 - std::min(change / (detail * per_error_ + flat_cell_bits), 1.0F);
+    return predicted_share / (1 / importance + change / bits_that_renew);
   }
 
  private:
@@ -80,46 +91,52 @@ struct Heirs {
   MotionField background_errors;
 };
 
-void pass_on(const PlannedPicture& picture, const Heirs& heirs, const Inheritance& inherited) {
+void pass_on_cell(const PlannedPicture& picture, int column, int row, const Heirs& heirs,
+                  const Inheritance& inherited) {
   constexpr float none = std::numeric_limits<float>::infinity();
   const SourcePicture& source = *picture.source;
-  for (int row = 0; row < source.detail.rows(); ++row) {
-    for (int column = 0; column < source.detail.columns(); ++column) {
-      std::array errors{none, none};
-      for (int k = 0; k < 2; ++k) {
-        if (!picture.matches[k].empty()) errors[k] = picture.matches[k](column, row).error + 16;
-      }
-      const auto amount = [&](float error) {
-        return inherited(picture.importance(column, row), error, noise_at(source, column, row),
-                         source.detail(column, row));
-      };
-      if (heirs.background != nullptr) {
-        const float error = heirs.background_errors(column, row).unmoved_error + 16;
-        if (error * 2 < std::min(errors[0], errors[1])) {
-          (*heirs.background)(column, row) += amount(error);
-          continue;
-        }
-      }
-      if (errors[0] == none) continue;
-      // Two references that are about as good share the work, and their mean is better than either.
-      const float ratio = errors[0] / errors[1];
-      const float second_share = ratio * ratio / (1 + ratio * ratio);
-      const float total =
-          amount(std::min(errors[0], errors[1]) * (1 - 1.6F * second_share * (1 - second_share)));
-      for (int k = 0; k < 2; ++k) {
-        if (heirs.references[k] == nullptr || errors[k] == none) continue;
-        deposit(*heirs.references[k], column, row, picture.matches[k](column, row).vector,
-                total * (k == 0 ? 1 - second_share : second_share));
-      }
+  std::array errors{none, none};
+  for (int k = 0; k < 2; ++k) {
+    if (!picture.matches[k].empty())
+      errors[k] = picture.matches[k](column, row).error + error_floor;
+  }
+  const float least = std::min(errors[0], errors[1]);
+  const auto amount = [&](float error) {
+    return inherited(picture.importance(column, row), error, noise_at(source, column, row),
+                     source.detail(column, row));
+  };
+  if (heirs.background != nullptr) {
+    const float error = heirs.background_errors(column, row).unmoved_error + error_floor;
+    if (2 * error < least) {
+      (*heirs.background)(column, row) += amount(error);
+      return;
     }
+  }
+  if (errors[0] == none) return;
+  // Two references that are about as good share the work, and their mean has 0.6 of the error.
+  const float ratio = errors[0] / errors[1];
+  const float second_share = ratio * ratio / (1 + ratio * ratio);
+  const float total = amount(least * (1 - 1.6F * second_share * (1 - second_share)));
+  for (int k = 0; k < 2; ++k) {
+    if (heirs.references[k] == nullptr || errors[k] == none) continue;
+    deposit(*heirs.references[k], column, row, picture.matches[k](column, row).vector,
+            total * (k == 0 ? 1 - second_share : second_share));
   }
 }
 
-/// Assumes that the cells of the last picture go on changing as they last did.
+void pass_on(const PlannedPicture& picture, const Heirs& heirs, const Inheritance& inherited) {
+  for (int row = 0; row < picture.importance.rows(); ++row) {
+    for (int column = 0; column < picture.importance.columns(); ++column)
+      pass_on_cell(picture, column, row, heirs, inherited);
+  }
+}
+
+/// Assumes that the cells of the last picture go on changing, a little more than they last did.
 void add_future(PlannedPicture& last, int frames_beyond, const Inheritance& inherited) {
   if (frames_beyond <= 0 || last.matches[0].empty()) return;
   const SourcePicture& source = *last.source;
-  const auto frames = static_cast<float>(std::min<int>(frames_beyond, 100));
+  constexpr int most_frames_trusted = 100;
+  const auto frames = static_cast<float>(std::min(frames_beyond, most_frames_trusted));
   for (int row = 0; row < source.detail.rows(); ++row) {
     for (int column = 0; column < source.detail.columns(); ++column) {
       last.importance(column, row) +=
@@ -129,16 +146,14 @@ void add_future(PlannedPicture& last, int frames_beyond, const Inheritance& inhe
   }
 }
 
-/// Tempers the estimate, and evens it out so that the QP changes less often.
-void temper(Grid<float>& importance, const Grid<float>& own) {
+/// Evens the estimate out, so that the QP changes less often.
+void smooth(Grid<float>& importance) {
   const Grid<float> raw = importance;
   for (int row = 0; row < raw.rows(); ++row) {
     for (int column = 0; column < raw.columns(); ++column) {
-      const float around = (raw.clamped(column - 1, row) + raw.clamped(column + 1, row) +
-                            raw.clamped(column, row - 1) + raw.clamped(column, row + 1)) /
-                           4;
-      const float gain = std::lerp(raw(column, row), around, 0.4F) / own(column, row);
-      importance(column, row) = own(column, row) * std::pow(gain, 1);
+      const float around = raw.clamped(column - 1, row) + raw.clamped(column + 1, row) +
+                           raw.clamped(column, row - 1) + raw.clamped(column, row + 1);
+      importance(column, row) = 0.6F * raw(column, row) + 0.1F * around;
     }
   }
 }
@@ -193,36 +208,40 @@ void weigh_groups(std::span<PictureGroup* const> groups, int frames_beyond,
     }
     pass_on(**picture, heirs, inherited);
   }
-  for (PlannedPicture& picture : first.pictures)
-    temper(picture.importance, own_importance(*picture.source));
-  if (first.background) {
-    temper(first.background_importance,
-           Grid<float>(cells_covering(luma.width()), cells_covering(luma.height()), 1));
-  }
+  for (PlannedPicture& picture : first.pictures) smooth(picture.importance);
+  if (first.background) smooth(first.background_importance);
 }
 
 void weigh_without_lookahead(PlannedPicture& picture, Grid<float>& calm,
                              const HybridSettings& settings, double error_per_bit) {
   const SourcePicture& source = *picture.source;
   picture.importance = own_importance(source);
+  // `calm` is the number of pictures that a cell is expected to last. It is cautious, since a
+  // vehicle may arrive at any time.
+  constexpr float first_guess = 16;
+  constexpr float most_expected = 40;
+  constexpr float caution = 2.5F;
   if (calm.empty() || !settings.importance)
-    calm = Grid<float>(source.detail.columns(), source.detail.rows(), 16);
+    calm = Grid<float>(source.detail.columns(), source.detail.rows(), first_guess);
   const Inheritance inherited(error_per_bit);
-  const auto frames_left = static_cast<float>(settings.gop - source.frame_in_gop);
+  const auto frames_left = static_cast<float>(settings.gop - source.frame_in_gop - 1);
+  // The key frame is refined once; the others share the work, the higher tier doing more of it.
+  float share = picture.tier == 0 ? 0.4F : 0.2F;
+  if (source.time == 0) share = 3;
+  // Makes a CRF give about the same PSNR as it does with look-ahead.
+  constexpr float level = 1.5F;
   for (int row = 0; row < calm.rows(); ++row) {
     for (int column = 0; column < calm.columns(); ++column) {
       float& expected = calm(column, row);
       if (!picture.matches[0].empty()) {
         const float error = picture.matches[0](column, row).error;
-        expected =
-            inherited(std::min(expected + 1, 40.0F), error * 1, error, source.detail(column, row)) +
-            1e-3F;
+        expected = inherited(std::min(expected + 1, most_expected), error * caution, error,
+                             source.detail(column, row));
       }
-      const float share = source.time == 0 ? 1.5F : (picture.tier == 0 ? 0.6F : 0.1F);
-      picture.importance(column, row) *= 1.5F * (1 + share * std::min(expected, frames_left - 1));
+      picture.importance(column, row) *= level * (1 + share * std::min(expected, frames_left));
     }
   }
-  temper(picture.importance, own_importance(source));
+  smooth(picture.importance);
 }
 
 }  // namespace kdt

@@ -1,8 +1,20 @@
 #include "hybrid_encoder/inter_search.h"
 
+#include <numeric>
+
 #include "format/range_coder.h"
 
 namespace kdt {
+namespace {
+
+/// A candidate this cheap leaves nothing worth looking for. Impatience counts twice here.
+constexpr Threshold good_enough{0.3F, 0.003F};
+/// The weighted error below which no residual is tried.
+constexpr Threshold worth_residual{6, 0.07F};
+
+bool is_close(float cost, float least) { return cost <= 1.15F * least + 3; }
+
+}  // namespace
 
 bool InterSearch::may_move(const Rectangle& area) const {
   for (int y = area.y; y < area.y + area.height; y += cell_side) {
@@ -14,49 +26,51 @@ bool InterSearch::may_move(const Rectangle& area) const {
 
 /// Best first.
 void InterSearch::list_candidates(const Block& shape, const Surroundings& around) {
+  const HybridSettings& settings = task_.settings;
   candidates_.clear();
+  const float least_gain = settings.impatience * settings.limit(good_enough, shape.log_size);
+  float least = std::numeric_limits<float>::infinity();
   const auto offer = [&](Motion motion, float guide_bits) {
     BitCounter counter{guide_bits};
     code_origin(counter, models_.block, around, motion);
-    candidates_.push_back(
-        {motion, counter.bits,
-         counter.bits + predictions_.score(motion, shape.area(), false).eventual});
+    if (counter.bits + least_gain >= least) return;
+    const auto quarters = predictions_.eventual_costs(motion, shape.area());
+    const float eventual = std::accumulate(quarters.begin(), quarters.end(), counter.bits);
+    candidates_.push_back({motion, counter.bits, eventual, quarters});
+    least = std::min(least, eventual);
   };
   const auto offer_guide = [&](std::int16_t guide) {
     BitCounter counter;
     code_intra(counter, models_.block, around, false);
     code_guide(counter, models_.block, around, guide);
     offer({guide, Origin::first}, counter.bits);
-    if (guide == Motion::still && task_.settings.background)
+    // Where the nearer reference fails, one that is further in the past fails too.
+    const bool failed = candidates_.back().eventual > least * (1 + 1.5F / settings.impatience);
+    if (guide == Motion::still && settings.background)
       offer({guide, Origin::background}, counter.bits);
-    if (!around.has_second_reference) return;
-    offer({guide, Origin::second}, counter.bits);
+    if (!around.has_second_reference || (failed && !task_.picture.mesh.times.lies_between()))
+      return;
     offer({guide, Origin::both}, counter.bits);
+    offer({guide, Origin::second}, counter.bits);
   };
   offer_guide(Motion::still);
   const bool neighbours_move =
       around.count_inter([](Motion other) { return other.guide != Motion::still; }) > 0;
-  if (may_move(shape.area()) || (neighbours_move && 1)) {
-    if (task_.settings.warping) offer_guide(Motion::warp);
-    const int vertices = std::min<int>(around.vertex_count, shape.log_size == tree_log ? 2 : 5);
-    for (int i = 0; i < vertices && task_.settings.tearing; ++i) offer_guide(around.vertices[i]);
+  if (neighbours_move || may_move(shape.area())) {
+    if (settings.warping) offer_guide(Motion::warp);
+    const int vertices =
+        std::min(around.vertex_count,
+                 shape.log_size == tree_log ? settings.vertex_trials / 2 : settings.vertex_trials);
+    for (int i = 0; i < vertices && settings.tearing; ++i) offer_guide(around.vertices[i]);
   }
-  const auto ranked =
-      std::min<std::ptrdiff_t>(std::ssize(candidates_), task_.settings.inter_trials + 1);
+  const auto ranked = std::min<std::ptrdiff_t>(std::ssize(candidates_), settings.inter_trials + 1);
   std::ranges::partial_sort(candidates_, candidates_.begin() + ranked, {}, &Candidate::eventual);
-}
 
-void InterSearch::measure_quarters(const Block& shape) {
   gain_from_quarters_ = 0;
-  const int half = shape.size() / 2;
   for (int quarter = 0; quarter < 4 && shape.log_size > cell_log; ++quarter) {
-    const Rectangle area{shape.x + quarter % 2 * half, shape.y + quarter / 2 * half, half, half};
-    const float with_best = predictions_.score(candidates_.front().motion, area, false).eventual;
-    float least = with_best;
-    for (const Candidate& candidate : candidates_) {
-      least = std::min(least, predictions_.score(candidate.motion, area, false).eventual);
-    }
-    gain_from_quarters_ += with_best - least;
+    const auto cost = [&](const Candidate& candidate) { return candidate.quarters[quarter]; };
+    gain_from_quarters_ +=
+        cost(candidates_.front()) - cost(*std::ranges::min_element(candidates_, {}, cost));
   }
 }
 
@@ -110,31 +124,33 @@ void InterSearch::reconstruct(Trial& trial, TreeSamples& out) {
 void InterSearch::search(const Block& shape, const Surroundings& around, int expected_qp,
                          Trial& best, TreeSamples& reconstructed) {
   list_candidates(shape, around);
-  measure_quarters(shape);
   const HybridSettings& settings = task_.settings;
   int contenders = 0;
   best.error = std::numeric_limits<float>::infinity();
   for (const Candidate& candidate : candidates_) {
     if (contenders > settings.inter_trials ||
-        candidate.eventual > candidates_.front().eventual * 1.15F + 3)
+        !is_close(candidate.eventual, candidates_.front().eventual)) {
       break;
+    }
     ++contenders;
     trial_.start(shape);
     trial_.block.motion = candidate.motion;
     BitCounter counter{candidate.bits};
     code_has_residual(counter, models_.block, around, trial_.block);
     trial_.bits = counter.bits;
-    trial_.error = predictions_.score(candidate.motion, shape.area(), true).weighted_error;
-    if (trial_.cost() < best.cost()) std::swap(trial_, best);
+    const Predictions::Errors errors = predictions_.weighted_errors(candidate.motion, shape.area());
+    trial_.error = errors.sum;
+    if (trial_.cost() >= best.cost()) continue;
+    std::swap(trial_, best);
+    worst_cell_ = errors.worst_cell;
   }
 
-  const auto samples = static_cast<float>(shape.size() * shape.size());
-  if (best.error < 12 + 0.08F * settings.impatience * samples) return;
+  if (best.error < settings.limit(worth_residual, shape.log_size)) return;
   // A residual is wasted on a block that is plainly going to be split.
   if (gain_from_quarters_ > 60 / settings.impatience + 0.1F * candidates_.front().eventual) return;
-  with_residual_.bits = 0;
-  with_residual_.error = best.cost() + 4;
-  with_residual_.block.has_residual = false;
+  // A near miss may still win with another transform.
+  with_residual_.bits = 4;
+  with_residual_.error = best.cost();
   const Candidate* chosen = nullptr;
   for (int i = 0; i < std::min(contenders, settings.inter_trials) && (i == 0 || chosen != nullptr);
        ++i) {
@@ -148,7 +164,7 @@ void InterSearch::search(const Block& shape, const Surroundings& around, int exp
     try_residual(shape, *chosen, false, settings.transform_trials, around, expected_qp,
                  with_residual_);
   }
-  if (shape.log_size <= 3) {
+  if (shape.log_size <= cell_log + (settings.transform_trials > 2)) {
     try_residual(shape, *chosen, true, 1, around, expected_qp, with_residual_);
   }
   reconstruct(with_residual_, reconstructed);

@@ -28,6 +28,8 @@ class InterSearch {
   }
   /// How much the last block's quarters would gain if each had the best of its candidates.
   float gain_from_quarters() const { return gain_from_quarters_; }
+  /// The highest weighted error of a cell of the last block, before any residual.
+  float worst_cell() const { return worst_cell_; }
   /// See ResidualSearch::magnitude(); for the luma of a block of at most the largest transform.
   float magnitude(const Block& block) {
     return residuals_.magnitude({0, block.x, block.y, block.log_size}, 0, prediction(block, 0));
@@ -39,11 +41,11 @@ class InterSearch {
     float bits;
     /// With the bits.
     float eventual;
+    Predictions::QuarterCosts quarters;
   };
 
   bool may_move(const Rectangle& area) const;
   void list_candidates(const Block& shape, const Surroundings& around);
-  void measure_quarters(const Block& shape);
   void try_residual(const Block& shape, const Candidate& candidate, bool quartered, int kinds,
                     const Surroundings& around, int expected_qp, Trial& best);
   void reconstruct(Trial& trial, TreeSamples& out);
@@ -57,6 +59,7 @@ class InterSearch {
   Trial trial_;
   Trial with_residual_;
   float gain_from_quarters_ = 0;
+  float worst_cell_ = 0;
 };
 
 }  // namespace kdt

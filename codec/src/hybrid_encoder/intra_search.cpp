@@ -9,6 +9,7 @@ namespace kdt {
 namespace {
 
 constexpr float infinite = std::numeric_limits<float>::infinity();
+constexpr Threshold worth_quartering{25};
 
 }  // namespace
 
@@ -33,6 +34,7 @@ bool IntraSearch::rank_modes(const IntraPredictor& predictor, const UnitPlace& p
   };
   for (const int mode : {intra::planar, intra::horizontal, intra::vertical, int{likely.modes[1]}})
     consider(mode);
+  // The nearer the search is to its end, the less it can still gain on the rival.
   if (least_magnitude > rival_magnitude * 1.35F) return false;
   const int coarse_step = task_.settings.intra_trials > 2 ? 4 : 8;
   for (int mode = intra::first_direction; mode <= intra::last_direction; mode += coarse_step)
@@ -172,7 +174,7 @@ void IntraSearch::search(const Block& shape, const Surroundings& around, int exp
                          float rival_magnitude, Trial& best, TreeSamples& reconstructed) {
   try_block(shape, false, around, expected_qp, rival_magnitude, best, reconstructed);
   if (shape.log_size == cell_log && best.block.intra &&
-      best.bits > 25 * task_.settings.impatience) {
+      best.bits > task_.settings.limit(worth_quartering, cell_log)) {
     try_block(shape, true, around, expected_qp, infinite, best, reconstructed);
   }
 }

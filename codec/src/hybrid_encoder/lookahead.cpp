@@ -16,12 +16,15 @@ constexpr std::size_t most_frames_per_picture = 250;
 constexpr int anchor_interval = 4;
 
 bool barely_differs(const MotionField& field, double error_per_bit) {
+  // What a cell's change may be worth in bits: anywhere, and on average.
+  constexpr double most_bits = 12;
+  constexpr double mean_bits = 0.4;
   double sum = 0;
   for (const CellMatch& cell : field.values()) {
-    if (cell.unmoved_error > 12 * error_per_bit) return false;
+    if (cell.unmoved_error > most_bits * error_per_bit) return false;
     sum += cell.unmoved_error;
   }
-  return sum <= 0.4F * error_per_bit * static_cast<double>(field.values().size());
+  return sum <= mean_bits * error_per_bit * static_cast<double>(field.values().size());
 }
 
 }  // namespace
@@ -108,7 +111,7 @@ void Lookahead::form_group(double error_per_bit) {
   pool_->for_each(static_cast<int>(group.pictures.size()), [&](int index) {
     PlannedPicture& picture = group.pictures[index];
     if (!picture.references[0]) return;
-    const auto still_error = static_cast<float>(1 * error_per_bit * (picture.tier + 1));
+    const auto still_error = static_cast<float>(error_per_bit * (picture.tier + 1));
     picture.matches[0] = window_.match(*picture.source, *picture.references[0], still_error);
     // A second reference in the past seldom shows what the first does not.
     if (picture.references[1]->serial > picture.source->serial) {

@@ -4,6 +4,14 @@
 
 namespace kdt {
 
+namespace {
+
+/// A cell's share of the bits that name its guide.
+constexpr float tear_bits = 1.5F;
+constexpr float warp_bits = 0.5F;
+
+}  // namespace
+
 MeshCover::MeshCover(const CellCosts& costs, const MotionMesh& mesh, const HybridSettings& settings)
     : costs_(costs),
       mesh_(mesh),
@@ -23,11 +31,11 @@ MeshCover::MeshCover(const CellCosts& costs, const MotionMesh& mesh, const Hybri
 
 float MeshCover::torn(int column, int row, const OffsetPair& offsets) const {
   if (!settings_.tearing || offsets == OffsetPair{}) return hopeless;
-  return costs_.shifted(column, row, offsets) + 1.5F;
+  return costs_.shifted(column, row, offsets) + tear_bits;
 }
 
 float MeshCover::warped(int column, int row, const std::array<TriangleWarp, 2>& warps) const {
-  return settings_.warping ? costs_.warped(column, row, warps) + 0.5F : hopeless;
+  return settings_.warping ? costs_.warped(column, row, warps) + warp_bits : hopeless;
 }
 
 float MeshCover::cover(const GridDelaunay::Triangle& triangle, int changed) {
@@ -49,6 +57,22 @@ float MeshCover::cover(const GridDelaunay::Triangle& triangle, int changed) {
     pending_.emplace_back(&before, after);
   });
   return gain;
+}
+
+std::vector<float> MeshCover::earnings() const {
+  std::vector<float> result(mesh_.shape.id_limit());
+  for (int row = 0; row < cells_.rows(); ++row) {
+    for (int column = next_active_(0, row); column < cells_.columns();
+         column = next_active_(column + 1, row)) {
+      const auto& [vertices, torn, warped, least] = cells_(column, row);
+      for (int k = 0; k < 3; ++k) {
+        const float without =
+            std::min({costs_.unmoved(column, row), torn[(k + 1) % 3], torn[(k + 2) % 3]});
+        result[vertices[k]] += (without - least) * (least == warped ? 1.0F / 3 : 1);
+      }
+    }
+  }
+  return result;
 }
 
 void MeshCover::commit() {

@@ -42,7 +42,11 @@ class MeshCover {
   /// date.
   float cover(const GridDelaunay::Triangle& triangle, int changed = -1);
   void commit();
+
   void discard() { pending_.clear(); }
+
+  /// By id: what a vertex saves the cells that follow it, and a share of what its warps save.
+  std::vector<float> earnings() const;
 
  private:
   const CellCosts& costs_;

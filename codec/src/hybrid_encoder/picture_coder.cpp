@@ -46,7 +46,6 @@ void PictureCoder::code(RangeWriter& writer, Sequence& sequence, const PlannedPi
 
   PictureHeader header{.refers_to_any_tier = !settings_.reordering,
                        .qp = typical_qp(weights, plan),
-                       .chroma_qp_offset = 0,
                        .deblocking = settings_.deblocking ? 2 : 0};
   if (plan != nullptr) {
     header.time = plan->source->time;

@@ -13,7 +13,7 @@ int cell_index(int x, int y) {
 
 }  // namespace
 
-std::uint64_t Predictions::mask_of(const Rectangle& area) {
+inline std::uint64_t Predictions::mask_of(const Rectangle& area) {
   constexpr std::uint64_t first_column = 0x0101010101010101;
   const int span = area.width / cell_side;
   return (((1U << span) - 1) * (first_column >> cells_across * (cells_across - span)))
@@ -21,15 +21,13 @@ std::uint64_t Predictions::mask_of(const Rectangle& area) {
 }
 
 Predictions::Entry& Predictions::find(Motion motion) {
-  for (std::size_t i = 0; i < used_; ++i) {
-    if (motions_[i] == motion) return entries_[i];
-  }
-  if (used_ == entries_.size()) {
-    entries_.emplace_back();
-    motions_.emplace_back();
-  }
-  Entry& entry = entries_[used_];
-  motions_[used_++] = entry.motion = motion;
+  const int key = 4 * motion.guide + static_cast<int>(motion.origin);
+  const auto index = std::ranges::find(keys_, key) - keys_.begin();
+  if (index < std::ssize(keys_)) return *in_use_[index];
+  Entry& entry = index < std::ssize(entries_) ? entries_[index] : entries_.emplace_back();
+  keys_.push_back(key);
+  in_use_.push_back(&entry);
+  entry.motion = motion;
   entry.done = {};
   return entry;
 }
@@ -86,19 +84,36 @@ void Predictions::complete(Entry& entry, const Rectangle& area, bool chroma) {
   entry.done[chroma] |= mask;
 }
 
-Predictions::Score Predictions::score(Motion motion, const Rectangle& area, bool chroma) {
+Predictions::QuarterCosts Predictions::eventual_costs(Motion motion, const Rectangle& area) {
   Entry& entry = find(motion);
   complete(entry, area, false);
-  if (chroma) complete(entry, area, true);
-  Score sum;
+  const float* cells = &entry.eventual[cell_index(area.x, area.y)];
+  const int half = area.width / cell_side / 2;
+  if (half == 0) return {cells[0]};
+  QuarterCosts sums{};
+  for (int row = 0; row < half; ++row, cells += cells_across) {
+    for (int i = 0; i < half; ++i) {
+      for (int quarter = 0; quarter < 4; ++quarter) {
+        sums[quarter] += cells[i + half * (quarter % 2 + quarter / 2 * cells_across)];
+      }
+    }
+  }
+  return sums;
+}
+
+Predictions::Errors Predictions::weighted_errors(Motion motion, const Rectangle& area) {
+  Entry& entry = find(motion);
+  complete(entry, area, false);
+  complete(entry, area, true);
+  Errors errors;
   const int span = area.width / cell_side;
   for (int row = 0, first = cell_index(area.x, area.y); row < span; ++row, first += cells_across) {
     for (int i = first; i < first + span; ++i) {
-      sum.weighted_error += entry.errors[0][i] + (chroma ? entry.errors[1][i] : 0);
-      sum.eventual += entry.eventual[i];
+      const float error = entry.errors[0][i] + entry.errors[1][i];
+      errors = {errors.sum + error, std::max(errors.worst_cell, error)};
     }
   }
-  return sum;
+  return errors;
 }
 
 }  // namespace kdt

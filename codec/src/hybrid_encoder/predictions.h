@@ -25,18 +25,24 @@ class TreeSamples {
 /// of any size, so the search makes and measures each only once.
 class Predictions {
  public:
-  struct Score {
-    float weighted_error = 0;
-    /// With the errors through eventual_cost().
-    float eventual = 0;
+  /// Of the luma of an area's quarters, or in the first of a single cell; see eventual_cost().
+  using QuarterCosts = std::array<float, 4>;
+
+  struct Errors {
+    float sum = 0;
+    float worst_cell = 0;
   };
 
   explicit Predictions(const PictureTask& task) : task_(task) {}
 
-  void start_tree() { used_ = 0; }
-  /// Of luma alone, or with `chroma` of all planes.
-  Score score(Motion motion, const Rectangle& area, bool chroma);
-  /// After the area has been scored with chroma.
+  void start_tree() {
+    keys_.clear();
+    in_use_.clear();
+  }
+  QuarterCosts eventual_costs(Motion motion, const Rectangle& area);
+  /// Of all planes.
+  Errors weighted_errors(Motion motion, const Rectangle& area);
+  /// After weighted_errors() for an area that includes the position.
   ConstView samples(Motion motion, int plane, int x, int y) {
     return view(find(motion), plane, x, y);
   }
@@ -66,8 +72,9 @@ class Predictions {
 
   const PictureTask& task_;
   std::deque<Entry> entries_;
-  std::vector<Motion> motions_;
-  std::size_t used_ = 0;
+  /// Of the entries in use, to find them quickly.
+  std::vector<int> keys_;
+  std::vector<Entry*> in_use_;
 };
 
 }  // namespace kdt

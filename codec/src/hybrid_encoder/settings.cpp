@@ -37,7 +37,13 @@ HybridSettings::HybridSettings(const EncoderOptions& options)
     groups_ahead = 2;
     filter_radius = 2;
     inter_trials = intra_trials = transform_trials = 1;
-    impatience = 2;
+    impatience = 3;
+    least_motion_gain = 3;
+    search_reach = 2;
+    bend_pixels = 0;
+    most_users = 12;
+    thorough_refining = false;
+    vertex_trials = 2;
   } else if (options.preset == Preset::slow) {
     groups_ahead = 4;
     filter_radius = 8;
@@ -46,6 +52,10 @@ HybridSettings::HybridSettings(const EncoderOptions& options)
     intra_trials = 4;
     transform_trials = 4;
     impatience = 0.3F;
+    least_motion_gain = 0.3F;
+    search_reach = 8;
+    bend_pixels = 16;
+    most_users = 200;
   }
   for (const std::string& name : options.disabled_tools) {
     const auto* tool = std::ranges::find(tools, name, &Tool::name);
@@ -55,7 +65,7 @@ HybridSettings::HybridSettings(const EncoderOptions& options)
     }
     this->*tool->enabled = false;
   }
-  if (live) reordering = false;
+  if (live) reordering = temporal_filter = false;
 }
 
 std::vector<std::string> HybridSettings::tool_names() {

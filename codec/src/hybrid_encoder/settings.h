@@ -7,11 +7,23 @@
 
 namespace kdt {
 
+/// A cost in bits that grows with a block's area.
+struct Threshold {
+  float per_block = 0;
+  float per_sample = 0;
+};
+
 /// How hard the hybrid encoder tries, and with which tools.
 struct HybridSettings {
   /// Throws UsageError for a tool that does not exist.
   explicit HybridSettings(const EncoderOptions& options);
   static std::vector<std::string> tool_names();
+
+  /// A threshold for a square, as this preset applies it.
+  float limit(Threshold threshold, int log_size) const {
+    return impatience *
+           (threshold.per_block + threshold.per_sample * static_cast<float>(1 << 2 * log_size));
+  }
 
   bool live = false;
   int gop = 250;
@@ -38,6 +50,19 @@ struct HybridSettings {
   int filter_radius = 4;
   /// Rounds of adding, refining and pruning vertices.
   int mesh_rounds = 1;
+  /// Cells that block matching improves by fewer bits than this are left out of the mesh's search.
+  float least_motion_gain = 0.7F;
+  /// How far from a cell's block match the search still measures offsets, in half pixels. It grows
+  /// with the match's length.
+  int search_reach = 3;
+  /// The search warps the quarters of a cell apart if offsets change by a pixel over this many.
+  int bend_pixels = 12;
+  /// The most cells by which a vertex's offsets are judged.
+  int most_users = 48;
+  /// Whether a vertex's two offsets are also refined one at a time, and again after a birth nearby.
+  bool thorough_refining = true;
+  /// How many of the vertices that a block could follow are tried.
+  int vertex_trials = 5;
   /// How many candidates get a residual before one is chosen.
   int inter_trials = 2;
   int intra_trials = 2;

@@ -7,6 +7,9 @@
 namespace kdt {
 namespace {
 
+/// Of a neighbour that matches perfectly, against the picture's own 1.
+constexpr float neighbour_weight = 0.8F;
+
 struct Neighbour {
   SourcePointer source;
   MotionField matches;
@@ -103,11 +106,14 @@ void blend_cell(const SourcePicture& source, const std::vector<Neighbour>& neigh
                     CellBlend<cell_side / 2>(planes[2], column, row)};
   for (const Neighbour& neighbour : neighbours) {
     const CellMatch& match = neighbour.matches(column, row);
+    // Beyond this the weight would be nothing.
     if (match.error * (sample_scale * sample_scale / 64.0F) > 6 * tolerance) continue;
     const auto& other = neighbour.source->picture->planes;
+    // Noise alone makes some vector look a little better than none.
     const Vector vector = match.error * 1.15F < match.unmoved_error ? match.vector : Vector{};
     const auto samples = read_cell<cell_side>(other[0], column, row, {8 * vector.x, 8 * vector.y});
-    const float weight = 0.8F * std::exp(-luma.mean_squared_difference(samples) / tolerance);
+    const float weight =
+        neighbour_weight * std::exp(-luma.mean_squared_difference(samples) / tolerance);
     luma.add(samples, weight, 4 * tolerance);
     for (int plane = 1; plane < 3; ++plane) {
       chroma[plane - 1].add(
@@ -135,11 +141,12 @@ Image filter_in_time(const SourceWindow& window, const SourcePicture& source, in
   if (neighbours.empty()) return Image(*source.picture);
   pool.for_each(static_cast<int>(neighbours.size()), [&](int i) {
     neighbours[i].matches =
-        window.match(source, *neighbours[i].source, static_cast<float>(1 * error_per_bit));
+        window.match(source, *neighbours[i].source, static_cast<float>(error_per_bit));
   });
 
-  const auto tolerance = static_cast<float>(0.25F * 100 * std::pow(error_per_bit / 100, 0.7F) *
-                                            sample_scale * sample_scale);
+  // Differences that the pictures around would not code anyway may be averaged away.
+  const auto tolerance =
+      static_cast<float>(std::pow(error_per_bit, 0.7) * sample_scale * sample_scale);
   Image blended(source.luma().width(), source.luma().height());
   pool.for_each(source.detail.rows(), [&](int row) {
     for (int column = 0; column < source.detail.columns(); ++column) {

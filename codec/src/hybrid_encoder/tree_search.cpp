@@ -8,6 +8,17 @@ namespace {
 
 constexpr float infinite = std::numeric_limits<float>::infinity();
 
+/// The cost above which an inter block is also tried as intra.
+constexpr Threshold worth_intra{25, 0.3F};
+/// A block is not split below this cost, and then only if one of the others is passed.
+constexpr Threshold least_to_split{16};
+constexpr Threshold gain_to_split{4};
+constexpr Threshold error_to_split{30, 0.1F};
+/// One bad cell, such as a distant pedestrian, must not hide in a large block's mean.
+constexpr Threshold cell_error_to_split{24};
+constexpr Threshold intra_bits_to_split{10};
+constexpr Threshold intra_error_to_split{0, 0.2F};
+
 }  // namespace
 
 void TreeSearch::search(int x, int y, Tree& tree) {
@@ -23,20 +34,21 @@ void TreeSearch::search(int x, int y, Tree& tree) {
 bool TreeSearch::search_whole(const Block& shape, const Surroundings& around, Whole& whole) {
   Trial& best = whole.trial;
   const int qp = expected_qp(around, last_qp_);
-  const float impatience = task_.settings.impatience;
-  const auto samples = static_cast<float>(shape.size() * shape.size());
+  const auto limit = [&](Threshold threshold) {
+    return task_.settings.limit(threshold, shape.log_size);
+  };
   if (task_.picture.is_intra()) {
     best.error = infinite;
     intra_.search(shape, around, qp, infinite, best, whole.samples);
-    return best.bits > 10 * impatience || best.error > 0.3F * samples;
+    return best.bits > limit(intra_bits_to_split) || best.error > limit(intra_error_to_split);
   }
   inter_.search(shape, around, qp, best, whole.samples);
-  if (shape.log_size < tree_log && best.cost() > (25 + 0.2F * samples) * impatience) {
+  if (shape.log_size < tree_log && best.cost() > limit(worth_intra)) {
     intra_.search(shape, around, qp, inter_.magnitude(best.block), best, whole.samples);
   }
-  if (best.cost() < 16 * impatience) return false;
-  if (best.block.has_residual || inter_.gain_from_quarters() > 4 * impatience) return true;
-  return best.error > (30 + 0.15F * samples) * impatience;
+  return best.cost() > limit(least_to_split) &&
+         (best.block.has_residual || inter_.gain_from_quarters() > limit(gain_to_split) ||
+          best.error > limit(error_to_split) || inter_.worst_cell() > limit(cell_error_to_split));
 }
 
 /// Stops as soon as the cost passes the budget.

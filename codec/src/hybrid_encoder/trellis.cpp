@@ -5,11 +5,16 @@
 #include <utility>
 
 #include "format/range_coder.h"
+#include "kernels/search_kernels.h"
 
 namespace kdt {
 namespace {
 
 constexpr float unreachable = 1e30F;
+/// How far above half a step a coefficient must be, times the weight, for the search to try it as
+/// the last one, and to enter its group.
+constexpr float last_margin = 1.4F;
+constexpr float group_margin = 1;
 using Costs = std::array<float, trellis_states>;
 
 /// The state from which a level of this parity leads to `state`.
@@ -75,12 +80,9 @@ class Trellis {
 
   /// A last coefficient has to earn its own bits, and more.
   int last_worth_trying() const {
-    const float least = (1 + 1.4F / weight_) / per_half_step_;
-    int last = -1;
-    for (int i = 0, count = 1 << 2 * log_size_; i < count; ++i) {
-      last = std::max(last, scan_.index_at[i] | -int{std::abs(coefficients_[i]) <= least});
-    }
-    return last;
+    const float least = (1 + last_margin / weight_) / per_half_step_;
+    return search_kernels().last_above(coefficients_, scan_.index_at.data(), 1 << 2 * log_size_,
+                                       least);
   }
 
   void price_last_positions() {
@@ -111,7 +113,7 @@ class Trellis {
     for (int index = start; index < end; ++index)
       sizes[index - start] = std::abs(coefficient(index)) * per_half_step_;
     std::uint8_t& skipped = skipped_[start / group_size];
-    if (start > 0 && std::ranges::max(sizes) < 1 + 1.0F / weight_) {
+    if (start > 0 && std::ranges::max(sizes) < 1 + group_margin / weight_) {
       costs_ = skipping;
       skipped = 0xFF;
       return;

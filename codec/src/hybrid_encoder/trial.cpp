@@ -11,6 +11,11 @@ namespace kdt {
 namespace {
 
 using Coefficients = std::array<float, largest_transform * largest_transform>;
+using Spectra = std::array<Coefficients, transform_kinds.size()>;
+
+/// Weighted errors.
+constexpr Threshold worth_transforming{4, 0.07F};
+constexpr float worth_other_kinds = 30;
 
 float transform(const Image& source, const UnitPlace& place, int kind, ConstView prediction,
                 Coefficients& out) {
@@ -22,7 +27,11 @@ float transform(const Image& source, const UnitPlace& place, int kind, ConstView
 
 }  // namespace
 
-float ideal_qp(float weight) { return 3 * std::log2(3.3F / 4 / weight); }
+float ideal_qp(float weight) {
+  // An error of half a step, which is 2 at QP 0, is then worth this many bits.
+  constexpr float bits_per_half_step = 3.3F;
+  return 3 * std::log2(bits_per_half_step / 4 / weight);
+}
 
 UnitError ResidualSearch::error_of(const UnitPlace& place, ConstView samples) const {
   const int cell = cell_side >> subsampling_shift(place.plane);
@@ -80,21 +89,23 @@ void ResidualSearch::code_unit(Trial& trial, int plane, int index, ConstView pre
   unit = {static_cast<std::int32_t>(trial.multiples.size())};
   float best_cost = flag_bits(false);
   float best_bits = best_cost;
-  const auto samples = static_cast<float>(place.size() * place.size());
-  if (error.weighted > 8 + 0.08F * task_.settings.impatience * samples) {
-    // Prediction from the sides gets worse with distance, which sines fit best.
+  if (error.weighted > task_.settings.limit(worth_transforming, place.log_size)) {
+    alignas(32) Spectra coefficients;
     const bool offers_sines = plane == 0 && task_.settings.sine_transforms;
+    // Prediction from the sides gets worse with distance, which sines fit best.
     const int usual = offers_sines && block.intra && place.log_size < largest_transform_log;
-    const int offered =
-        offers_sines && kinds > 1 && error.weighted > 30 ? (place.log_size <= 4 ? 5 : 2) : 1;
-    alignas(32) std::array<Coefficients, transform_kinds.size()> coefficients;
+    int offered = 1;
+    if (offers_sines && kinds > 1 && error.weighted > worth_other_kinds) {
+      // The identity is for the slow preset, and the flipped sines for smaller units.
+      offered = place.log_size < largest_transform_log ? 5 + (kinds > 2) : 2;
+    }
+    // The usual kind first, then the others by their magnitudes.
     std::array<std::pair<float, int>, transform_kinds.size()> ranking;
     for (int i = 0; i < offered; ++i) {
       const int kind = i < 2 ? i ^ usual : i;
-      ranking[i] = {i == 0 ? 0 : 1, kind};
-      ranking[i].first *= transform(task_.source, place, kind, prediction, coefficients[kind]);
+      ranking[i] = {transform(task_.source, place, kind, prediction, coefficients[kind]), kind};
     }
-    std::partial_sort(ranking.begin(), ranking.begin() + std::min(offered, kinds),
+    std::partial_sort(ranking.begin() + 1, ranking.begin() + std::min(offered, kinds),
                       ranking.begin() + offered);
     for (int i = 0; i < std::min(offered, kinds); ++i) {
       const int kind = ranking[i].second;

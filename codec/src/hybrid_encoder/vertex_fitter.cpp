@@ -8,6 +8,18 @@
 namespace kdt {
 namespace {
 
+// Estimated gains flatter a vertex, so its costs are set a little above the true ones.
+constexpr float offset_surcharge = 1.1F;
+constexpr float birth_bits = 14;
+constexpr float survival_bits = 0.5F;
+/// A vertex is born if it earns this share of its bits, since refining it will add to that.
+constexpr float birth_share = 0.7F;
+
+// The search gives up below these gains in bits, scaled by the preset's impatience.
+constexpr float least_to_refine = 18;
+constexpr float least_around_birth = 12;
+constexpr float least_at_birth = 1.5F;
+
 OffsetPair limited(OffsetPair pair) {
   for (Offset& offset : pair) {
     offset = {std::clamp(offset.x, -max_offset, max_offset),
@@ -121,12 +133,13 @@ Predictors VertexFitter::predictors(int id) {
 }
 
 float VertexFitter::offset_bits(const Predictors& predictors, const OffsetPair& pair) const {
-  return 1 * price_offsets(models_, mesh_.times, predictors, pair);
+  return offset_surcharge * price_offsets(models_, mesh_.times, predictors, pair);
 }
 
 /// Against not having the vertex.
 float VertexFitter::vertex_bits(int id) {
-  return offset_bits(predictors(id), mesh_.offsets[id]) + (is_newborn(id) ? 10 : 0.5F);
+  return offset_bits(predictors(id), mesh_.offsets[id]) +
+         (is_newborn(id) ? birth_bits : survival_bits);
 }
 
 float VertexFitter::cover_star(int id) {
@@ -181,6 +194,12 @@ void VertexFitter::find_users(int id) {
     });
     star_.push_back(triangle);
   });
+  // An even sample of a large crowd speaks for all of it.
+  const std::size_t crowd = users_.size();
+  const std::size_t sample = std::min<std::size_t>(crowd, settings_.most_users);
+  for (std::size_t i = 0; i < sample; ++i) users_[i] = users_[(2 * i + 1) * crowd / (2 * sample)];
+  users_.resize(sample);
+  cells_per_user_ = sample == 0 ? 0 : static_cast<float>(crowd) / static_cast<float>(sample);
 }
 
 float VertexFitter::users_cost(int id, const OffsetPair& pair) {
@@ -198,7 +217,7 @@ float VertexFitter::users_cost(int id, const OffsetPair& pair) {
     }
     sum += least;
   }
-  return sum;
+  return sum * cells_per_user_;
 }
 
 void VertexFitter::refine(int id) {
@@ -211,15 +230,14 @@ void VertexFitter::refine(int id) {
   });
   for (int i = 0; i < cheap.count; ++i) search.consider(cheap.pairs[i]);
   // No correction can pay unless the cells cost more than it does.
-  if (search.best_cost() > 12 * settings_.impatience) {
-    const GridPoint at = mesh_.shape.point(id);
-    for (const OffsetPair& pair : is_newborn(id)
-                                      ? std::vector<OffsetPair>()
-                                      : matched_offsets(at.x / cell_side, at.y / cell_side)) {
-      search.consider(pair);
+  if (search.best_cost() > least_to_refine * settings_.impatience) {
+    if (!is_newborn(id)) {
+      const GridPoint at = mesh_.shape.point(id);
+      for (const OffsetPair& pair : matched_offsets(at.x / cell_side, at.y / cell_side))
+        search.consider(pair);
+      search.descend(3, false, 1);
     }
-    if (!is_newborn(id) || 0) search.descend(3, 0, 1);
-    search.descend(1, true, settings_.mesh_rounds);
+    search.descend(1, settings_.thorough_refining, settings_.mesh_rounds);
   }
   mesh_.offsets[id] = search.best();
   if (search.best() == before) return;
@@ -235,10 +253,13 @@ void VertexFitter::prune() {
                            [&](const auto& triangle) { loss -= cover_.cover(triangle); });
     return loss - bits;
   };
+  const std::vector<float> earnings = cover_.earnings();
   // The least useful go first, or two that cover for each other would fall by chance.
   std::vector<std::pair<float, int>> doubtful;
   for (const int id : mesh_.ids()) {
     if (id < MotionMesh::corner_count) continue;
+    const bool plainly_pays = earnings[id] * std::sqrt(settings_.impatience) > 2 * vertex_bits(id);
+    if (plainly_pays) continue;
     if (const float value = profit(id); value < 0) doubtful.emplace_back(value, id);
     cover_.discard();
   }
@@ -274,6 +295,7 @@ void VertexFitter::try_birth(int column, int row) {
   const Predictors cheap = predictors(id);
   // First as a plain shift of the cells around it, which is cheap to try.
   const auto loss_nearby = [&](const OffsetPair& pair) {
+    // Cells further away will share the bits.
     float loss = 0.5F * offset_bits(cheap, pair);
     for (int y = row - 1; y <= row + 1; ++y) {
       for (int x = column - 1; x <= column + 1; ++x) {
@@ -286,9 +308,10 @@ void VertexFitter::try_birth(int column, int row) {
   const auto proposals = matched_offsets(column, row);
   PairSearch search(mesh_.times, proposals.front(), loss_nearby);
   for (const OffsetPair& pair : proposals) search.consider(pair);
-  if (search.best_cost() < 4) search.descend(1, 0, 1);
+  if (search.best_cost() < 4) search.descend(1, false, 1);
   mesh_.offsets[id] = search.best();
-  if (search.best_cost() > 0 || cover_star(id) < 0.7F * vertex_bits(id)) {
+  if (search.best_cost() > -3 * (settings_.impatience - 1) ||
+      cover_star(id) < birth_share * vertex_bits(id)) {
     cover_.discard();
     mesh_.shape.remove(id);
     return;
@@ -296,8 +319,8 @@ void VertexFitter::try_birth(int column, int row) {
   cover_.commit();
   unsettled_.resize(mesh_.shape.id_limit());
   unsettled_[id] = true;
-  if (1)
-    for (const int other : ring_) unsettled_[other] = true;
+  if (!settings_.thorough_refining) return;
+  for (const int other : ring_) unsettled_[other] = true;
 }
 
 void VertexFitter::add_vertices() {
@@ -314,7 +337,7 @@ void VertexFitter::add_vertices() {
           costs_.shifted(column, row, matched_offsets(column, row).front()) + 1;
     }
   });
-  const float least_potential = 12 * std::sqrt(settings_.impatience);
+  const float least_potential = least_around_birth * std::sqrt(settings_.impatience);
   std::vector<std::tuple<float, int, int>> candidates;
   for_each_active([&](int column, int row) {
     const float potential = potential_around(column, row);
@@ -325,7 +348,8 @@ void VertexFitter::add_vertices() {
   std::ranges::sort(candidates);
   for (const auto& [first_estimate, row, column] : candidates) {
     const float own_gain = cover_.at(column, row).least - matched_cost_(column, row);
-    if (own_gain > 1.5F * settings_.impatience && potential_around(column, row) > least_potential)
+    if (own_gain > least_at_birth * settings_.impatience &&
+        potential_around(column, row) > least_potential)
       try_birth(column, row);
   }
 }

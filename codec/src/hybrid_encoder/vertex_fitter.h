@@ -61,6 +61,7 @@ class VertexFitter {
   std::vector<int> ring_;
   std::vector<GridDelaunay::Triangle> star_;
   std::vector<User> users_;
+  float cells_per_user_ = 1;
 };
 
 }  // namespace kdt

@@ -64,8 +64,9 @@ ClassStatistics gather_statistics(const PictureTask& task, const std::array<int,
   const auto touched = std::ranges::count_if(
       cells.values(), [](const CellInfo& cell) { return !cell.is_untouched(); });
   // A few thousand cells tell as much as all of them.
+  constexpr float enough_cells = 4000;
   const int stride =
-      1 + static_cast<int>(static_cast<float>(touched) * task.settings.impatience / 4000);
+      1 + static_cast<int>(static_cast<float>(touched) * task.settings.impatience / enough_cells);
   // A fixed number of parts, so that the sums do not depend on the threads.
   constexpr int parts = 4;
   std::vector<std::array<WienerProducts, wiener_luma_classes + 2>> products(parts);

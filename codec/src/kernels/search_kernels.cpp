@@ -41,85 +41,116 @@ class ProductSum {
   hn::Vec<Wide> second_;
 };
 
-template <int Side>
-HWY_INLINE void square_errors_of_side(ConstView a, ConstView b, int count, float* errors) {
-  const hn::FixedTag<Sample, Side> d;
-  for (int square = 0; square < count; ++square) {
-    ProductSum<decltype(d)> sum;
+/// Takes as many squares at a time as fit a vector.
+template <int Side, class D>
+HWY_INLINE void square_errors_with(D d, ConstView a, ConstView b, int count, float* errors) {
+  for (int x = 0; x < count * Side; x += lane_count(d)) {
+    ProductSum<D> sum;
     for (int y = 0; y < Side; ++y) {
-      const auto difference =
-          hn::Sub(hn::LoadU(d, a.row(y) + square * Side), hn::LoadU(d, b.row(y) + square * Side));
+      const auto difference = hn::Sub(hn::LoadU(d, a.row(y) + x), hn::LoadU(d, b.row(y) + x));
       sum.add(difference, difference);
     }
-    errors[square] = sum.total();
+    const typename ProductSum<D>::Wide wide;
+    auto totals = hn::Add(sum.lanes(), hn::Reverse2(wide, sum.lanes()));
+    if constexpr (Side == 8) totals = hn::Add(totals, hn::Reverse4(wide, totals));
+    const hn::Rebind<float, decltype(wide)> real;
+    alignas(32) std::array<float, 8> lanes;
+    hn::Store(hn::ConvertTo(real, totals), real, lanes.data());
+    for (int i = 0; i < lane_count(d) / Side; ++i) *errors++ = lanes[i * Side / 2];
   }
 }
 
 void square_errors(ConstView a, ConstView b, int side, int count, float* errors) {
-  if (side == 8) {
-    square_errors_of_side<8>(a, b, count, errors);
-  } else {
-    square_errors_of_side<4>(a, b, count, errors);
-  }
+  with_lanes_for(side * count, [&](auto d) HWY_ATTR {
+    if constexpr (hn::MaxLanes(decltype(d)()) >= 8) {
+      if (side == 8) {
+        square_errors_with<8>(d, a, b, count, errors);
+        return;
+      }
+    }
+    square_errors_with<4>(d, a, b, count, errors);
+  });
 }
 
 template <class D>
-HWY_INLINE hn::Vec<D> patch_row(D d, const HalfSamplePatch& patch, std::ptrdiff_t at) {
-  const auto between = [&](hn::Vec<D> from, hn::Vec<D> to, std::int16_t share) HWY_ATTR {
-    return hn::Add(from, hn::MulFixedPoint15(hn::Sub(to, from), hn::Set(d, share)));
-  };
-  const auto& [corners, right, down] = patch;
-  return between(between(hn::LoadU(d, corners[0] + at), hn::LoadU(d, corners[1] + at), right),
-                 between(hn::LoadU(d, corners[2] + at), hn::LoadU(d, corners[3] + at), right),
-                 down);
+HWY_INLINE hn::Vec<D> between(hn::Vec<D> from, hn::Vec<D> to, hn::Vec<D> share) {
+  return hn::Add(from, hn::MulFixedPoint15(hn::Sub(to, from), share));
+}
+
+/// Reads a patch's rows. Offsets in whole quarter pixels often need only some of the corners.
+template <int Side, class D>
+HWY_INLINE void read_patch(D d, const HalfSamplePatch& patch, std::ptrdiff_t stride, Sample* out) {
+  const auto [upper_left, upper_right, lower_left, lower_right] = patch.corners;
+  const auto right = hn::Set(d, patch.right);
+  const auto down = hn::Set(d, patch.down);
+  if (patch.right != 0 && patch.down != 0) {
+    for (std::ptrdiff_t y = 0, at = 0; y < Side; ++y, at += stride) {
+      const auto upper =
+          between<D>(hn::LoadU(d, upper_left + at), hn::LoadU(d, upper_right + at), right);
+      const auto lower =
+          between<D>(hn::LoadU(d, lower_left + at), hn::LoadU(d, lower_right + at), right);
+      hn::Store(between<D>(upper, lower, down), d, out + y * Side);
+    }
+    return;
+  }
+  const Sample* other = patch.down != 0 ? lower_left : upper_right;
+  for (std::ptrdiff_t y = 0, at = 0; y < Side; ++y, at += stride) {
+    hn::Store(
+        between<D>(hn::LoadU(d, upper_left + at), hn::LoadU(d, other + at), hn::Or(right, down)), d,
+        out + y * Side);
+  }
 }
 
 template <int Side>
-HWY_INLINE std::array<float, 3> patch_errors_of_side(ConstView source,
-                                                     const std::array<HalfSamplePatch, 2>& patches,
-                                                     std::ptrdiff_t patch_stride) {
+HWY_INLINE void add_patch_errors_of_side(ConstView source,
+                                         const std::array<HalfSamplePatch, 2>& patches,
+                                         std::ptrdiff_t patch_stride, PatchErrors& errors) {
   const hn::FixedTag<Sample, Side> d;
+  alignas(16) std::array<std::array<Sample, Side * Side>, 2> rows;
+  read_patch<Side>(d, patches[0], patch_stride, rows[0].data());
+  read_patch<Side>(d, patches[1], patch_stride, rows[1].data());
   ProductSum<decltype(d)> first_sum;
   ProductSum<decltype(d)> second_sum;
   ProductSum<decltype(d)> mean_sum;
   for (int y = 0; y < Side; ++y) {
     const auto wanted = hn::LoadU(d, source.row(y));
-    const auto first = hn::Sub(patch_row(d, patches[0], y * patch_stride), wanted);
-    const auto second = hn::Sub(patch_row(d, patches[1], y * patch_stride), wanted);
+    const auto first = hn::Sub(hn::Load(d, &rows[0][y * Side]), wanted);
+    const auto second = hn::Sub(hn::Load(d, &rows[1][y * Side]), wanted);
     const auto mean = hn::ShiftRight<1>(hn::Add(first, second));
     first_sum.add(first, first);
     second_sum.add(second, second);
     mean_sum.add(mean, mean);
   }
-  return {first_sum.total(), second_sum.total(), mean_sum.total()};
+  errors[0] += first_sum.total();
+  errors[1] += second_sum.total();
+  errors[2] += mean_sum.total();
 }
 
-std::array<float, 3> patch_errors(ConstView source, const std::array<HalfSamplePatch, 2>& patches,
-                                  std::ptrdiff_t patch_stride, int side) {
-  return side == 8 ? patch_errors_of_side<8>(source, patches, patch_stride)
-                   : patch_errors_of_side<4>(source, patches, patch_stride);
+void add_patch_errors(ConstView source, const std::array<HalfSamplePatch, 2>& patches,
+                      std::ptrdiff_t patch_stride, int side, PatchErrors& errors) {
+  if (side == 8) {
+    add_patch_errors_of_side<8>(source, patches, patch_stride, errors);
+  } else {
+    add_patch_errors_of_side<4>(source, patches, patch_stride, errors);
+  }
 }
 
-/// Multiplies square matrices, four rows at a time to hide the latency of the additions.
+/// Multiplies square matrices, eight rows at a time to hide the latency of the additions.
 template <int Size, class D>
 HWY_INLINE void multiply(D d, const float* left, const float* right, float* out) {
-  for (int row = 0; row < Size; row += 4) {
+  constexpr int rows = std::min(Size, 8);
+  for (int top = 0; top < Size; top += rows) {
     for (int x = 0; x < Size; x += lane_count(d)) {
-      auto sum0 = hn::Zero(d);
-      auto sum1 = hn::Zero(d);
-      auto sum2 = hn::Zero(d);
-      auto sum3 = hn::Zero(d);
+      std::array<hn::Vec<D>, rows> sums;
+      for (int row = 0; row < rows; ++row) sums[row] = hn::Zero(d);
       for (int k = 0; k < Size; ++k) {
         const auto line = hn::LoadU(d, right + k * Size + x);
-        sum0 = hn::MulAdd(hn::Set(d, left[row * Size + k]), line, sum0);
-        sum1 = hn::MulAdd(hn::Set(d, left[(row + 1) * Size + k]), line, sum1);
-        sum2 = hn::MulAdd(hn::Set(d, left[(row + 2) * Size + k]), line, sum2);
-        sum3 = hn::MulAdd(hn::Set(d, left[(row + 3) * Size + k]), line, sum3);
+#pragma GCC unroll 8
+        for (int row = 0; row < rows; ++row) {
+          sums[row] = hn::MulAdd(hn::Set(d, left[(top + row) * Size + k]), line, sums[row]);
+        }
       }
-      hn::StoreU(sum0, d, out + row * Size + x);
-      hn::StoreU(sum1, d, out + (row + 1) * Size + x);
-      hn::StoreU(sum2, d, out + (row + 2) * Size + x);
-      hn::StoreU(sum3, d, out + (row + 3) * Size + x);
+      for (int row = 0; row < rows; ++row) hn::StoreU(sums[row], d, out + (top + row) * Size + x);
     }
   }
 }
@@ -153,6 +184,21 @@ float transform(ConstView source, ConstView prediction, int log_size, const Basi
   constexpr std::array by_size{transform_of_size<4>, transform_of_size<8>, transform_of_size<16>,
                                transform_of_size<32>};
   return by_size[log_size - smallest_transform_log](source, prediction, across, down, coefficients);
+}
+
+int last_above(const float* coefficients, const std::int16_t* ranks, int count, float least) {
+  const hn::CappedTag<float, 8> d;
+  const hn::RebindToSigned<decltype(d)> whole;
+  const hn::Rebind<std::int16_t, decltype(d)> narrow;
+  const auto none = hn::Set(whole, -1);
+  auto last = none;
+  for (int i = 0; i < count; i += lane_count(d)) {
+    const auto above =
+        hn::RebindMask(whole, hn::Gt(hn::Abs(hn::LoadU(d, coefficients + i)), hn::Set(d, least)));
+    last = hn::Max(last,
+                   hn::IfThenElse(above, hn::PromoteTo(whole, hn::LoadU(narrow, ranks + i)), none));
+  }
+  return hn::GetLane(hn::MaxOfLanes(whole, last));
 }
 
 template <int Side, int... Tap>
@@ -197,7 +243,7 @@ void add_wiener_products(ConstView decoded, ConstView source, int limit, int sid
 }
 
 SearchKernels search_kernel_table() {
-  return {square_errors, patch_errors, transform, add_wiener_products};
+  return {square_errors, add_patch_errors, transform, last_above, add_wiener_products};
 }
 
 #endif

@@ -19,6 +19,9 @@ struct HalfSamplePatch {
   std::int16_t down;
 };
 
+/// Squared errors against two patches, and against their mean.
+using PatchErrors = std::array<float, 3>;
+
 /// The inputs of the loop filter's taps, then what the filter ought to add.
 inline constexpr int wiener_terms = wiener_tap_count + 1;
 inline constexpr int wiener_product_count = wiener_terms * (wiener_terms + 1) / 2;
@@ -28,13 +31,15 @@ using WienerProducts = std::array<std::array<float, 8>, wiener_product_count>;
 struct SearchKernels {
   /// The squared error of each of `count` squares of side 4 or 8 that lie side by side.
   void (*square_errors)(ConstView a, ConstView b, int side, int count, float* errors);
-  /// The squared errors of a square of side 4 or 8 against two patches, and against their mean.
-  std::array<float, 3> (*patch_errors)(ConstView source,
-                                       const std::array<HalfSamplePatch, 2>& patches,
-                                       std::ptrdiff_t patch_stride, int side);
+  /// For a square of side 4 or 8.
+  void (*add_patch_errors)(ConstView source, const std::array<HalfSamplePatch, 2>& patches,
+                           std::ptrdiff_t patch_stride, int side, PatchErrors& errors);
   /// Transforms source minus prediction, and returns the sum of the coefficients' magnitudes.
   float (*transform)(ConstView source, ConstView prediction, int log_size,
                      const BasisMatrix& across, const BasisMatrix& down, float* coefficients);
+  /// The highest rank of a coefficient whose magnitude is above `least`, or -1. The count is a
+  /// multiple of 16.
+  int (*last_above)(const float* coefficients, const std::int16_t* ranks, int count, float least);
   /// Adds `weight` times the products over a square of side 4 or 8.
   void (*add_wiener_products)(ConstView decoded, ConstView source, int limit, int side,
                               float weight, WienerProducts& products);

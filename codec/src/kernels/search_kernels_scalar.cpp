@@ -22,8 +22,8 @@ int between(int from, int to, int share) {
   return from + (((to - from) * share + (1 << 14)) >> 15);
 }
 
-std::array<float, 3> patch_errors(ConstView source, const std::array<HalfSamplePatch, 2>& patches,
-                                  std::ptrdiff_t patch_stride, int side) {
+void add_patch_errors(ConstView source, const std::array<HalfSamplePatch, 2>& patches,
+                      std::ptrdiff_t patch_stride, int side, PatchErrors& totals) {
   std::array<int, 3> sums{};
   for (int y = 0; y < side; ++y) {
     for (int x = 0; x < side; ++x) {
@@ -39,7 +39,7 @@ std::array<float, 3> patch_errors(ConstView source, const std::array<HalfSampleP
       for (int k = 0; k < 3; ++k) sums[k] += errors[k] * errors[k];
     }
   }
-  return {static_cast<float>(sums[0]), static_cast<float>(sums[1]), static_cast<float>(sums[2])};
+  for (int k = 0; k < 3; ++k) totals[k] += static_cast<float>(sums[k]);
 }
 
 float transform(ConstView source, ConstView prediction, int log_size, const BasisMatrix& across,
@@ -58,6 +58,14 @@ float transform(ConstView source, ConstView prediction, int log_size, const Basi
     magnitudes += std::abs(sum);
   }
   return static_cast<float>(magnitudes);
+}
+
+int last_above(const float* coefficients, const std::int16_t* ranks, int count, float least) {
+  int last = -1;
+  for (int i = 0; i < count; ++i) {
+    if (std::abs(coefficients[i]) > least) last = std::max<int>(last, ranks[i]);
+  }
+  return last;
 }
 
 void add_wiener_products(ConstView decoded, ConstView source, int limit, int side, float weight,
@@ -83,7 +91,7 @@ void add_wiener_products(ConstView decoded, ConstView source, int limit, int sid
 }  // namespace
 
 SearchKernels scalar_search_kernels() {
-  return {square_errors, patch_errors, transform, add_wiener_products};
+  return {square_errors, add_patch_errors, transform, last_above, add_wiener_products};
 }
 
 }  // namespace kdt

@@ -28,4 +28,11 @@ Picture MeshDecoder::decode(RangeReader& reader, bool key, BitLedger& ledger) {
   return warps ? warp(mesh_, width_, height_) : interpolate(mesh_, width_, height_);
 }
 
+MeshStep MeshDecoder::last_step() const {
+  MeshStep step{mesh_.shape, 1, {}, mesh_.width, mesh_.height};
+  for (const ColourVertex& vertex : mesh_.vertices)
+    step.steps.push_back({1.0 * vertex.step.x, 1.0 * vertex.step.y});
+  return step;
+}
+
 }  // namespace kdt

@@ -16,6 +16,7 @@ class MeshDecoder final : public PictureDecoder {
 
   Picture decode(RangeReader& reader, bool key, BitLedger& ledger) override;
   const GridDelaunay& mesh() const override { return mesh_.shape; }
+  MeshStep last_step() const override;
 
  private:
   ColourMesh mesh_;

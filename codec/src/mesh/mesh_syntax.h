@@ -13,8 +13,6 @@
 namespace kdt {
 
 struct MeshSettings {
-  static constexpr int largest_lattice = 8;
-
   int luma_step = 1;
   int chroma_step = 1;
   /// Vertices are born on multiples of this, or on the right or bottom border.

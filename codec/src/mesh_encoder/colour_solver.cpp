@@ -19,12 +19,15 @@ struct ColourSolver::Equations {
   std::array<Eigen::VectorXd, 3> target;
 };
 
-ColourSolver::ColourSolver(const GridDelaunay& shape, const MomentTables& tables)
+ColourSolver::ColourSolver(const GridDelaunay& shape, const MomentTables& tables,
+                           const std::vector<bool>& left_out)
     : equations_(std::make_unique<Equations>()) {
   const int count = shape.id_limit();
   equations_->target.fill(Eigen::VectorXd::Zero(count));
   std::array<std::vector<Eigen::Triplet<double>>, 2> entries;
   for (const auto& triangle : shape.triangles()) {
+    if (!left_out.empty() && std::ranges::all_of(triangle, [&](int id) { return left_out[id]; }))
+      continue;
     const TriangleMoments moments = tables.moments(
         {shape.point(triangle[0]), shape.point(triangle[1]), shape.point(triangle[2])});
     for (int k = 0; k < 3; ++k) {

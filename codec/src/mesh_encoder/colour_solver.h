@@ -17,7 +17,9 @@ class ColourSolver {
     double stiffness;
   };
 
-  ColourSolver(const GridDelaunay& shape, const MomentTables& tables);
+  /// The equations of vertices that are marked in `left_out` are incomplete, which saves time.
+  ColourSolver(const GridDelaunay& shape, const MomentTables& tables,
+               const std::vector<bool>& left_out = {});
   ~ColourSolver();
 
   /// Improves `colours`, which is by id. Those marked in `pinned` stay as they are.

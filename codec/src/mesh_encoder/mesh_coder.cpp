@@ -245,8 +245,9 @@ void MeshCoder::code_fitted(RangeWriter& writer, const AnalysedFrame& item, bool
     key_error_per_bit_ = fitter.error_per_bit();
     newborn = mesh_.ids();
   }
+  // Colours that are too cheap mislead their neighbours' predictions, so bits count for less here.
   LevelChooser chooser(mesh_, newborn, source, tables, syntax_.settings(),
-                       fitter.error_per_bit() * 0.6F);
+                       fitter.error_per_bit() * 0.6);
   syntax_.code_colours(writer, mesh_, newborn, key,
                        [&](const ColourQuestion& question) { return chooser.choose(question); });
 }

@@ -28,14 +28,15 @@ MeshFitter::MeshFitter(const ColourMesh& previous, const std::vector<GridPoint>&
       shape_(previous.shape),
       colours_(shape_.id_limit()),
       survivor_(shape_.id_limit()),
-      stirred_(shape_.id_limit()) {
+      restless_(shape_.id_limit()),
+      worths_(shape_.id_limit()) {
   std::vector<GridDelaunay::Vertex> moves;
   for (const int id : previous.ids()) {
     colours_[id] = to_real(previous.vertices[id].colour);
     survivor_[id] = !key_;
     if (key_ || steps[id] == GridPoint{}) continue;
     moves.push_back({id, {shape_.point(id).x + steps[id].x, shape_.point(id).y + steps[id].y}});
-    stirred_[id] = true;
+    restless_[id] = true;
   }
   shape_.move(moves);
   for (const int id : std::vector(shape_.waiting().begin(), shape_.waiting().end())) {
@@ -50,8 +51,8 @@ ShapeChange MeshFitter::fit() {
     const int plenty = std::min(3 * goal_.vertices, max_colour_vertices);
     while (seed(0, std::min(shape_.size() / 2, plenty - shape_.size())) > 0) solve_colours();
   } else {
-    const double least_error = (key_ ? 0.7 : 2) * birth_bits * goal_.error_per_bit;
-    for (int round = 0; round < (key_ ? 40 : 3); ++round) {
+    const double least_error = (key_ ? 1 : 4) * birth_bits * goal_.error_per_bit;
+    for (int round = 0; round < (key_ ? 40 : 2); ++round) {
       const int added = seed(least_error, max_colour_vertices - shape_.size());
       solve_colours();
       if (added * 100 <= shape_.size()) break;
@@ -60,10 +61,10 @@ ShapeChange MeshFitter::fit() {
   const int most_vertices = goal_.vertices > 0 ? goal_.vertices : max_colour_vertices;
   for (int round = 0;; ++round) {
     const int excess = shape_.size() - std::max(most_vertices, corner_count);
-    const int batch = shape_.size() / 10 + 1;
+    const int batch = shape_.size() / (key_ ? 10 : 5) + 1;
     const int removed =
         excess > 0 || by_count ? prune(std::min(batch, excess), true) : prune(batch, false);
-    if (round % 2 == 1 || removed < batch) nudge();
+    if (key_ ? round % 3 == 2 || removed < batch : round == 1) nudge();
     solve_colours();
     if (removed * 100 <= shape_.size() && removed >= excess) break;
   }
@@ -171,39 +172,50 @@ int MeshFitter::seed(double least_error, int most) {
     const int id = shape_.id_limit();
     shape_.insert(id, seed.place, seed.hint);
     colours_.push_back(to_real(colour_at(*source_, seed.place)));
-    stirred_.push_back(true);
-    shape_.neighbours(id, ring_);
-    for (const int other : ring_) stirred_[other] = true;
+    restless_.push_back(true);
+    worths_.emplace_back();
+    stir(id);
     ++added;
   }
   return added;
 }
 
+/// Marks the neighbours of a vertex that comes, goes or moves.
+void MeshFitter::stir(int id) {
+  shape_.neighbours(id, ring_);
+  for (const int other : ring_) {
+    // Survivors have had their turn: moving one costs more than a newborn neighbour can save.
+    restless_[other] = restless_[other] || !is_survivor(other);
+    worths_[other].reset();
+  }
+}
+
 void MeshFitter::solve_colours() {
   std::vector<bool> pinned = survivor_;
   pinned.resize(colours_.size());
-  ColourSolver(shape_, *tables_).solve(colours_, pinned);
+  ColourSolver(shape_, *tables_, pinned).solve(colours_, pinned);
+  if (key_) std::ranges::fill(worths_, std::nullopt);
 }
 
 /// Removes the vertices that earn least, no two of them neighbours, and returns how many.
 int MeshFitter::prune(int most, bool regardless_of_worth) {
   std::vector<std::pair<double, int>> profits;
   for (int id = corner_count; id < shape_.id_limit() && most > 0; ++id) {
-    if (!shape_.contains(id) || !(stirred_[id] || regardless_of_worth)) continue;
-    const double profit = worth(id).error - bits(id) * goal_.error_per_bit;
+    if (!shape_.contains(id)) continue;
+    std::optional<double>& known = worths_[id];
+    if (!known) known = worth(id).error;
+    const double profit = *known - bits(id) * goal_.error_per_bit;
     if (profit < 0 || regardless_of_worth) profits.emplace_back(profit, id);
   }
   std::ranges::sort(profits);
   // A cheap vertex that has to wait must not be overtaken by a much dearer one.
   profits.resize(std::min<std::size_t>(profits.size(), 2 * std::max(most, 0)));
-  std::vector<bool> stale(shape_.id_limit());
   int removed = 0;
   double last_profit = 0;
   for (const auto& [profit, id] : profits) {
     if (removed == most) break;
-    if (stale[id]) continue;
-    shape_.neighbours(id, ring_);
-    for (const int other : ring_) stale[other] = stirred_[other] = true;
+    if (!worths_[id]) continue;
+    stir(id);
     shape_.remove(id);
     last_profit = profit;
     ++removed;
@@ -216,7 +228,7 @@ int MeshFitter::prune(int most, bool regardless_of_worth) {
 
 void MeshFitter::nudge() {
   for (int id = corner_count; id < shape_.id_limit(); ++id) {
-    if (shape_.contains(id) && stirred_[id]) nudge(id);
+    if (shape_.contains(id) && restless_[id]) nudge(id);
   }
 }
 
@@ -250,6 +262,9 @@ void MeshFitter::nudge(int id) {
   }
   shape_.move({&chosen, 1});
   colours_[id] = best.best_colour;
+  worths_[id] = best.error;
+  restless_[id] = chosen.point != start;
+  if (restless_[id]) stir(id);
 }
 
 ShapeChange MeshFitter::change() const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "mesh/mesh_syntax.h"
@@ -43,6 +44,7 @@ class MeshFitter {
   bool occupied(GridPoint point, int hint) const;
 
   int seed(double least_error, int most);
+  void stir(int id);
   void solve_colours();
   int prune(int most, bool regardless_of_worth);
   void nudge();
@@ -58,8 +60,10 @@ class MeshFitter {
   /// All by id.
   std::vector<Colour3> colours_;
   std::vector<bool> survivor_;
-  /// Near something that has changed. The rest of the mesh is left alone.
-  std::vector<bool> stirred_;
+  /// Something near has changed since the vertex was last nudged. The rest is left alone.
+  std::vector<bool> restless_;
+  /// What the vertex was worth when last asked. Nothing if that is out of date.
+  std::vector<std::optional<double>> worths_;
   /// The neighbours of the vertex that worth() was last asked about.
   std::vector<int> ring_;
 };

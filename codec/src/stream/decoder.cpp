@@ -8,6 +8,7 @@
 #include "hybrid/hybrid_decoder.h"
 #include "kdt/codec.h"
 #include "mesh/mesh_decoder.h"
+#include "stream/in_between.h"
 #include "stream/scaling.h"
 #include "stream/wireframe.h"
 
@@ -51,9 +52,13 @@ struct Decoder::State {
 
   std::optional<Picture> decode(const OpenedPacket& packet) {
     RangeReader reader(packet.coded);
+    const double bits_at_start = reader.bits_so_far();
     BitLedger ledger(reader, statistics.bytes_by_part);
     try {
-      return pictures->decode(reader, packet.marks.key, ledger);
+      Picture picture = pictures->decode(reader, packet.marks.key, ledger);
+      // The whole packet is booked as framing later, so take off what has another name.
+      statistics.bytes_by_part["framing"] -= (reader.bits_so_far() - bits_at_start) / 8;
+      return picture;
     } catch (const InvalidStream&) {
       return std::nullopt;
     }
@@ -70,6 +75,8 @@ struct Decoder::State {
   std::unique_ptr<PictureDecoder> pictures;
   DecodeStatistics statistics;
 
+  /// The last two pictures given, the later first. The earlier is null after a fault.
+  std::array<std::shared_ptr<const Picture>, 2> recent;
   /// Unknown after a restart.
   std::optional<std::uint32_t> next_number = 0;
   bool awaiting_key = true;
@@ -105,6 +112,7 @@ void Decoder::push(Packet packet, const Emit<Frame>& emit) {
   const bool skipped =
       !joined && marks.frame_number != state.next_number.value_or(marks.frame_number);
   if (state.packets_lost || skipped) {
+    state.recent = {};
     state.report_fault(fmt::format("the frames from {:.3f} s to {:.3f} s are damaged or missing",
                                    seconds(state.intact_until_us), seconds(packet.time_us)));
   }
@@ -119,8 +127,7 @@ void Decoder::push(Packet packet, const Emit<Frame>& emit) {
   statistics.key_frames += marks.key;
   statistics.packet_bytes += std::ssize(packet.bytes);
   statistics.vertices += state.pictures->mesh().size();
-  statistics.bytes_by_part["checksums"] +=
-      static_cast<double>(packet.bytes.size() - opened->coded.size());
+  statistics.bytes_by_part["framing"] += static_cast<double>(packet.bytes.size());
   if (picture->width() != state.format.width || picture->height() != state.format.height) {
     picture = scale_picture(*picture, state.format.width, state.format.height);
   }
@@ -128,9 +135,9 @@ void Decoder::push(Packet packet, const Emit<Frame>& emit) {
     const VideoFormat& coded = state.header.format;
     draw_wireframe(state.pictures->mesh(), coded.width, coded.height, *picture);
   }
-  emit({std::make_shared<Picture>(std::move(*picture)), statistics.frames++, packet.time_us,
-        packet.duration_us, state.format.colour, std::move(packet.sound), std::ssize(packet.bytes),
-        marks.key});
+  state.recent = {std::make_shared<Picture>(std::move(*picture)), state.recent[0]};
+  emit({state.recent[0], statistics.frames++, packet.time_us, packet.duration_us,
+        state.format.colour, std::move(packet.sound), std::ssize(packet.bytes), marks.key});
 }
 
 void Decoder::flush(const Emit<Frame>& /*emit*/) {
@@ -145,7 +152,16 @@ void Decoder::flush(const Emit<Frame>& /*emit*/) {
   }
 }
 
+Picture Decoder::picture_between(double fraction) const {
+  const auto& [later, earlier] = state_->recent;
+  if (!later) throw UsageError("no frame has been decoded yet");
+  if (!(fraction >= 0 && fraction <= 1)) throw UsageError("the fraction must be from 0 to 1");
+  if (!earlier || state_->awaiting_key) return *later;
+  return kdt::picture_between(*earlier, *later, state_->pictures->last_step(), fraction);
+}
+
 void Decoder::restart() {
+  state_->recent = {};
   state_->next_number.reset();
   state_->awaiting_key = true;
   state_->packets_lost = state_->ended = false;

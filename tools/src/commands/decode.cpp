@@ -1,4 +1,5 @@
 #include <cmath>
+#include <numeric>
 #include <tuple>
 
 #include <fmt/core.h>
@@ -13,6 +14,35 @@ std::int64_t parse_microseconds(const std::string& text) {
   return std::llround(std::min(parse_seconds(text), 1e12) * 1e6);
 }
 
+/// "25", "29.97" or "30000/1001".
+Rational parse_rate(const std::string& text) {
+  const std::size_t slash = text.find('/');
+  const double rate = parse_number(text.substr(0, slash)) /
+                      (slash == std::string::npos ? 1 : parse_number(text.substr(slash + 1)));
+  if (!(rate >= 0.001 && rate <= 1000)) throw UsageError("expected a rate from 0.001 to 1000");
+  // Thousandths, unless it is one of television's rates.
+  const double nominal = rate * 1001 / 1000;
+  if (rate > 1 && std::abs(nominal - std::round(nominal)) < 1e-4)
+    return {static_cast<int>(std::lround(nominal)) * 1000, 1001};
+  const auto thousandths = static_cast<int>(std::lround(rate * 1000));
+  const int common = std::gcd(thousandths, 1000);
+  return {thousandths / common, 1000 / common};
+}
+
+class SlowMotion final : public Stage<Frame, Frame> {
+ public:
+  explicit SlowMotion(int factor) : factor_(factor) {}
+
+  void push(Frame frame, const Emit<Frame>& emit) override {
+    frame.time_us *= factor_;
+    frame.duration_us *= factor_;
+    emit(std::move(frame));
+  }
+
+ private:
+  int factor_;
+};
+
 class DecodeCommand final : public Command {
  public:
   void declare(Options& options) override {
@@ -21,6 +51,8 @@ class DecodeCommand final : public Command {
     options.example("Make a video that browsers play", "kdt decode junction.kdt -o junction.mp4");
     options.example("Cut out ten seconds",
                     "kdt decode junction.kdt -o event.mp4 --start 1:30 --duration 10");
+    options.example("Watch a near miss in slow motion",
+                    "kdt decode junction.kdt -o slow.mp4 --start 8 --duration 3 --slow 4");
     options.example("See the mesh", "kdt decode junction.kdt -o mesh.mp4 --wireframe");
     options.argument("IN.kdt", input_, "The file to decode");
     options.value("output,o", "OUT", output_, "The video to write, or - for Y4M on standard output")
@@ -46,16 +78,33 @@ class DecodeCommand final : public Command {
           std::tie(decoder.width, decoder.height) = parse_size(text);
         },
         "Draw mesh-mode files at this size, and scale hybrid ones to it");
+    options.custom(
+        "fps", "RATE", [this](const std::string& text) { read_.frame_rate = parse_rate(text); },
+        "Frames a second; those in between are made by moving the mesh");
+    options.value("slow", "N", slowness_, "Play this many times slower, smoothly and without sound")
+        .range(1, 100);
   }
 
   void run(Context& context) override {
     VideoWriter::check_name(output_);
     read_.decoder.threads = context.threads();
     read_.decoder.warn = Context::warnings();
+    std::optional<Rational> shown_rate = read_.frame_rate;
+    if (slowness_ > 1) {
+      if (!shown_rate) shown_rate = ArchiveReader(input_).format().frame_rate;
+      const std::int64_t faster = std::int64_t{shown_rate->numerator} * slowness_;
+      if (faster > INT32_MAX)
+        throw UsageError("this file's frame rate cannot be multiplied; add --fps");
+      read_.frame_rate = {static_cast<int>(faster), shown_rate->denominator};
+      read_.sound = false;
+    }
     const auto source = context.with_progress(std::make_unique<ArchiveReader>(input_, read_));
-    const auto writer = context.create_video(output_, source->format());
+    VideoFormat format = source->format();
+    format.frame_rate = shown_rate.value_or(format.frame_rate);
+    const auto writer = context.create_video(output_, format);
+    SlowMotion slow_motion(slowness_);
     Graph graph;
-    graph.from(*source).into(*writer);
+    graph.from(*source).then(slow_motion).into(*writer);
     context.run(graph);
   }
 
@@ -63,6 +112,7 @@ class DecodeCommand final : public Command {
   std::string input_;
   std::string output_;
   ArchiveReadOptions read_;
+  int slowness_ = 1;
 };
 
 }  // namespace

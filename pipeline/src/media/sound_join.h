@@ -1,0 +1,12 @@
+#pragma once
+
+#include <span>
+
+#include "kdt/frame.h"
+
+namespace kdt {
+
+/// The sound of several frames, as it would be carried by one at `time_us`. Null if they have none.
+std::shared_ptr<const Sound> join_sound(std::span<const Frame> frames, std::int64_t time_us);
+
+}  // namespace kdt
