@@ -23,3 +23,5 @@ kdt_add_test(traffic
     traffic/stages_test.cpp
     traffic/tracker_test.cpp
   LIBRARIES kdt::sample kdt::traffic)
+
+kdt_add_test(motion SOURCES motion/motion_test.cpp LIBRARIES kdt::motion)
