@@ -39,8 +39,8 @@ constexpr const char* scene = R"({"kdt_scene": 1, "width": 160, "height": 120, "
 
 TEST_CASE("clock times are read as they are written") {
   using kdt::study::ClockTime;
-  for (const char* text : {"2024-02-29T23:59:30", "2024/02/29 23:59:30.4", "20240229T235930Z",
-                           "2024-02-29 23:59:30+02:00"}) {
+  for (const char* text : {"2024-02-29T23:59:30", "29.02.2024 23:59:30", "2024/02/29 23:59:30.4",
+                           "20240229T235930Z", "2024-02-29 23:59:30+02:00"}) {
     CHECK(ClockTime::parse(text).text(31) == "2024-03-01 00:00:01");
   }
   CHECK(ClockTime::parse("8:30").text(5) == "08:30:05");

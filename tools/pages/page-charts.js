@@ -19,7 +19,9 @@ function roundTicks(low, high, count, wholeNumbers) {
 function logTicks(low, high) {
   const ticks = [];
   for (let power = Math.floor(Math.log10(low)); 10 ** power <= high; ++power) {
-    for (const factor of [1, 2, 5]) ticks.push(Number((factor * 10 ** power).toPrecision(1)));
+    for (const factor of high / low > 100 ? [1] : [1, 2, 5]) {
+      ticks.push(Number((factor * 10 ** power).toPrecision(1)));
+    }
   }
   return ticks.filter((tick) => tick >= low && tick <= high);
 }

@@ -118,7 +118,10 @@ class OutputFile::Stream final : std::streambuf {
 OutputFile::OutputFile(std::string name, const OutputRules& rules)
     : name_(std::move(name)), path_(name_) {
   if (name_.empty()) throw UsageError("an output's name is empty");
-  if (name_ == "-") return;
+  // These stand for a descriptor, even when it leads to an ordinary file.
+  if (name_ == "-" || name_ == "/dev/stdout" || name_ == "/dev/stderr" ||
+      name_.starts_with("/dev/fd/"))
+    return;
   std::error_code error;
   const fs::file_status status = fs::status(name_, error);
   if (fs::is_directory(status)) {

@@ -66,11 +66,11 @@ class StripSummer {
   void sum(const Plane& a, const Plane& b, int top, std::vector<Moments>& blocks) {
     sum_columns(a.row(top), b.row(top), a.width(), a_.data(), b_.data(), squares_.data(),
                 products_.data());
-    for (std::size_t block = 0; block < blocks.size(); ++block) {
-      const auto four = [x = 4 * block](const std::vector<std::int32_t>& columns) {
+    for (std::size_t x = 0; x < 4 * blocks.size(); x += 4) {
+      const auto four = [x](const std::vector<std::int32_t>& columns) {
         return columns[x] + columns[x + 1] + columns[x + 2] + columns[x + 3];
       };
-      blocks[block] = {four(a_), four(b_), four(squares_), four(products_)};
+      blocks[x / 4] = {four(a_), four(b_), four(squares_), four(products_)};
     }
   }
 

@@ -32,7 +32,10 @@ void replace_all(std::string& text, std::string_view from, std::string_view to) 
 /// Appends what follows an opening quote at `at`, and moves past the closing one.
 bool read_quoted(std::string_view line, std::size_t& at, std::string& cell) {
   for (++at; at < line.size(); ++at) {
-    if (line[at] == '"' && !line.substr(++at).starts_with('"')) return true;
+    if (line[at] == '"') {
+      ++at;
+      if (!line.substr(at).starts_with('"')) return true;
+    }
     cell += line[at];
   }
   return false;
@@ -121,7 +124,7 @@ std::string column_key(std::string_view name) {
   std::string text(name.substr(0, name.find_first_of("([", 1)));
   for (const std::string_view space : wide_spaces) replace_all(text, space, "");
   std::erase_if(text, [](char c) {
-    return !(c & 0x80) && !is_digit(c) && !(lower(c) >= 'a' && lower(c) <= 'z');
+    return !(c & 0x80) && !is_digit(c) && (lower(c) < 'a' || lower(c) > 'z');
   });
   return lower(text);
 }
@@ -140,8 +143,8 @@ bool looks_like_formula(std::string_view text) {
 }
 
 bool is_missing(std::string_view cell) {
-  constexpr std::array words{""sv,    "-"sv,    "na"sv,   "n/a"sv, "#n/a"sv,
-                             "nan"sv, "null"sv, "none"sv, "\\n"sv};
+  constexpr std::array words{""sv,    "-"sv,    "na"sv,   "n/a"sv,  "#n/a"sv,
+                             "nan"sv, "null"sv, "none"sv, R"(\n)"sv};
   return cell.size() <= 4 && std::ranges::find(words, lower(cell)) != words.end();
 }
 

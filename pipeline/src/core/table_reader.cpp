@@ -164,6 +164,7 @@ struct TableReader::State {
 
   bool is_comment() const {
     const std::string_view text = trim_cell(line.text);
+    if (text == "```") return true;  // The end of a table that was copied from Markdown.
     if (!text.starts_with('#')) return false;
     // A row may start with an id such as "#12".
     const std::size_t count = std::ranges::count(text, separator) + 1;

@@ -15,6 +15,7 @@
 namespace kdt {
 namespace {
 
+// NOLINTBEGIN(modernize-raw-string-literal): these are numbers, though some spell letters.
 namespace id {
 constexpr std::string_view ebml = "\x1a\x45\xdf\xa3";
 constexpr std::string_view segment = "\x18\x53\x80\x67";
@@ -30,6 +31,7 @@ constexpr std::string_view media_type = "\x46\x60";
 constexpr std::string_view file_data = "\x46\x5c";
 constexpr std::string_view file_uid = "\x46\xae";
 }  // namespace id
+// NOLINTEND(modernize-raw-string-literal)
 
 std::string big_endian(std::uint64_t value, int bytes) {
   std::string text;

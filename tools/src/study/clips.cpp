@@ -52,7 +52,8 @@ void cut(const std::deque<Frame>& frames, VideoFormat format, const OutputFolder
 
 }  // namespace
 
-void cut_clips(VideoSource& video, const OutputFolder& folder, Json& recording) {
+void cut_clips(VideoSource& video, const OutputFolder& folder, Json& recording,
+               const std::function<bool()>& should_stop) {
   const VideoFormat& format = video.format();
   std::optional<Frame> frame = video.next();
   if (!frame) return;
@@ -68,6 +69,7 @@ void cut_clips(VideoSource& video, const OutputFolder& folder, Json& recording) 
     const double from_s = time_s - seconds_before_event;
     while (!frames.empty() && frames.front().time_s() < from_s) frames.pop_front();
     for (; frame && frame->time_s() <= time_s + seconds_after_event; frame = video.next()) {
+      if (should_stop()) return;
       if (frame->time_s() < from_s) continue;
       frame->picture =
           std::make_shared<Picture>(shrink(*frame->picture, format.pixel_aspect, clip_side));

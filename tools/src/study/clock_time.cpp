@@ -47,12 +47,17 @@ class Scanner {
   std::string_view rest_;
 };
 
+/// With dots the day may come first. With slashes nobody could tell it from the month.
 double read_date(Scanner& text) {
-  const std::chrono::year year(text.number(4, 9999));
+  const bool day_first = text.digits_ahead() <= 2;
+  const int first = text.number(4, 9999);
   text.skip_one_of("-/.");
   const std::chrono::month month(text.number(2, 12));
   text.skip_one_of("-/.");
-  const std::chrono::year_month_day date(year, month, std::chrono::day(text.number(2, 31)));
+  if (day_first && text.digits_ahead() != 4) Scanner::fail();
+  const int last = day_first ? text.number(4, 9999) : text.number(2, 31);
+  const std::chrono::year_month_day date(std::chrono::year(day_first ? last : first), month,
+                                         std::chrono::day(day_first ? first : last));
   if (!date.ok()) Scanner::fail();
   return std::chrono::sys_days(date).time_since_epoch().count() * seconds_a_day;
 }
@@ -86,7 +91,8 @@ std::string read_zone(Scanner& text) {
 ClockTime ClockTime::parse(const std::string& text) {
   Scanner scanner(text);
   ClockTime time;
-  time.has_date = scanner.digits_ahead() == 4 || scanner.digits_ahead() == 8;
+  const std::size_t digits = scanner.digits_ahead();
+  time.has_date = digits == 4 || digits == 8 || text.substr(digits).starts_with('.');
   if (time.has_date) {
     time.seconds = read_date(scanner);
     if (!scanner.skip_one_of("T _")) Scanner::fail();

@@ -81,7 +81,11 @@ void StudyReport::write(const std::vector<std::string>& videos) {
     if (name == "-" || !std::filesystem::is_regular_file(path, ignored)) continue;
     const auto video = context_.with_progress(
         cli::open_video(path, {.threads = context_.threads(), .sound = false}));
-    cut_clips(*video, page_.folder(), recording);
+    // The Ctrl-C that ended a live analysis asked for this report, and does not cut it short.
+    const bool was_interrupted = cli::Context::interrupted();
+    const auto should_stop = [&] { return !was_interrupted && cli::Context::interrupted(); };
+    cut_clips(*video, page_.folder(), recording, should_stop);
+    if (should_stop()) cli::Context::warn("interrupted; the study's later events have no clips");
     break;
   }
   page_.write(Json::array({std::move(recording)}));
