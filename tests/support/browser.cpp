@@ -13,13 +13,6 @@ namespace {
 
 using Json = nlohmann::json;
 
-std::string browser_program() {
-  for (const char* name : {"chromium", "chromium-browser"}) {
-    if (is_installed(name)) return name;
-  }
-  return {};
-}
-
 std::string query(const std::string& selector) {
   return fmt::format("document.querySelector({})", Json(selector).dump());
 }
@@ -32,8 +25,6 @@ std::string file_address(const std::string& path) {
 
 }  // namespace
 
-bool Browser::installed() { return !browser_program().empty(); }
-
 Browser::Browser(const std::string& path) {
   std::array<int, 2> ends{};
   if (::socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0) {
@@ -41,8 +32,8 @@ Browser::Browser(const std::string& path) {
   }
   socket_ = ends[0];
   Arguments arguments = words(
-      browser_program() +
-      " --headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
+      "chromium --headless --disable-gpu --disable-quic --no-first-run "
+      "--disable-background-networking"
       " --disable-component-update --disable-sync --mute-audio --window-size=1280,1000"
       " --remote-debugging-pipe");
   arguments.push_back("--user-data-dir=" + folder_ / "profile");

@@ -12,14 +12,12 @@ namespace kdt::test {
 
 /// A page in headless Chromium, driven through its DevTools pipe.
 ///
-///     if (!Browser::installed()) return skip("Chromium is not installed");
+///     if (skipped_without("chromium")) return;
 ///     Browser page(folder / "report.html");
 ///     page.click("#events th");
 ///     CHECK(page.problems().empty());
 class Browser {
  public:
-  static bool installed();
-
   /// Returns once the page has loaded.
   explicit Browser(const std::string& path);
   ~Browser();

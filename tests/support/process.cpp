@@ -77,11 +77,11 @@ Arguments words(const std::string& line) {
   return {std::istream_iterator<std::string>(stream), std::istream_iterator<std::string>()};
 }
 
-bool is_installed(const std::string& program) {
-  return run(Folder(), {"sh", "-c", "command -v \"$0\"", program}).status == 0;
+bool skipped_without(const std::string& program) {
+  if (run(Folder(), {"sh", "-c", "command -v \"$0\"", program}).status == 0) return false;
+  std::printf("SKIPPED: %s is not on the PATH\n", program.c_str());
+  return true;
 }
-
-void skip(const std::string& reason) { std::printf("SKIPPED: %s\n", reason.c_str()); }
 
 bool eventually(const std::function<bool()>& condition, double timeout_s) {
   const auto deadline = std::chrono::steady_clock::now() + std::chrono::duration<double>(timeout_s);

@@ -49,10 +49,8 @@ std::string ffmpeg(const Folder& folder, Arguments arguments);
 /// Splits at spaces: run_kdt(folder, words("encode in.mp4 -o out.kdt")).
 Arguments words(const std::string& line);
 
-bool is_installed(const std::string& program);
-
-/// Makes CTest list the test as skipped. Return from the test after it.
-void skip(const std::string& reason);
+/// If the program is not on the PATH, makes CTest list the test as skipped; the test then returns.
+bool skipped_without(const std::string& program);
 
 /// Polls until the condition holds; false if it still does not after the time given.
 bool eventually(const std::function<bool()>& condition, double timeout_s = 60);

@@ -38,7 +38,7 @@ WebCamera::WebCamera(std::string file)
   sockaddr_in local{.sin_family = AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};
   socklen_t size = sizeof local;
   auto* generic = reinterpret_cast<sockaddr*>(&local);
-  if (::bind(listener_, generic, size) != 0 || ::listen(listener_, 8) != 0 ||
+  if (listener_ < 0 || ::bind(listener_, generic, size) != 0 || ::listen(listener_, 8) != 0 ||
       ::getsockname(listener_, generic, &size) != 0) {
     throw std::runtime_error("cannot listen on loopback");
   }

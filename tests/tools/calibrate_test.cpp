@@ -65,7 +65,7 @@ TEST_CASE("calibrate fits a table of points, names the wrong one and draws the g
 }
 
 TEST_CASE("points, a mask and a line clicked on the page make a scene") {
-  if (!Browser::installed()) return skip("Chromium is not installed");
+  if (skipped_without("chromium")) return;
   const Folder folder;
   const std::string video = "<script>alert(1)<b>.y4m";
   make_video(folder, video);

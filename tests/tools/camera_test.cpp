@@ -69,7 +69,7 @@ TEST_CASE("an HTTP camera that stalls is reconnected and the gap stays") {
 }
 
 TEST_CASE("an RTSP camera that stalls is reconnected and the gap stays") {
-  if (!is_installed("mediamtx")) return skip("the RTSP server mediamtx is not on the PATH");
+  if (skipped_without("mediamtx")) return;
   const Folder folder;
   const int port = WebCamera().port();
   folder.write("server.yml", fmt::format("rtspAddress: 127.0.0.1:{}\nrtspTransports: [tcp]\nrtmp: "

@@ -44,7 +44,7 @@ TEST_CASE("compare gives a peer what the ffmpeg command gives it and says when w
   CHECK(x264["points"][1]["bytes"] > peer["bytes"].get<int>() - 300);
   CHECK_THAT(folder.read("points.csv"), Contains("x264,27," + x264["points"][1]["bytes"].dump()));
 
-  if (!Browser::installed()) return skip("Chromium is not installed");
+  if (skipped_without("chromium")) return;
   Browser page(folder / "page.html");
   CHECK(page.text("h1") == "Codecs on <i>.y4m");
   CHECK_THAT(page.text("#verdicts"), Contains("kdt mesh loses to x264"));
@@ -55,7 +55,7 @@ TEST_CASE("compare gives a peer what the ffmpeg command gives it and says when w
 }
 
 TEST_CASE("the quality page shows charts and the worst frames and where the bits went") {
-  if (!Browser::installed()) return skip("Chromium is not installed");
+  if (skipped_without("chromium")) return;
   const Folder folder;
   make_clip(folder, "a.mp4", h264, 10);
   REQUIRE(run_kdt(folder, words("encode a.mp4 -o <script>.kdt --preset fast")).status == 0);
@@ -75,7 +75,7 @@ TEST_CASE("the quality page shows charts and the worst frames and where the bits
 }
 
 TEST_CASE("the quality page pools a long video and copes with a perfect one") {
-  if (!Browser::installed()) return skip("Chromium is not installed");
+  if (skipped_without("chromium")) return;
   const Folder folder;
   make_clip(folder, "a.y4m", "-pix_fmt yuv420p", 4500, "size=16x16:rate=25");
   REQUIRE(run_kdt(folder, words("report a.y4m a.y4m -o page.html")).status == 0);

@@ -90,7 +90,7 @@ TEST_CASE("a study replaces only its own files and only when told to") {
 }
 
 TEST_CASE("the study page sorts and plays clips and keeps text as text") {
-  if (!Browser::installed()) return skip("Chromium is not installed");
+  if (skipped_without("chromium")) return;
   const Folder folder;
   const std::string hostile = "</script><img/src=x/onerror=alert(1)>{{x}}";
   folder.write("<script>.csv", near_misses(3, 4, "=1+1" + hostile, hostile));
@@ -120,7 +120,7 @@ TEST_CASE("the study page sorts and plays clips and keeps text as text") {
 }
 
 TEST_CASE("a day of 5000 events is shown a page at a time beside an earlier study") {
-  if (!Browser::installed()) return skip("Chromium is not installed");
+  if (skipped_without("chromium")) return;
   const Folder folder;
   folder.write("day.csv", near_misses(5000, 17));
   folder.write("old.csv", near_misses(50));
@@ -147,7 +147,7 @@ TEST_CASE("a day of 5000 events is shown a page at a time beside an earlier stud
 }
 
 TEST_CASE("a study without conflicts is still a page") {
-  if (!Browser::installed()) return skip("Chromium is not installed");
+  if (skipped_without("chromium")) return;
   const Folder folder;
   make_clip(folder, "video.mp4", h264 + "-metadata creation_time=2024-05-01T08:30:00Z", 5);
   must(folder, "overlay video.mp4 --report s.html");

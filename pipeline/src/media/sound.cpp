@@ -75,13 +75,14 @@ SoundCollector::SoundCollector(const AVFormatContext& context, bool wanted)
 void SoundCollector::place_lead_in(int track, std::int64_t end_us) {
   const SoundTracks::Track& source = tracks_->tracks[track];
   constexpr int usual_samples = 1024;
-  for (auto packet = waiting_.rbegin(); packet != waiting_.rend(); ++packet) {
-    if (packet->track != track) continue;
-    const std::int64_t ticks = packet->data->duration;
+  for (std::size_t index = waiting_.size(); index > 0; --index) {
+    Waiting& packet = waiting_[index - 1];
+    if (packet.track != track) continue;
+    const std::int64_t ticks = packet.data->duration;
     end_us = clamp_time(
         end_us - (ticks > 0 ? to_microseconds(ticks, source.time_base)
                             : to_microseconds(usual_samples, {1, source.parameters->sample_rate})));
-    packet->time_us = end_us;
+    packet.time_us = end_us;
   }
 }
 

@@ -20,10 +20,11 @@ std::array<double, 3> corner_rgb(const kdt::Frame& frame, bool left) {
   const int x = left ? picture.width() / 8 : picture.width() * 7 / 8;
   const int y = picture.height() / 8;
   const bool full = frame.colour.full_range;
-  const double luma =
-      full ? picture.planes[0].row(y)[x] : (picture.planes[0].row(y)[x] - 16) * 255 / 219.0;
+  const int stored = picture.planes[0].row(y)[x];
+  const double luma = full ? stored : (stored - 16) * 255 / 219.0;
   const auto chroma = [&](int plane) {
-    return (picture.planes[plane].row(y / 2)[x / 2] - 128) * (full ? 1 : 255 / 224.0);
+    const int sample = picture.planes[plane].row(y / 2)[x / 2];
+    return (sample - 128) * (full ? 1 : 255 / 224.0);
   };
   const double red_share = frame.colour.matrix == 1 ? 0.2126 : 0.299;
   const double blue_share = frame.colour.matrix == 1 ? 0.0722 : 0.114;

@@ -18,6 +18,19 @@ class Command {
   virtual void run(Context& context) = 0;
 };
 
+std::unique_ptr<Command> make_batch_command();
+std::unique_ptr<Command> make_calibrate_command();
+std::unique_ptr<Command> make_compare_command();
+std::unique_ptr<Command> make_conflicts_command();
+std::unique_ptr<Command> make_decode_command();
+std::unique_ptr<Command> make_encode_command();
+std::unique_ptr<Command> make_graph_command();
+std::unique_ptr<Command> make_info_command();
+std::unique_ptr<Command> make_overlay_command();
+std::unique_ptr<Command> make_report_command();
+std::unique_ptr<Command> make_sample_command();
+std::unique_ptr<Command> make_study_command();
+
 struct CommandEntry {
   std::string_view name;
   std::string_view summary;

@@ -23,11 +23,12 @@ std::string wrap(const std::string& text, std::size_t indent) {
     std::istringstream words(line);
     std::size_t column = indent;
     for (std::string word; words >> word; column += word.size()) {
-      if (column > indent && ++column + word.size() > page_width) {
+      if (column > indent && column + 1 + word.size() > page_width) {
         page.append("\n").append(indent, ' ');
         column = indent;
       } else if (column > indent) {
         page += ' ';
+        ++column;
       }
       page += word;
     }

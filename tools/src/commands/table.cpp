@@ -4,19 +4,6 @@
 
 namespace kdt::cli {
 
-std::unique_ptr<Command> make_batch_command();
-std::unique_ptr<Command> make_calibrate_command();
-std::unique_ptr<Command> make_compare_command();
-std::unique_ptr<Command> make_overlay_command();
-std::unique_ptr<Command> make_decode_command();
-std::unique_ptr<Command> make_encode_command();
-std::unique_ptr<Command> make_info_command();
-std::unique_ptr<Command> make_conflicts_command();
-std::unique_ptr<Command> make_graph_command();
-std::unique_ptr<Command> make_report_command();
-std::unique_ptr<Command> make_sample_command();
-std::unique_ptr<Command> make_study_command();
-
 std::span<const CommandEntry> command_table() {
   static const std::vector<CommandEntry> table{
       {"encode", "Compress a video into a .kdt file", make_encode_command},

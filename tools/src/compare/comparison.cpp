@@ -154,7 +154,8 @@ Comparison run_comparison(const Clip& clip, const std::vector<Contender>& conten
 void match_sizes(const Clip& clip, Comparison& comparison) {
   constexpr double near_enough = 0.03;
   const std::vector<Trial>& first = comparison.results.front().trials;
-  const auto bytes = static_cast<double>(first[(first.size() - 1) / 2].bytes);
+  const Trial& middle = first[(first.size() - 1) / 2];
+  const auto bytes = static_cast<double>(middle.bytes);
   for (Result& result : comparison.results) {
     std::vector<Trial> trials = result.trials;
     for (int attempt = 0; attempt < 2; ++attempt) {

@@ -126,7 +126,7 @@ void QualityPage::keep_if_bad(MeasuredFrame frame) {
   } else if (error_of(frame) > error_of(*neighbour)) {
     *neighbour = std::move(frame);
   }
-  std::ranges::stable_sort(worst_, std::greater(), error_of);
+  std::ranges::sort(worst_, std::greater(), error_of);
   if (worst_.size() > worst_frames_shown) worst_.pop_back();
 }
 
