@@ -48,9 +48,9 @@ void ArchiveWriter::push(Packet packet) {
 void ArchiveWriter::flush() { state_->container.flush(); }
 
 struct ArchiveReader::State {
-  State(const std::string& file, const ArchiveReadOptions& read_options)
+  State(const std::string& file, ArchiveReadOptions read_options)
       : path(file),
-        options(read_options),
+        options(std::move(read_options)),
         container(file, {options.decoder.threads, options.sound, options.decoder.warn}),
         decoder(open_decoder(file, container, options.decoder)),
         format(decoder.format()) {

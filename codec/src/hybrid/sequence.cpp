@@ -49,7 +49,8 @@ std::unique_ptr<CodedPicture> Sequence::begin_picture(Coder& coder, PictureHeade
     require(header.tier >= 0 && header.tier < tier_count, "a picture has an impossible tier");
   }
   if (!tiers_[header.tier]) {
-    tiers_[header.tier] = tiers_[last_tier_].value_or(TierMemory{{}, {}, {.qp = 32}});
+    const auto& donor = tiers_[last_tier_];
+    tiers_[header.tier] = std::make_unique<TierMemory>(donor ? *donor : TierMemory{.header = {.qp = 32}});
   }
   last_tier_ = header.tier;
   PictureHeader& last = tiers_[header.tier]->header;

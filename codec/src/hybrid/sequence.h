@@ -1,7 +1,6 @@
 #pragma once
 
 #include <memory>
-#include <optional>
 #include <vector>
 
 #include "hybrid/coded_picture.h"
@@ -71,7 +70,7 @@ class Sequence {
   int last_leap_ = 1;
   std::int64_t pictures_begun_ = 0;
 
-  std::array<std::optional<TierMemory>, tier_count> tiers_;
+  std::array<std::unique_ptr<TierMemory>, tier_count> tiers_;
   int last_tier_ = 0;
   Bits<2> repeats_{BitModel::expecting(8), BitModel()};
   bool last_repeats_ = false;

@@ -16,6 +16,20 @@ std::vector<WienerTaps> kernel_taps(const WienerFilters& filters) {
   return result;
 }
 
+/// `filtered` has a bit for each plane of each cell that is to be copied.
+void copy_back(const Image& spare, const Grid<std::uint8_t>& filtered, Image& image) {
+  for (int row = 0; row < filtered.rows(); ++row) {
+    for (int column = 0; column < filtered.columns(); ++column) {
+      for (int plane = 0; filtered(column, row) >> plane != 0; ++plane) {
+        if ((filtered(column, row) >> plane & 1) == 0) continue;
+        const int side = cell_side >> subsampling_shift(plane);
+        copy_samples(spare.planes[plane].at(column * side, row * side), {side, side},
+                     image.planes[plane].at(column * side, row * side));
+      }
+    }
+  }
+}
+
 }  // namespace
 
 int wiener_class(ConstView cell, int picture_qp) {
@@ -58,16 +72,7 @@ void apply_wiener(const std::array<WienerFilters, 3>& filters, CodedPicture& pic
       }
     }
   });
-  for (int row = 0; row < filtered.rows(); ++row) {
-    for (int column = 0; column < filtered.columns(); ++column) {
-      for (int plane = 0; filtered(column, row) >> plane != 0; ++plane) {
-        if ((filtered(column, row) >> plane & 1) == 0) continue;
-        const int side = cell_side >> subsampling_shift(plane);
-        copy_samples(spare.planes[plane].at(column * side, row * side), {side, side},
-                     picture.image.planes[plane].at(column * side, row * side));
-      }
-    }
-  }
+  copy_back(spare, filtered, picture.image);
 }
 
 }  // namespace kdt

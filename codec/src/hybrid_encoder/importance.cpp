@@ -194,19 +194,20 @@ void weigh_groups(std::span<PictureGroup* const> groups, int frames_beyond,
     first.background_importance =
         Grid<float>(cells_covering(luma.width()), cells_covering(luma.height()), 1);
   }
-  for (auto picture = pictures.rbegin(); picture != pictures.rend(); ++picture) {
+  std::ranges::reverse(pictures);
+  for (const PlannedPicture* picture : pictures) {
     Heirs heirs;
     for (int k = 0; k < 2; ++k) {
-      const SourcePointer& reference = (*picture)->references[k];
+      const SourcePointer& reference = picture->references[k];
       const auto found = reference ? by_serial.find(reference->serial) : by_serial.end();
       if (found != by_serial.end()) heirs.references[k] = &found->second->importance;
     }
-    if (first.background && (*picture)->tier <= 1) {
+    if (first.background && picture->tier <= 1) {
       heirs.background = &first.background_importance;
-      heirs.background_errors = match_cells((*picture)->source->luma(), background.planes[0],
+      heirs.background_errors = match_cells(picture->source->luma(), background.planes[0],
                                             {{}, std::numeric_limits<float>::infinity()});
     }
-    pass_on(**picture, heirs, inherited);
+    pass_on(*picture, heirs, inherited);
   }
   for (PlannedPicture& picture : first.pictures) smooth(picture.importance);
   if (first.background) smooth(first.background_importance);

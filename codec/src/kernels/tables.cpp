@@ -36,7 +36,7 @@ std::array<MotionTaps, phase_count> make_motion_taps() {
   return table;
 }
 
-/// Catmull-Rom, or a linear interpolation of samples that were smoothed by 1 2 1. Both are exact.
+/// Catmull-Rom, or a linear interpolation of samples that were smoothed by 1 2 1. In integers.
 std::array<IntraTaps, phase_count> make_intra_taps(bool smoothing) {
   std::array<IntraTaps, phase_count> table{};
   for (int p = 0; p < phase_count; ++p) {
