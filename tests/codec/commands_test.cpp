@@ -69,6 +69,7 @@ TEST_CASE_METHOD(Archive, "info describes a file, and verifying finds damage") {
   CHECK(facts["mode"] == "hybrid");
   CHECK(facts["sound_tracks"] == 1);
   CHECK(nlohmann::json::parse(kdt("info silent.mp4 --json").out)["codec"] == "h264");
+  CHECK(kdt("info a.kdt").err.empty());
   CHECK(kdt("info a.kdt --verify").status == 0);
 
   REQUIRE(kdt("encode silent.mp4 -o b.kdt --gop 10 --preset fast").status == 0);
@@ -76,6 +77,7 @@ TEST_CASE_METHOD(Archive, "info describes a file, and verifying finds damage") {
   SECTION("a flipped byte") { bytes[bytes.size() / 2] ^= 0x10; }
   SECTION("a cut") { bytes.resize(bytes.size() * 2 / 3); }
   folder.write("b.kdt", bytes);
+  CHECK_THAT(kdt("info b.kdt").err, Contains("damaged or cut short"));
   const Outcome verified = kdt("info b.kdt --verify");
   CHECK(verified.status == 1);
   CHECK_THAT(verified.err, Contains("b.kdt") && Contains("missing"));

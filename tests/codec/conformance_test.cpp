@@ -29,6 +29,8 @@ std::vector<Recipe> recipes() {
   return {{"hybrid", 139, 77, 44, {.crf = 28, .preset = Preset::slow, .gop = 36}},
           {"hybrid-live", 96, 64, 24, {.crf = 33, .live = true}},
           {"hybrid-fine", 40, 24, 4, {.crf = 2}},
+          {"hybrid-large", 264, 200, 20, {.crf = 46, .disabled_tools = {"deblocking"}}},
+          {"mesh-births", 96, 64, 6, {.mode = CodecMode::mesh, .crf = 24}},
           {"mesh-fit", 75, 51, 8, {.mode = CodecMode::mesh, .crf = 38, .gop = 6}},
           {"mesh-sobel", 75, 51, 8, {.mode = CodecMode::mesh, .selection = Selection::sobel}}};
 }

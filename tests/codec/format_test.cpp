@@ -131,6 +131,12 @@ TEST_CASE("damage is reported with its times, and decoding resumes at the next k
     end_lost = 10;
     expected = "from 0.000 s to 0.400 s";
   }
+  SECTION("a start that was cut off") {
+    coded.packets.erase(coded.packets.begin(), coded.packets.begin() + 20);
+    for (Packet& packet : coded.packets) packet.time_us -= 800'000;
+    first_lost = 0;
+    expected = "cut out before 0.000 s";
+  }
   SECTION("a missing end") {
     coded.packets.resize(13);
     end_lost = 30;

@@ -50,7 +50,8 @@ std::unique_ptr<CodedPicture> Sequence::begin_picture(Coder& coder, PictureHeade
   }
   if (!tiers_[header.tier]) {
     const auto& donor = tiers_[last_tier_];
-    tiers_[header.tier] = std::make_unique<TierMemory>(donor ? *donor : TierMemory{.header = {.qp = 32}});
+    tiers_[header.tier] =
+        std::make_unique<TierMemory>(donor ? *donor : TierMemory{.header = {.qp = 32}});
   }
   last_tier_ = header.tier;
   PictureHeader& last = tiers_[header.tier]->header;

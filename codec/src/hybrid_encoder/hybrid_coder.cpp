@@ -33,10 +33,12 @@ HybridCoder::HybridCoder(const VideoFormat& format, const EncoderOptions& option
       sequence_(width_, height_),
       crf_(rate_.crf(0, {})) {}
 
-float HybridCoder::still_error() const { return static_cast<float>(error_per_bit_at(crf_)); }
+float HybridCoder::still_error() const {
+  return static_cast<float>(settings_.error_per_bit_at(crf_));
+}
 
 void HybridCoder::push(AnalysedFrame item, const Emit<Packet>& emit) {
-  if (const auto repeat = lookahead_.push(std::move(item), error_per_bit_at(crf_))) {
+  if (const auto repeat = lookahead_.push(std::move(item), settings_.error_per_bit_at(crf_))) {
     Packet packet = repeat_packet(*repeat);
     rate_.observe(false, 1, packet.bytes.size(), crf_);
     rate_.spend(1, packet.bytes.size(), static_cast<double>(packet.duration_us) / 1e6);
@@ -47,7 +49,7 @@ void HybridCoder::push(AnalysedFrame item, const Emit<Packet>& emit) {
 }
 
 void HybridCoder::flush(const Emit<Packet>& emit) {
-  lookahead_.close(error_per_bit_at(crf_));
+  lookahead_.close(settings_.error_per_bit_at(crf_));
   code_ready_groups(emit);
 }
 
@@ -66,7 +68,7 @@ void HybridCoder::rehearse() {
     const double crf = next_crf();
     if (round > 0 && std::abs(crf - crf_) < 1.5) return;
     crf_ = crf;
-    lookahead_.weigh(error_per_bit_at(crf_));
+    lookahead_.weigh(settings_.error_per_bit_at(crf_));
     rate_.forget();
     for (const PictureGroup& group : lookahead_.groups()) {
       const auto packets = code_group(group, crf_, false);
@@ -81,7 +83,7 @@ void HybridCoder::code_ready_groups(const Emit<Packet>& emit) {
   for (; lookahead_.is_ready(); lookahead_.pop()) {
     if (rate_.active() && !std::exchange(rehearsed_, true)) rehearse();
     crf_ = next_crf();
-    lookahead_.weigh(error_per_bit_at(crf_));
+    lookahead_.weigh(settings_.error_per_bit_at(crf_));
     const PictureGroup& group = lookahead_.groups().front();
     std::vector<Packet> packets = code_group(group, crf_, true);
     rate_.observe(group.is_key(), static_cast<int>(packets.size()), bytes_in(packets), crf_);
@@ -94,7 +96,7 @@ void HybridCoder::code_ready_groups(const Emit<Packet>& emit) {
 
 /// Each packet holds the pictures that must be decoded before its frame can be shown.
 std::vector<Packet> HybridCoder::code_group(const PictureGroup& group, double crf, bool for_real) {
-  const double error_per_bit = error_per_bit_at(crf);
+  const double error_per_bit = settings_.error_per_bit_at(crf);
   std::vector<const SourcePicture*> in_display_order(group.pictures.size());
   std::ranges::transform(group.pictures, in_display_order.begin(),
                          [](const PlannedPicture& plan) { return plan.source.get(); });

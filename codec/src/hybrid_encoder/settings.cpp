@@ -38,6 +38,7 @@ HybridSettings::HybridSettings(const EncoderOptions& options)
     filter_radius = 2;
     inter_trials = intra_trials = transform_trials = 1;
     impatience = 3;
+    crf_offset = -1.2;
     least_motion_gain = 3;
     search_reach = 2;
     bend_pixels = 0;
@@ -74,6 +75,9 @@ std::vector<std::string> HybridSettings::tool_names() {
   return names;
 }
 
-double error_per_bit_at(double crf) { return 85 * std::exp2((crf - 23) / 2.45); }
+double HybridSettings::error_per_bit_at(double crf) const {
+  // Fitted to x264's PSNR at the same CRF.
+  return 85 * std::exp2((crf + crf_offset - 23) / 2.45);
+}
 
 }  // namespace kdt

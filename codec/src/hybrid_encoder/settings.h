@@ -19,6 +19,9 @@ struct HybridSettings {
   explicit HybridSettings(const EncoderOptions& options);
   static std::vector<std::string> tool_names();
 
+  /// The squared error, in 8-bit samples, that one bit must remove from a picture that nothing
+  /// refers to.
+  double error_per_bit_at(double crf) const;
   /// A threshold for a square, as this preset applies it.
   float limit(Threshold threshold, int log_size) const {
     return impatience *
@@ -69,10 +72,8 @@ struct HybridSettings {
   int transform_trials = 2;
   /// Scales the thresholds below which a search gives up early.
   float impatience = 1;
+  /// Makes up for some of the PSNR that giving up early loses at a given CRF.
+  double crf_offset = 0;
 };
-
-/// The squared error, in 8-bit samples, that one bit must remove from a picture that nothing
-/// refers to.
-double error_per_bit_at(double crf);
 
 }  // namespace kdt

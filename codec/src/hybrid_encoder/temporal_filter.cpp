@@ -86,8 +86,9 @@ class CellBlend {
     for (int y = 0; y < Side; ++y) {
       for (int x = 0; x < Side; ++x) {
         const int i = y * Side + x;
-        out.row(y)[x] =
-            static_cast<Sample>(static_cast<float>(own_[i]) + differences_[i] / weights_[i] + 0.5F);
+        // Never negative, so the cast rounds; unlike lround(), it vectorises.
+        const float half_above = static_cast<float>(own_[i]) + differences_[i] / weights_[i] + 0.5F;
+        out.row(y)[x] = static_cast<Sample>(half_above);
       }
     }
   }

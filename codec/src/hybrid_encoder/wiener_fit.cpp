@@ -15,6 +15,7 @@ namespace {
 
 using Taps = WienerFilters::Taps;
 using Column = Eigen::Matrix<double, wiener_tap_count, 1>;
+using WholeColumn = Eigen::Matrix<int, wiener_tap_count, 1>;
 using Square = Eigen::Matrix<double, wiener_tap_count, wiener_tap_count>;
 constexpr double tap_unit = 1.0 / (1 << WienerFilters::tap_fraction_bits);
 
@@ -48,9 +49,7 @@ struct Statistics {
   }
   double gain(const Column& taps) const { return taps.dot(2 * target - gram * taps); }
   double gain(const Taps& taps) const {
-    return gain(Column(
-        Eigen::Map<const Eigen::Matrix<int, wiener_tap_count, 1>>(taps.data()).cast<double>() *
-        tap_unit));
+    return gain(Column(Eigen::Map<const WholeColumn>(taps.data()).cast<double>() * tap_unit));
   }
 };
 
@@ -186,8 +185,7 @@ class PlaneFit {
       }
     }
     Taps result;
-    std::transform(taps.begin(), taps.end(), result.begin(),
-                   [](double tap) { return static_cast<int>(tap); });
+    Eigen::Map<WholeColumn>(result.data()) = taps.cast<int>();
     return result;
   }
 

@@ -19,7 +19,7 @@ namespace hn = hwy::HWY_NAMESPACE;
 /// Calls `run` with a tag for the widest vector of samples that divides the width.
 template <class Run>
 HWY_INLINE void with_lanes_for(int width, Run run) {
-  if (width % 16 == 0) {
+  if (width % 16 == 0) {  // NOLINT(bugprone-branch-clone): alike where vectors are narrow
     run(hn::CappedTag<Sample, 16>());
   } else if (width % 8 == 0) {
     run(hn::CappedTag<Sample, 8>());

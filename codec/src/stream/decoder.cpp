@@ -17,6 +17,14 @@ namespace {
 
 double seconds(std::int64_t time_us) { return static_cast<double>(time_us) / 1e6; }
 
+std::string describe_gap(std::int64_t from_us, std::int64_t to_us) {
+  // A cut that was made by copying packets closes the gap in the times.
+  if (to_us <= from_us + 1000)
+    return fmt::format("frames were cut out before {:.3f} s", seconds(to_us));
+  return fmt::format("the frames from {:.3f} s to {:.3f} s are damaged or missing",
+                     seconds(from_us), seconds(to_us));
+}
+
 VideoFormat shown_format(VideoFormat format, const DecoderOptions& options) {
   if (options.width == 0 && options.height == 0) return format;
   if (std::min(options.width, options.height) < 1 ||
@@ -113,8 +121,7 @@ void Decoder::push(Packet packet, const Emit<Frame>& emit) {
       !joined && marks.frame_number != state.next_number.value_or(marks.frame_number);
   if (state.packets_lost || skipped) {
     state.recent = {};
-    state.report_fault(fmt::format("the frames from {:.3f} s to {:.3f} s are damaged or missing",
-                                   seconds(state.intact_until_us), seconds(packet.time_us)));
+    state.report_fault(describe_gap(state.intact_until_us, packet.time_us));
   }
   state.next_number = marks.frame_number + 1;
   state.awaiting_key = state.packets_lost = false;

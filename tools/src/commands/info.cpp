@@ -2,6 +2,7 @@
 #include <nlohmann/json.hpp>
 
 #include "cli/command.h"
+#include "format/packet_frame.h"
 #include "format/stream_header.h"
 #include "kdt/archive.h"
 #include "media/container.h"
@@ -23,6 +24,32 @@ struct Tally final : Sink<Item> {
   std::int64_t frames = 0;
   std::int64_t key_frames = 0;
   std::int64_t end_us = 0;
+};
+
+/// A file's packets, checked against their checksums and counters but not decoded.
+class CheckedPackets final : public Source<ContainerPacket> {
+ public:
+  explicit CheckedPackets(ContainerReader& container) : container_(&container) {}
+
+  std::optional<ContainerPacket> next() override {
+    auto packet = container_->next();
+    if (!packet) return packet;
+    const auto opened = open_packet(packet->bytes, next_number_);
+    const PacketMarks marks = opened ? opened->marks : PacketMarks();
+    intact_so_far_ = intact_so_far_ && opened && marks.frame_number == next_number_;
+    ended_ = marks.last;
+    next_number_ = ended_ ? 0 : marks.frame_number + 1;
+    return packet;
+  }
+
+  SourceInfo info() const { return container_->info(); }
+  bool are_whole() const { return intact_so_far_ && ended_; }
+
+ private:
+  ContainerReader* container_;
+  std::uint32_t next_number_ = 0;
+  bool intact_so_far_ = true;
+  bool ended_ = false;
 };
 
 std::string ratio_text(Rational ratio, char between) {
@@ -124,8 +151,9 @@ class InfoCommand final : public Command {
     const ArchiveReader& decoded = *archive;
     const auto source = context.with_progress(std::move(archive));
     ContainerReader container(input_, {context.threads(), false, {}});
+    CheckedPackets packets(container);
     Json facts = verify_ ? describe<Frame>(context, *source, source->format())
-                         : describe<ContainerPacket>(context, container, source->format());
+                         : describe<ContainerPacket>(context, packets, source->format());
     facts["format_version"] = read_stream_header(container.codec_header()).version;
     facts["mode"] = decoded.mode() == CodecMode::mesh ? "mesh" : "hybrid";
     if (verify_) {
@@ -134,6 +162,8 @@ class InfoCommand final : public Command {
       facts["vertices_per_frame"] =
           static_cast<double>(statistics.vertices) / static_cast<double>(statistics.frames);
       facts["bytes_by_part"] = statistics.bytes_by_part;
+    } else if (!packets.are_whole() && !Context::interrupted()) {
+      Context::warn(fmt::format("{}: it is damaged or cut short; --verify tells where", input_));
     }
     return facts;
   }
