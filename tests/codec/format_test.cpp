@@ -43,7 +43,7 @@ TEST_CASE("the range coder returns what it was given, in little more than its en
   std::mt19937 random(GENERATE(range(1, 20)));
   const double chance = std::pow(0.5, 1 + random() % 5);
   std::vector<bool> bits(random() % 2 == 0 ? 20000 : random() % 20);
-  std::generate(bits.begin(), bits.end(), [&] { return random() < chance * std::mt19937::max(); });
+  for (auto&& bit : bits) bit = static_cast<double>(random()) < chance * std::mt19937::max();
   const auto run = [&](auto& coder) {
     BitModel model;
     bool same = true;

@@ -1,6 +1,7 @@
 #include "mesh_encoder/mesh_fitter.h"
 
 #include <cmath>
+#include <tuple>
 
 #include "mesh/render.h"
 #include "mesh_encoder/colour_solver.h"
@@ -45,19 +46,30 @@ MeshFitter::MeshFitter(const ColourMesh& previous, const std::vector<GridPoint>&
 }
 
 ShapeChange MeshFitter::fit() {
-  const bool by_count = key_ && goal_.vertices > 0;
   if (!key_) nudge();
-  if (by_count) {
+  seed_densely();
+  thin_out();
+  if (key_) nudge();
+  return change();
+}
+
+void MeshFitter::seed_densely() {
+  if (key_ && goal_.vertices > 0) {
     const int plenty = std::min(3 * goal_.vertices, max_colour_vertices);
     while (seed(0, std::min(shape_.size() / 2, plenty - shape_.size())) > 0) solve_colours();
-  } else {
-    const double least_error = (key_ ? 1 : 4) * birth_bits * goal_.error_per_bit;
-    for (int round = 0; round < (key_ ? 40 : 2); ++round) {
-      const int added = seed(least_error, max_colour_vertices - shape_.size());
-      solve_colours();
-      if (added * 100 <= shape_.size()) break;
-    }
+    return;
   }
+  // Between key pictures most of the error cannot be removed for the price of one vertex.
+  const double least_error = (key_ ? 1 : 4) * birth_bits * goal_.error_per_bit;
+  for (int round = 0; round < (key_ ? 40 : 2); ++round) {
+    const int added = seed(least_error, max_colour_vertices - shape_.size());
+    solve_colours();
+    if (added * 100 <= shape_.size()) return;
+  }
+}
+
+void MeshFitter::thin_out() {
+  const bool by_count = key_ && goal_.vertices > 0;
   const int most_vertices = goal_.vertices > 0 ? goal_.vertices : max_colour_vertices;
   for (int round = 0;; ++round) {
     const int excess = shape_.size() - std::max(most_vertices, corner_count);
@@ -66,10 +78,8 @@ ShapeChange MeshFitter::fit() {
         excess > 0 || by_count ? prune(std::min(batch, excess), true) : prune(batch, false);
     if (key_ ? round % 3 == 2 || removed < batch : round == 1) nudge();
     solve_colours();
-    if (removed * 100 <= shape_.size() && removed >= excess) break;
+    if (removed * 100 <= shape_.size() && removed >= excess) return;
   }
-  if (key_) nudge();
-  return change();
 }
 
 TriangleMoments MeshFitter::moments(int a, int b, int c) const {
@@ -164,7 +174,8 @@ int MeshFitter::seed(double least_error, int most) {
     const double error = error_of(triangle);
     if (error > least_error + 0.5) seeds.push_back({error, worst_place(triangle), triangle[0]});
   }
-  std::ranges::stable_sort(seeds, std::greater(), &Seed::error);
+  std::ranges::sort(seeds, {},
+                    [](const Seed& of) { return std::tuple(-of.error, of.place, of.hint); });
   int added = 0;
   for (const Seed& seed : seeds) {
     if (added >= most) break;

@@ -43,6 +43,8 @@ class MeshFitter {
   GridPoint worst_place(const GridDelaunay::Triangle& triangle) const;
   bool occupied(GridPoint point, int hint) const;
 
+  void seed_densely();
+  void thin_out();
   int seed(double least_error, int most);
   void stir(int id);
   void solve_colours();

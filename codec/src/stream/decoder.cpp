@@ -1,4 +1,4 @@
-#include <numeric>
+#include <cmath>
 
 #include <fmt/core.h>
 
@@ -162,7 +162,8 @@ void Decoder::flush(const Emit<Frame>& /*emit*/) {
 Picture Decoder::picture_between(double fraction) const {
   const auto& [later, earlier] = state_->recent;
   if (!later) throw UsageError("no frame has been decoded yet");
-  if (!(fraction >= 0 && fraction <= 1)) throw UsageError("the fraction must be from 0 to 1");
+  if (std::isnan(fraction) || fraction < 0 || fraction > 1)
+    throw UsageError("the fraction must be from 0 to 1");
   if (!earlier || state_->awaiting_key) return *later;
   return kdt::picture_between(*earlier, *later, state_->pictures->last_step(), fraction);
 }

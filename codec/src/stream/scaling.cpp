@@ -43,10 +43,9 @@ void scale_plane(const Plane& input, Plane& output) {
   for (int y = 0; y < output.height(); ++y) {
     std::ranges::fill(line, 0);
     for (int row = down[y].first; const float weight : down[y].weights) {
-      std::transform(line.begin(), line.end(), input.row(row++), line.begin(),
-                     [&](float sum, std::uint8_t sample) {
-                       return sum + weight * static_cast<float>(sample);
-                     });
+      const std::uint8_t* samples = input.row(row++);
+      for (std::size_t x = 0; x < line.size(); ++x)
+        line[x] += weight * static_cast<float>(samples[x]);
     }
     for (int x = 0; x < output.width(); ++x) {
       const auto& [first, weights] = across[x];

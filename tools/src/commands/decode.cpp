@@ -19,7 +19,8 @@ Rational parse_rate(const std::string& text) {
   const std::size_t slash = text.find('/');
   const double rate = parse_number(text.substr(0, slash)) /
                       (slash == std::string::npos ? 1 : parse_number(text.substr(slash + 1)));
-  if (!(rate >= 0.001 && rate <= 1000)) throw UsageError("expected a rate from 0.001 to 1000");
+  if (std::isnan(rate) || rate < 0.001 || rate > 1000)
+    throw UsageError("expected a rate from 0.001 to 1000");
   // Thousandths, unless it is one of television's rates.
   const double nominal = rate * 1001 / 1000;
   if (rate > 1 && std::abs(nominal - std::round(nominal)) < 1e-4)

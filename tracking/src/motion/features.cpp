@@ -74,7 +74,7 @@ std::vector<Pixel> select_features(const Plane& luma, int count, Selection selec
     constexpr std::size_t candidates_per_point = 8;
     const std::size_t candidates = std::min(on_edges * candidates_per_point, pixels.size());
     const auto strength = edge_strength(luma, selection);
-    std::ranges::stable_sort(pixels, std::greater(), [&](int i) { return strength.values()[i]; });
+    std::ranges::sort(pixels, {}, [&](int i) { return std::pair(-strength.values()[i], i); });
     draw_to_front(std::span(pixels).first(candidates), on_edges, random);
   }
   draw_to_front(std::span(pixels).subspan(on_edges), total - on_edges, random);
