@@ -32,4 +32,4 @@ kdt_add_library(sample
   src/junction/scenery.cpp
   src/junction/script.cpp)
 target_link_libraries(kdt_sample PUBLIC kdt::core kdt::kinetic)
-target_compile_options(kdt_sample PRIVATE -fno-math-errno)
+target_compile_options(kdt_sample PRIVATE -fno-math-errno -fno-trapping-math)

@@ -17,11 +17,26 @@ Vec surroundings(Vec direction) {
   return mix(grey(0.14f), sky, ramp(direction.z, -0.12f, 0.08f));
 }
 
-/// Compresses highlights and applies a gamma of 2.
-std::uint8_t develop(float light) {
-  const float compressed = 1.3f * light / (1 + 0.5f * light);
-  return static_cast<std::uint8_t>(255 * std::sqrt(std::clamp(compressed, 0.0f, 1.0f)));
-}
+/// Compresses highlights and applies a gamma of 2, in steps of the light up to where it clips.
+class ToneCurve {
+ public:
+  ToneCurve() {
+    for (int step = 0; step < steps; ++step) {
+      const float light = (step + 0.5f) * brightest / steps;
+      levels_[step] = static_cast<std::uint8_t>(255 * std::sqrt(1.3f * light / (1 + 0.5f * light)));
+    }
+  }
+
+  std::uint8_t operator()(float light) const {
+    return levels_[std::clamp(static_cast<int>(light * (steps / brightest)), 0, steps - 1)];
+  }
+
+ private:
+  static constexpr int steps = 8192;
+  static constexpr float brightest = 1.25f;
+
+  std::array<std::uint8_t, steps> levels_{};
+};
 
 }  // namespace
 
@@ -42,6 +57,7 @@ Rgb shade(const Material& material, Vec point, Vec normal, float sunlight) {
                           material.gloss;
   }
   colour = mix(colour, {0.55f, 0.62f, 0.72f}, 0.12f * ramp(distance, 25, 130));
+  static const ToneCurve develop;
   return {develop(colour.x), develop(colour.y), develop(colour.z)};
 }
 

@@ -86,7 +86,10 @@ void Renderer::draw_shadow(const Model& model, const Placement& placement, Vec s
       cast.push_back(view_.project(shadow_of(placement.place(point))));
     }
     for (const auto& [a, b, c] : part.triangles) {
-      if (std::min({cast[a].z, cast[b].z, cast[c].z}) <= 0) continue;
+      // The side that faces the sun casts the whole shadow.
+      const bool unlit =
+          dot(placement.turn(part.normals[a] + part.normals[b] + part.normals[c]), sun) < -1;
+      if (unlit || std::min({cast[a].z, cast[b].z, cast[c].z}) <= 0) continue;
       fill_triangle(cast[a], cast[b], cast[c], whole_, [&](int x, int y, Vec) {
         Sample& sample = at(x, y);
         if (sample.is_ground) sample.colour = sample.shaded;

@@ -32,7 +32,7 @@ constexpr bool within(float value, float low, float high) { return value > low &
 
 /// Goes smoothly from 0 at `from` to 1 at `to`.
 constexpr float ramp(float value, float from, float to) {
-  const float share = std::clamp((value - from) / (to - from), 0.0f, 1.0f);
+  const float share = std::clamp((value - from) * (1 / (to - from)), 0.0f, 1.0f);
   return share * share * (3 - 2 * share);
 }
 

@@ -16,10 +16,10 @@ constexpr double noise_memory_s = 4;
 /// Keeps ratios of dark pixels finite.
 constexpr float luma_floor = 4;
 
-/// Calls `visit(y, x)` for about 2,500 evenly spread pixels.
+/// Calls `visit(y, x)` for about 1,500 evenly spread pixels.
 template <class Visit>
 void for_some_pixels(cv::Size size, Visit visit) {
-  const int step = std::max(1, static_cast<int>(std::sqrt(size.area() / 2500.0)));
+  const int step = std::max(1, static_cast<int>(std::sqrt(size.area() / 1500.0)));
   for (int y = step / 2; y < size.height; y += step) {
     for (int x = step / 2; x < size.width; x += step) visit(y, x);
   }
@@ -64,7 +64,7 @@ cv::Mat1b tone_curve(const LevelPairs& pairs, float gain) {
   }
   std::array<float, bands> corrections{};
   for (int band = 0; band < bands; ++band) {
-    if (errors[band].size() >= 40) corrections[band] = median(errors[band]);
+    if (errors[band].size() >= 25) corrections[band] = median(errors[band]);
   }
   cv::Mat1b curve(1, 256);
   for (int level = 0; level < 256; ++level) {

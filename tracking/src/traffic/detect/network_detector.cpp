@@ -15,7 +15,7 @@ namespace {
 constexpr int longest_input_side = 640;
 constexpr double padding_level = 114;
 /// What one core can feed to a small network in real time, with some to spare.
-constexpr double input_pixels_per_s = 1e6;
+constexpr double input_pixels_per_s = 0.8e6;
 
 /// OpenCV's message without its file names and line breaks.
 std::string cause_of(const cv::Exception& exception) {

@@ -89,7 +89,7 @@ std::vector<Outline> changed_regions(const Difference& difference, const cv::Mat
   cv::min(static_cast<const cv::Mat&>(difference.strength), 2 * Difference::threshold, mask);
   cv::blur(mask, mask, {3, 3});
   mask = mask > Difference::threshold * 1.15;
-  mask.setTo(0, ignored);
+  mask -= ignored;
   cv::morphologyEx(mask, mask, cv::MORPH_CLOSE, square(3));
   std::vector<Outline> outlines;
   cv::findContours(mask, outlines, cv::RETR_EXTERNAL, cv::CHAIN_APPROX_SIMPLE);

@@ -5,6 +5,7 @@
 namespace kdt::traffic {
 namespace {
 
+constexpr double learning_interval_s = 0.09;
 constexpr double review_interval_s = 0.15;
 /// A new region is kept out of the background for this long, to see whether it goes anywhere.
 constexpr double trial_s = 2;
@@ -97,8 +98,11 @@ void Segmenter::segment(Foreground& foreground, double elapsed_s, double jolt_px
   }
   journeys_ = std::move(journeys);
 
-  cv::dilate(held, held, cv::Mat(), {-1, -1}, 2);
-  background_.learn(foreground.planes, held, elapsed_s);
+  since_learning_s_ += elapsed_s;
+  if (since_learning_s_ >= learning_interval_s) {
+    cv::dilate(held, held, cv::Mat(), {-1, -1}, 2);
+    background_.learn(foreground.planes, held, std::exchange(since_learning_s_, 0));
+  }
   since_review_s_ += elapsed_s;
   if (since_review_s_ >= review_interval_s) absorb_still_regions(foreground.planes);
 }

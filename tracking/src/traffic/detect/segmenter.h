@@ -41,6 +41,7 @@ class Segmenter {
   /// For each occupied pixel, how long it has kept the luma in `still_luma_`.
   cv::Mat1f still_s_;
   cv::Mat1b still_luma_;
+  double since_learning_s_ = 0;
   double since_review_s_ = 0;
 };
 

@@ -130,8 +130,27 @@ Steadier::Fit Steadier::follow_corners(const cv::Mat1b& luma, const cv::Matx23d&
   return robust_fit(matches);
 }
 
+bool Steadier::is_at_rest(const cv::Mat1b& luma) const {
+  const cv::Mat& reference = pyramid_.front();
+  const auto unchanged = [&](cv::Point2f corner) {
+    const cv::Rect patch = cv::Rect(cv::Point(corner) - cv::Point(3, 3), cv::Size(7, 7)) &
+                           cv::Rect(0, 0, luma.cols - 1, luma.rows - 1);
+    const double change = cv::norm(luma(patch), reference(patch), cv::NORM_L1);
+    // Less than a shift of a quarter of a pixel would make, either across or down.
+    return change <
+           0.25 * std::min(
+                      cv::norm(reference(patch + cv::Point(1, 0)), reference(patch), cv::NORM_L1),
+                      cv::norm(reference(patch + cv::Point(0, 1)), reference(patch), cv::NORM_L1));
+  };
+  return 2 * std::ranges::count_if(corners_, unchanged) > std::ssize(corners_);
+}
+
 std::optional<cv::Matx23d> Steadier::measure(const cv::Mat1b& luma) {
   if (corners_.size() < fewest_corners) return std::nullopt;
+  if (is_at_rest(luma)) {
+    motion_ = cv::Matx23d::eye();
+    return std::nullopt;
+  }
   Fit fit = follow_corners(luma, motion_);
   if (fit.support < corners_.size() * 2 / 3) {
     const cv::Point shift = best_shift(thumbnail_, thumbnail(luma)) * (luma.cols / thumbnail_.cols);

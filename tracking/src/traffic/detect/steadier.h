@@ -23,6 +23,8 @@ class Steadier {
   std::optional<cv::Matx23d> measure(const cv::Mat1b& luma);
 
  private:
+  /// A quick test that spares most cameras the search.
+  bool is_at_rest(const cv::Mat1b& luma) const;
   Fit follow_corners(const cv::Mat1b& luma, const cv::Matx23d& guess) const;
 
   std::vector<cv::Mat> pyramid_;

@@ -1,0 +1,55 @@
+#!/usr/bin/env bash
+# usage: tools/benchmarks/overlay.sh [VIDEO [MODEL.onnx]]
+#
+# Times kdt overlay on a video, by default the sample, against FFmpeg transcoding it with the same
+# x264 settings, and fails if it takes more than twice as long. With a model it also fails unless
+# the overlay keeps up with the video. Each time is the best of three. It needs build/bin/kdt.
+#
+#   KDT_CLOCK=cpu  judges by processor time spread over the cores, for a machine that is busy
+set -euo pipefail
+# shellcheck source=tools/setup.sh
+source "$(dirname "$0")/../setup.sh"
+
+install_packages test measure
+kdt=$build/bin/kdt
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+
+video=${1:-$work/sample.mp4}
+scene=()
+if [ $# -eq 0 ]; then
+    "$kdt" sample -o "$video" --quiet
+    scene=(--scene "$work/sample-scene.json")
+fi
+
+# seconds COMMAND...
+seconds() {
+    : >"$work/times"
+    for _ in 1 2 3; do
+        /usr/bin/time --format='%e %U %S' --append --output="$work/times" "$@" || return
+    done
+    awk -v clock="${KDT_CLOCK:-wall}" -v cores="$(nproc)" \
+        '{ printf "%.2f\n", clock == "cpu" ? ($2 + $3) / cores : $1 }' "$work/times" | sort -n | head -1
+}
+
+# judge NAME SECONDS PEER PEER_SECONDS LIMIT
+judge() {
+    awk -v name="$1" -v ours="$2" -v peer="$3" -v theirs="$4" -v limit="$5" 'BEGIN {
+        printf "%-19s %6.2f s, %.2f times %s (%.2f s); the limit is %s\n", name, ours, ours / theirs,
+            peer, theirs, limit
+        exit ours > limit * theirs
+    }' || status=1
+}
+
+status=0
+overlay=("$kdt" overlay "$video" "${scene[@]}" -o "$work/overlay.mp4" --force --quiet)
+transcode=$(seconds ffmpeg -nostdin -v error -y -i "file:$video" -c:v libx264 -preset veryfast \
+    -crf 20 -pix_fmt yuv420p "$work/plain.mp4")
+plain=$(seconds "${overlay[@]}")
+judge overlay "$plain" "FFmpeg's time" "$transcode" 2
+if [ $# -gt 1 ]; then
+    length=$(ffprobe -v error -show_entries format=duration -of csv=p=0 "file:$video")
+    with_model=$(seconds "${overlay[@]}" --model "$2")
+    judge "overlay with model" "$with_model" "the video's length" "$length" 1
+fi
+exit $status
