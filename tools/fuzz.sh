@@ -9,7 +9,7 @@ source "$(dirname "$0")/setup.sh"
 
 seconds=${1:?usage: tools/fuzz.sh SECONDS [TARGET...]}
 shift
-[ $# -gt 0 ] || set -- decoder scene table tracks y4m
+[ $# -gt 0 ] || set -- decoder scene stored_tracks table tracks y4m
 sanitized=$build-sanitized
 
 install_packages library build test fuzz

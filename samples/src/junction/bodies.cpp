@@ -58,7 +58,7 @@ std::vector<Vec> cross_section(const Profile& p, float along, float scale) {
     ring.push_back({along * p.size.x / 2, point.y * side, 0.5f + (point.z - 0.5f) * scale});
   };
   for (const Vec point : left) add(point, 1);
-  std::for_each(left.rbegin(), left.rend(), [&](Vec point) { add(point, -1); });
+  for (std::size_t i = left.size(); i > 0; --i) add(left[i - 1], -1);
   return ring;
 }
 

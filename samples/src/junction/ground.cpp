@@ -30,7 +30,7 @@ bool is_marked(float along, float across) {
 Vec asphalt(float x, float y, float off_road) {
   const bool main_road = std::abs(x) > std::abs(y);
   const float along = std::abs(main_road ? x : y);
-  const float across = main_road ? (x < 0 ? -y : y) : (y < 0 ? x : -x);
+  const float across = main_road ? y * std::copysign(1.0f, x) : -x * std::copysign(1.0f, y);
   const float grain = noise(x * 14, y * 14);
   float level = 0.082f + 0.022f * noise(x * 0.2f, y * 0.2f) + 0.012f * noise(x * 1.3f, y * 1.3f) +
                 0.018f * grain;

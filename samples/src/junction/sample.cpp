@@ -47,7 +47,7 @@ class SensorNoise {
   std::vector<std::int16_t> table_;
 };
 
-const SampleOptions& checked(const SampleOptions& options) {
+SampleOptions checked(const SampleOptions& options) {
   if (std::min(options.width, options.height) < 16 ||
       std::max(options.width, options.height) > 4096) {
     throw UsageError("the sample's width and height must be from 16 to 4096");

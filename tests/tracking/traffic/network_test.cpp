@@ -1,3 +1,5 @@
+#include <numbers>
+
 #include <catch2/catch.hpp>
 
 #include "harness.h"
@@ -97,8 +99,9 @@ TEST_CASE("a YOLOX network gets BGR and has its cells decoded") {
   std::vector<float> output(cells * 85);
   // The second cell of the second row at a stride of 16.
   const int start = (64 + 5) * 85;
-  std::ranges::copy(std::array{0.25f, 0.5f, std::log(2.0f), 0.0f, 1.0f, 0.0f, 0.0f, 0.8f},
-                    output.begin() + start);
+  std::ranges::copy(
+      std::array{0.25f, 0.5f, std::numbers::ln2_v<float>, 0.0f, 1.0f, 0.0f, 0.0f, 0.8f},
+      output.begin() + start);
   check_one_car(detect_in_red_picture(network(cells, 85, output, start + 7, -0.01f)));
 }
 

@@ -27,7 +27,9 @@ std::string extension_of(const std::string& name) {
 }
 
 bool holds_json(const std::string& path) {
-  if (path == "-") return false;
+  // A pipe can be read only once.
+  std::error_code ignored;
+  if (!std::filesystem::is_regular_file(path, ignored)) return false;
   TextInput input(path);
   const std::string_view start = input.peek(256);
   const std::size_t first = start.find_first_not_of(" \t\r\n");
@@ -123,7 +125,10 @@ class CalibrateCommand final : public Command {
       throw UsageError("--picture must be a .jpg or a .png");
     }
     const Frame frame = read_frame(context);
-    if (points_.empty()) return write_page(context, frame);
+    if (points_.empty()) {
+      write_page(context, frame);
+      return;
+    }
     write_scene(context, frame);
   }
 

@@ -86,7 +86,10 @@ class ConflictsCommand final : public Command {
         throw UsageError(fmt::format("--{} needs --aircraft", name));
     if (!report_.wanted() && (!video_.empty() || !scene_file_.empty()))
       throw UsageError("--video and --scene need --report");
-    if (!aircraft_ && is_kdt_file(input_)) return study_stored_tracks(context);
+    if (!aircraft_ && is_kdt_file(input_)) {
+      study_stored_tracks(context);
+      return;
+    }
     aircraft_ ? study_aircraft(input_, output_, separation_, context) : study_roads(context);
   }
 

@@ -94,7 +94,10 @@ class SampleCommand final : public Command {
     Graph graph;
     const auto frames = graph.from(*source);
     frames.into(*writer);
-    if (output_ == "-") return context.run(graph);
+    if (output_ == "-" || output_.starts_with("/dev/")) {
+      context.run(graph);
+      return;
+    }
 
     const std::string stem = std::filesystem::path(output_).replace_extension().string();
     context.output(stem + "-scene.json").stream() << scene_text(video.scene());

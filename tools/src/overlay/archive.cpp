@@ -16,21 +16,25 @@ std::vector<Emphasis> emphasis_of(const TrafficFrame& item, const Box& picture) 
     float importance = user_importance;
     for (const Hazard& hazard : item.hazards) {
       if (hazard.pair.first != user.id && hazard.pair.second != user.id) continue;
-      importance = std::max(importance, hazard.in_conflict ? conflict_importance : hazard_importance);
+      importance =
+          std::max(importance, hazard.in_conflict ? conflict_importance : hazard_importance);
     }
-    const Box box = traffic::intersection(
-        traffic::grown(traffic::shaken(user.box, item.shake, picture), 2 + 0.05 * traffic::size_of(user.box)), picture);
+    const Box box =
+        traffic::intersection(traffic::grown(traffic::shaken(user.box, item.shake, picture),
+                                             2 + 0.05 * traffic::size_of(user.box)),
+                              picture);
     if (traffic::area(box) < 1) continue;
-    boxes.push_back({static_cast<int>(box.left), static_cast<int>(box.top), static_cast<int>(box.width()),
-                     static_cast<int>(box.height()), importance});
+    boxes.push_back({static_cast<int>(box.left), static_cast<int>(box.top),
+                     static_cast<int>(box.width()), static_cast<int>(box.height()), importance});
   }
   return boxes;
 }
 
 }  // namespace
 
-Archive::Archive(cli::Context& context, const std::string& name, const VideoFormat& format, const EncoderOptions& options,
-                 std::optional<std::int64_t> clock_us, const Scene& scene)
+Archive::Archive(cli::Context& context, const std::string& name, const VideoFormat& format,
+                 const EncoderOptions& options, std::optional<std::int64_t> clock_us,
+                 const Scene& scene)
     : scene_(scene), video_(context, name, format, options, clock_us), tracks_(scene) {}
 
 Sink<TrafficFrame>& Archive::other_tracks() {
@@ -50,9 +54,11 @@ void Archive::flush() {
 
 void Archive::attach() {
   const std::string scene = scene_text(scene_);
-  append_attachments(video_.file().path(),
-                     std::array{Attachment{traffic::stored_scene_name, "application/json", {scene.begin(), scene.end()}},
-                                Attachment{traffic::stored_tracks_name, "application/octet-stream", tracks_.finish()}});
+  append_attachments(
+      video_.file().path(),
+      std::array{
+          Attachment{traffic::stored_scene_name, "application/json", {scene.begin(), scene.end()}},
+          Attachment{traffic::stored_tracks_name, "application/octet-stream", tracks_.finish()}});
 }
 
 std::optional<StoredAnalysis> open_stored_analysis(const std::string& path) {
@@ -61,8 +67,10 @@ std::optional<StoredAnalysis> open_stored_analysis(const std::string& path) {
   auto tracks = file.attachment(traffic::stored_tracks_name);
   const auto scene = file.attachment(traffic::stored_scene_name);
   if (!tracks || !scene) return std::nullopt;
-  StoredAnalysis stored{parse_scene({scene->begin(), scene->end()}, path), nullptr, file.info().start_time_us};
-  stored.tracks = std::make_unique<traffic::StoredTracksReader>(std::move(*tracks), stored.scene, path);
+  StoredAnalysis stored{parse_scene({scene->begin(), scene->end()}, path), nullptr,
+                        file.info().start_time_us};
+  stored.tracks =
+      std::make_unique<traffic::StoredTracksReader>(std::move(*tracks), stored.scene, path);
   return stored;
 }
 

@@ -8,8 +8,8 @@ namespace kdt::overlay {
 /// Encodes the clean video, with more bits for road users, and stores the tracks and scene with it.
 class Archive final : public Sink<TrafficFrame> {
  public:
-  Archive(cli::Context& context, const std::string& name, const VideoFormat& format, const EncoderOptions& options,
-          std::optional<std::int64_t> clock_us, const Scene& scene);
+  Archive(cli::Context& context, const std::string& name, const VideoFormat& format,
+          const EncoderOptions& options, std::optional<std::int64_t> clock_us, const Scene& scene);
 
   /// Where to send tracks that are better than those of the pushed items. The caller then has to
   /// call attach() once both streams have ended.

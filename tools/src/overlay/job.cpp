@@ -160,8 +160,10 @@ class Job {
       return std::make_unique<Archive>(own, segment.name_for(request_.archive), format_, options,
                                        segment.clock_us, scene_);
     };
-    if (in_segments())
-      return attach(shown, open_segments<TrafficFrame>(context_, request_.recording, info_, open));
+    if (in_segments()) {
+      attach(shown, open_segments<TrafficFrame>(context_, request_.recording, info_, open));
+      return;
+    }
     whole_archive_ = open(context_, {0, info_.start_time_us, true});
     shown.into(*whole_archive_);
     study.into(whole_archive_->other_tracks());

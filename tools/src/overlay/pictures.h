@@ -28,7 +28,8 @@ class PictureRestorer final : public TrafficStage {
     if (!frame_) frame_ = video_->next();
     while (frame_ && frame_->time_us < item.frame.time_us - slack_us) frame_ = video_->next();
     if (!frame_ || frame_->time_us > item.frame.time_us + slack_us) return;
-    item.frame = *std::exchange(frame_, std::nullopt);
+    item.frame = std::move(*frame_);
+    frame_.reset();
     emit(std::move(item));
   }
 

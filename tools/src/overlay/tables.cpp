@@ -91,8 +91,8 @@ void Tables::push(TrafficFrame item) {
     ttc_conflict_count_ += conflict.ttc_s.value_or(ttc_s_) < ttc_s_;
     if (conflict_writer_) unwritten_.push_back(conflict);
     worst_.push_back(conflict);
-    std::ranges::stable_sort(worst_, {}, [](const Conflict& event) {
-      return std::pair(event.ttc_s.value_or(1e9), event.pet_s.value_or(1e9));
+    std::ranges::sort(worst_, {}, [](const Conflict& event) {
+      return std::tuple(event.ttc_s.value_or(1e9), event.pet_s.value_or(1e9), event.time_s);
     });
     worst_.resize(std::min(worst_.size(), listed_conflicts));
   }

@@ -27,7 +27,8 @@ bool follow_each_other(const TrackedUser& first, const TrackedUser& second) {
   const Pose& b = second.ground;
   // One that has never moved may be facing either way.
   const double alignment = dot(direction_of(a), direction_of(b));
-  if (std::abs(alignment) < 0.85 || norm(a.velocity - b.velocity) > largest_speed_difference_mps) return false;
+  if (std::abs(alignment) < 0.85 || norm(a.velocity - b.velocity) > largest_speed_difference_mps)
+    return false;
   const Point along = (direction_of(a) + direction_of(b) * (alignment < 0 ? -1 : 1)) * 0.5;
   const Point offset = b.centre - a.centre;
   const double gap_m = std::abs(dot(offset, along)) - (a.length + b.length) / 2;
@@ -71,7 +72,8 @@ std::vector<Group> GroupFinder::groups_of(const TrafficFrame& item) {
     return corners_of(pose)[point % corners];
   };
   if (std::exchange(camera_, item.camera.get()) != item.camera.get()) outlines_.clear();
-  const double largest_step_m = fastest_mps * std::max(static_cast<double>(item.frame.duration_us) / 1e6, 0.04);
+  const double largest_step_m =
+      fastest_mps * std::max(static_cast<double>(item.frame.duration_us) / 1e6, 0.04);
 
   std::vector<Group> groups = connected_groups(item.users);
   std::map<int, Outline> kept;
@@ -88,7 +90,8 @@ std::vector<Group> GroupFinder::groups_of(const TrafficFrame& item) {
       }
     }
     outline.ids = ids;
-    for (const std::int64_t point : outline.hull.step(position_of)) group.outline.push_back(position_of(point));
+    for (const std::int64_t point : outline.hull.step(position_of))
+      group.outline.push_back(position_of(point));
     kept.emplace(group.ids.front(), std::move(outline));
   }
   outlines_ = std::move(kept);

@@ -36,9 +36,12 @@ std::array<double*, 11> fields_of(TrackedUser& user) {
 /// What writer and reader both remember of a road user from the frame before.
 struct Memory {
   /// Positions go on as they went, and the rest stays as it was.
-  std::int64_t expected(std::size_t field) const { return last[field] + (field < 6 ? step[field] : 0); }
+  std::int64_t expected(std::size_t field) const {
+    return last[field] + (field < 6 ? step[field] : 0);
+  }
   void update(const Values& values) {
-    for (std::size_t field = 0; field < values.size() && known; ++field) step[field] = values[field] - last[field];
+    for (std::size_t field = 0; field < values.size() && known; ++field)
+      step[field] = values[field] - last[field];
     last = values;
     known = true;
   }
@@ -55,14 +58,16 @@ using Memories = std::map<int, Memory>;
 
 struct StoredTracksWriter::State {
   void put(std::int64_t value) {
-    std::uint64_t bits = static_cast<std::uint64_t>(value) << 1 ^ static_cast<std::uint64_t>(value >> 63);
+    std::uint64_t bits =
+        static_cast<std::uint64_t>(value) << 1 ^ static_cast<std::uint64_t>(value >> 63);
     for (; bits >= 0x80; bits >>= 7) plain.push_back(bits | 0x80);
     plain.push_back(bits);
   }
 
   void put(TrackedUser& user, Memory& memory) {
     const std::string kind = user.kind.substr(0, longest_kind);
-    put((user.seen ? seen : 0) | (user.reliable ? reliable : 0) | (kind != memory.kind ? new_kind : 0));
+    put((user.seen ? seen : 0) | (user.reliable ? reliable : 0) |
+        (kind != memory.kind ? new_kind : 0));
     if (kind != memory.kind) {
       put(std::ssize(kind));
       plain.insert(plain.end(), kind.begin(), kind.end());
@@ -147,7 +152,8 @@ struct StoredTracksReader::State {
   State& operator=(const State&) = delete;
 
   [[noreturn]] void fail() const {
-    throw Error(fmt::format("{}: the stored tracks are damaged; kdt overlay --analyse-again makes new ones", name));
+    throw Error(fmt::format(
+        "{}: the stored tracks are damaged; kdt overlay --analyse-again makes new ones", name));
   }
 
   /// Returns whether the stream has ended with the right checksum.
@@ -202,7 +208,10 @@ struct StoredTracksReader::State {
       memory.kind.resize(get(0, longest_kind));
       for (char& letter : memory.kind) letter = static_cast<char>(byte());
     }
-    TrackedUser user{.id = id, .kind = memory.kind, .seen = (flags & seen) != 0, .reliable = (flags & reliable) != 0};
+    TrackedUser user{.id = id,
+                     .kind = memory.kind,
+                     .seen = (flags & seen) != 0,
+                     .reliable = (flags & reliable) != 0};
     Values values{};
     for (std::size_t field = 0; field < values.size(); ++field) {
       const std::int64_t expected = memory.expected(field);
@@ -220,13 +229,15 @@ struct StoredTracksReader::State {
     item.frame.time_us = time_us = end_us + get(time_us + 1 - end_us, latest_us - end_us);
     item.frame.duration_us = get(0, latest_us);
     end_us = time_us + item.frame.duration_us;
-    for (double* shift : {&item.shake.x, &item.shake.y}) *shift = static_cast<double>(get(-(1 << 20), 1 << 20)) / shake_steps;
+    for (double* shift : {&item.shake.x, &item.shake.y})
+      *shift = static_cast<double>(get(-(1 << 20), 1 << 20)) / shake_steps;
     Memories next;
     int id = 0;
     for (std::int64_t count = get(0, most_users); count > 0; --count) {
       id += static_cast<int>(get(1, std::numeric_limits<int>::max() - id));
       auto node = memories.extract(id);
-      item.users.push_back(read_user(id, node ? next.insert(std::move(node)).position->second : next[id]));
+      item.users.push_back(
+          read_user(id, node ? next.insert(std::move(node)).position->second : next[id]));
     }
     memories = std::move(next);
     return item;
@@ -248,14 +259,16 @@ struct StoredTracksReader::State {
   Memories memories;
 };
 
-StoredTracksReader::StoredTracksReader(std::vector<std::uint8_t> bytes, const Scene& scene, std::string name)
+StoredTracksReader::StoredTracksReader(std::vector<std::uint8_t> bytes, const Scene& scene,
+                                       std::string name)
     : state_(std::make_unique<State>()) {
   State& state = *state_;
   state.name = std::move(name);
-  if (bytes.size() <= magic.size() || !std::equal(magic.begin(), magic.end(), bytes.begin())) state.fail();
+  if (bytes.size() <= magic.size() || !std::equal(magic.begin(), magic.end(), bytes.begin()))
+    state.fail();
   if (bytes[magic.size()] != version) {
-    throw Error(fmt::format("{}: its tracks are of version {}, and this program reads version {}", state.name,
-                            bytes[magic.size()], version));
+    throw Error(fmt::format("{}: its tracks are of version {}, and this program reads version {}",
+                            state.name, bytes[magic.size()], version));
   }
   state.bytes = std::move(bytes);
   state.stream.next_in = state.bytes.data() + magic.size() + 1;
@@ -263,7 +276,8 @@ StoredTracksReader::StoredTracksReader(std::vector<std::uint8_t> bytes, const Sc
   state.width = scene.width;
   state.height = scene.height;
   state.calibrated = scene.calibration.has_value();
-  if (scene.calibration) state.view = std::make_shared<Camera>(*scene.calibration, scene.width, scene.height);
+  if (scene.calibration)
+    state.view = std::make_shared<Camera>(*scene.calibration, scene.width, scene.height);
 }
 
 StoredTracksReader::~StoredTracksReader() = default;

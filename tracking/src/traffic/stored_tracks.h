@@ -1,6 +1,7 @@
 #pragma once
 
-/// The located road users of every frame, as a .kdt file keeps them; docs/archive.md has the format.
+/// The located road users of every frame, as a .kdt file keeps them; docs/archive.md has the
+/// format.
 
 #include <cstdint>
 

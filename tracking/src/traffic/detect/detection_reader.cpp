@@ -16,6 +16,8 @@ struct Row {
   float width;
   float height;
   float score;
+
+  auto operator<=>(const Row&) const = default;
 };
 
 std::deque<Row> read_rows(const std::string& path) {
@@ -43,7 +45,7 @@ std::deque<Row> read_rows(const std::string& path) {
     rows.push_back({table.integer(frame), values[0], values[1], values[2], values[3],
                     given == -1 ? 1 : static_cast<float>(std::clamp(given, 0.0, 100.0))});
   }
-  std::ranges::stable_sort(rows, {}, &Row::frame);
+  std::ranges::sort(rows);
   return rows;
 }
 

@@ -34,8 +34,14 @@ class MotionDetector final : public Stage<Frame, TrafficFrame> {
   }
 
   void push(Frame frame, const Emit<TrafficFrame>& emit) override {
-    if (std::min(size_.width, size_.height) < least_side_px) return emit({std::move(frame)});
-    if (segmenter_) return emit(detect(std::move(frame)));
+    if (std::min(size_.width, size_.height) < least_side_px) {
+      emit({std::move(frame)});
+      return;
+    }
+    if (segmenter_) {
+      emit(detect(std::move(frame)));
+      return;
+    }
     const double pixels = 1.0 * frame.picture->width() * frame.picture->height();
     held_.push_back(std::move(frame));
     if (held_.back().time_s() - held_.front().time_s() >= options_.warm_up_s ||
@@ -75,11 +81,13 @@ class MotionDetector final : public Stage<Frame, TrafficFrame> {
   void learn_background() {
     const std::size_t count = std::min(warm_up_pictures, held_.size());
     std::vector<Planes> pictures;
+    pictures.reserve(count);
     for (std::size_t i = 0; i < count; ++i) {
       pictures.push_back(
           reduced(*held_[i * (held_.size() - 1) / std::max<std::size_t>(count - 1, 1)].picture));
     }
-    segmenter_.emplace(aligned(std::move(pictures)), ignored_, options_.longest_wait_s);
+    segmenter_ = std::make_unique<Segmenter>(aligned(std::move(pictures)), ignored_,
+                                             options_.longest_wait_s);
     steadier_ = {};
     steadier_.set_reference(segmenter_->background()[0]);
     last_time_s_ = reference_time_s_ = familiar_time_s_ = held_.front().time_s();
@@ -130,7 +138,7 @@ class MotionDetector final : public Stage<Frame, TrafficFrame> {
   cv::Mat1b ignored_;
   std::deque<Frame> held_;
   Steadier steadier_;
-  std::optional<Segmenter> segmenter_;
+  std::unique_ptr<Segmenter> segmenter_;
   cv::Mat1b last_luma_;
   /// The number of pixels that change from one new picture to the next.
   double usual_change_ = 0;

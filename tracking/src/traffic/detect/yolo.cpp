@@ -38,7 +38,9 @@ bool is_cycle(const Detection& detection) {
 /// Keeps the best of overlapping boxes, whatever their class, since a van is often both a car and a
 /// truck. People compete only with each other.
 std::vector<Detection> without_duplicates(std::vector<Detection> candidates) {
-  std::ranges::stable_sort(candidates, std::greater(), &Detection::score);
+  std::ranges::sort(candidates, {}, [](const Detection& found) {
+    return std::pair(-found.score, sides_of(found.box));
+  });
   std::vector<Detection> kept;
   for (Detection& candidate : candidates) {
     const auto repeats = [&](const Detection& better) {

@@ -50,10 +50,12 @@ void Canvas::paint(const Box& box, const Ink& ink, Coverage coverage, Span span)
       for (int row = y; row < std::min(y + 2, picture_.height()); ++row) {
         for (int column = x; column < std::min(x + 2, picture_.width()); ++column) {
           const double share = ink.opacity * coverage(Point{column + 0.5, row + 0.5});
+          if (share == 0) continue;
           blend(picture_.planes[0].row(row)[column], levels[0], share);
           block_share += share / 4;
         }
       }
+      if (block_share == 0) continue;
       blend(picture_.planes[1].row(y / 2)[x / 2], levels[1], block_share);
       blend(picture_.planes[2].row(y / 2)[x / 2], levels[2], block_share);
     }
@@ -69,12 +71,14 @@ void Canvas::line(Point from, Point to, double width, const Ink& ink) {
   const Point step = to - from;
   const double per_square_length = 1 / (dot(step, step) + 1e-9);
   const double slope = step.x / (std::abs(step.y) > 1e-6 ? step.y : 1e-6);
+  const double rim = width / 2 + 0.5;
   const double reach = (width / 2 + 1.5) * std::hypot(1.0, slope);
   paint(
       grown(extent_of(std::array{from, to}), width / 2), ink,
       [&](Point pixel) {
         const double along = std::clamp(dot(pixel - from, step) * per_square_length, 0.0, 1.0);
-        return covered(width / 2 - norm(pixel - from - step * along));
+        const Point away = pixel - from - step * along;
+        return dot(away, away) < rim * rim ? covered(width / 2 - norm(away)) : 0;
       },
       [&](double y) {
         const double x = from.x + (y - from.y) * slope;

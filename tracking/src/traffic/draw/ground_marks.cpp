@@ -15,7 +15,8 @@ constexpr double narrow_gap_m = 5;
 constexpr Ink violet{205, 160, 255};
 
 /// In short pieces, since a lens bends it and part of it may be behind the camera.
-void draw_on_ground(Canvas& canvas, const TrafficFrame& item, std::span<const Point> curve, double width, const Ink& ink) {
+void draw_on_ground(Canvas& canvas, const TrafficFrame& item, std::span<const Point> curve,
+                    double width, const Ink& ink) {
   const Camera& camera = *item.camera;
   for (std::size_t i = 1; i < curve.size(); ++i) {
     const int pieces = 1 + static_cast<int>(std::min(norm(curve[i] - curve[i - 1]) / 3, 30.0));
@@ -23,12 +24,15 @@ void draw_on_ground(Canvas& canvas, const TrafficFrame& item, std::span<const Po
     for (int piece = 0; piece < pieces; ++piece) {
       const Point from = curve[i - 1] + step * piece;
       if (!camera.is_in_front(from) || !camera.is_in_front(from + step)) continue;
-      canvas.line(camera.pixel_of(from) + item.shake, camera.pixel_of(from + step) + item.shake, width, ink);
+      canvas.line(camera.pixel_of(from) + item.shake, camera.pixel_of(from + step) + item.shake,
+                  width, ink);
     }
   }
 }
 
-double radius_of(const Pose& pose) { return std::sqrt(std::max(pose.length * pose.width, 0.01) / std::numbers::pi); }
+double radius_of(const Pose& pose) {
+  return std::sqrt(std::max(pose.length * pose.width, 0.01) / std::numbers::pi);
+}
 
 }  // namespace
 
@@ -46,11 +50,14 @@ std::vector<Caption> draw_free_space(Canvas& canvas, const TrafficFrame& item, d
   std::map<GraphEdge, Caption> gaps;
   for (const CellBoundary& boundary : DiscVoronoi(discs).boundaries(reach_m, 0.05)) {
     const bool narrow = boundary.gap < narrow_gap_m;
-    draw_on_ground(canvas, item, boundary.curve, (narrow ? 2.2 : 1.5) * unit, white.faded(narrow ? 0.9 : 0.6));
+    draw_on_ground(canvas, item, boundary.curve, (narrow ? 2.2 : 1.5) * unit,
+                   white.faded(narrow ? 0.9 : 0.6));
     if (!narrow) continue;
     const Point middle = (item.user(static_cast<int>(boundary.discs.id1)).ground.centre +
-                          item.user(static_cast<int>(boundary.discs.id2)).ground.centre) * 0.5;
-    gaps[boundary.discs] = {item.camera->pixel_of(middle) + item.shake, fmt::format("{:.1f} m", std::max(boundary.gap, 0.0))};
+                          item.user(static_cast<int>(boundary.discs.id2)).ground.centre) *
+                         0.5;
+    gaps[boundary.discs] = {item.camera->pixel_of(middle) + item.shake,
+                            fmt::format("{:.1f} m", std::max(boundary.gap, 0.0))};
   }
   std::vector<Caption> captions;
   captions.reserve(gaps.size());
@@ -58,15 +65,17 @@ std::vector<Caption> draw_free_space(Canvas& canvas, const TrafficFrame& item, d
   return captions;
 }
 
-std::vector<Caption> draw_groups(Canvas& canvas, const TrafficFrame& item, const std::vector<Group>& groups, double unit) {
+std::vector<Caption> draw_groups(Canvas& canvas, const TrafficFrame& item,
+                                 const std::vector<Group>& groups, double unit) {
   std::vector<Caption> captions;
   for (const Group& group : groups) {
     std::vector<Point> ring = group.outline;
     ring.push_back(ring.front());
     draw_on_ground(canvas, item, ring, 2.5 * unit, violet);
     for (Point& corner : ring) corner = item.camera->pixel_of(corner) + item.shake;
-    captions.push_back({std::ranges::max(ring, {}, &Point::y) + Point{0, 24 * unit},
-                        fmt::format("{} of {}", group.is_queue ? "Queue" : "Platoon", group.ids.size())});
+    captions.push_back(
+        {std::ranges::max(ring, {}, &Point::y) + Point{0, 24 * unit},
+         fmt::format("{} of {}", group.is_queue ? "Queue" : "Platoon", group.ids.size())});
   }
   return captions;
 }

@@ -16,6 +16,7 @@ struct Caption {
 std::vector<Caption> draw_free_space(Canvas& canvas, const TrafficFrame& item, double unit);
 
 /// Returns the groups' names.
-std::vector<Caption> draw_groups(Canvas& canvas, const TrafficFrame& item, const std::vector<Group>& groups, double unit);
+std::vector<Caption> draw_groups(Canvas& canvas, const TrafficFrame& item,
+                                 const std::vector<Group>& groups, double unit);
 
 }  // namespace kdt::traffic

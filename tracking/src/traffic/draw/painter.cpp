@@ -51,7 +51,8 @@ class Painter final : public Stage<TrafficFrame, Frame> {
   }
 
   void push(TrafficFrame item, const Emit<Frame>& emit) override {
-    if (!item.frame.picture || !item.camera) throw UsageError("the painter needs pictures, and a locator before it");
+    if (!item.frame.picture || !item.camera)
+      throw UsageError("the painter needs pictures, and a locator before it");
     shake_ = item.shake;
     Picture picture = *item.frame.picture;
     Canvas canvas(picture, item.frame.colour);
@@ -92,7 +93,8 @@ class Painter final : public Stage<TrafficFrame, Frame> {
   }
 
   std::vector<LegendEntry> legend_entries() const {
-    std::vector<LegendEntry> entries{{Link{}, options_.graph == DrawnGraph::gabriel ? "Gabriel edge" : "Voronoi edge"}};
+    std::vector<LegendEntry> entries{
+        {Link{}, options_.graph == DrawnGraph::gabriel ? "Gabriel edge" : "Voronoi edge"}};
     if (options_.rule == AlarmRule::distance) {
       entries.push_back({Link{.alarm = Alarm::conflict}, "under " + length_text(distance_)});
     } else {
@@ -124,9 +126,11 @@ class Painter final : public Stage<TrafficFrame, Frame> {
     std::vector<Link> ordered;
     ordered.reserve(links.size());
     for (auto& [pair, link] : links) {
- if (link.alarm != Alarm::none || options_.graph == DrawnGraph::gabriel) ordered.push_back(std::move(link));
-}
-    std::ranges::stable_sort(ordered, {}, &Link::alarm);
+      if (link.alarm != Alarm::none || options_.graph == DrawnGraph::gabriel)
+        ordered.push_back(std::move(link));
+    }
+    std::ranges::sort(ordered, {},
+                      [](const Link& link) { return std::pair(link.alarm, link.pair); });
     return ordered;
   }
 
@@ -169,15 +173,20 @@ class Painter final : public Stage<TrafficFrame, Frame> {
   void draw_user(Canvas& canvas, const TrackedUser& user, Alarm alarm) const {
     const Ink ink = ink_of(alarm).faded(user.seen ? 1 : 0.5);
     const double width = (alarm == Alarm::none ? 1.6 : 2.4) * style_.unit;
-    if (!camera_)
-      return draw_brackets(canvas, shaken(user.box, shake_, picture_box(scene_)), width, ink);
+    if (!camera_) {
+      draw_brackets(canvas, shaken(user.box, shake_, picture_box(scene_)), width, ink);
+      return;
+    }
     std::array<Point, 4> corners = corners_of(user.footprint);
     for (Point& corner : corners) corner = pixel_of(corner);
     canvas.fill_convex(corners, ink.faded(0.14));
+    if (alarm == Alarm::conflict)
+      canvas.outline(corners, width + 2 * style_.unit, white.faded(0.9));
     canvas.outline(corners, width, ink.faded(0.9));
   }
 
-  void add_labels(Labels& labels, const TrafficFrame& item, const std::vector<Link>& links, const std::vector<Caption>& captions) const {
+  void add_labels(Labels& labels, const TrafficFrame& item, const std::vector<Link>& links,
+                  const std::vector<Caption>& captions) const {
     for (auto link = links.rbegin(); link != links.rend() && link->alarm != Alarm::none; ++link) {
       labels.add_alarm((node_of(item, link->pair.first) + node_of(item, link->pair.second)) * 0.5,
                        link->label, link->alarm);

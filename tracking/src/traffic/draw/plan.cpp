@@ -93,7 +93,8 @@ void Plan::draw_scale_bar(Canvas& canvas, Style& style) const {
   const double metres = round_step(0.3 * side_px() / pixels_per_metre_);
   const Point start{8 * style.unit, side_px() - 10 * style.unit};
   const Point end = start + Point{metres * pixels_per_metre_, 0};
-  canvas.fill_rounded({-1, start.y - 10 * style.unit, side_px() + 1.0, side_px() + 1.0}, 1, black.faded(0.6));
+  canvas.fill_rounded({-1, start.y - 10 * style.unit, side_px() + 1.0, side_px() + 1.0}, 1,
+                      black.faded(0.6));
   canvas.line(start, end, 2 * style.unit, white);
   canvas.text(style.font, end + Point{6 * style.unit, 0}, fmt::format("{:g} m", metres), white);
 }

@@ -43,7 +43,10 @@ inline const Ink& ink_of(Alarm alarm) {
 
 inline void draw_link(Canvas& canvas, Point from, Point to, const Link& link, double unit) {
   const auto stroke = [&](double width, const Ink& ink) {
-    if (link.is_edge) return canvas.line(from, to, width * unit, ink);
+    if (link.is_edge) {
+      canvas.line(from, to, width * unit, ink);
+      return;
+    }
     canvas.dashed_line(from, to, width * unit, 9 * unit, ink);
   };
   if (link.alarm == Alarm::none) {

@@ -31,11 +31,9 @@ class Camera {
   double metres_per_pixel(Point pixel) const;
 
  private:
-  
   /// The homogeneous ground position of a pixel.
   Vector ray_of(Point pixel, double height_m) const;
 
-  
   std::array<Vector, 4> columns_{};
   Lens lens_;
   Box picture_;

@@ -144,8 +144,7 @@ void GroundTrack::locate(const Camera& camera, double time_s, TrackedUser& user)
   user.ground = {motion.value(), velocity,
                  std::atan2(direction.y, direction.x) * 180 / std::numbers::pi, shape_.length,
                  shape_.width};
-  user.reliable =
-      has_moved_ && m_per_px < coarsest_m_per_px && misfit.value() < worst_misfit;
+  user.reliable = has_moved_ && m_per_px < coarsest_m_per_px && misfit.value() < worst_misfit;
 }
 
 }  // namespace kdt::traffic

@@ -161,7 +161,10 @@ class BlobMatcher {
       return;
     }
     track.seen_s = now_.time_s;
-    if (now_.time_s - track.born_s < youth_s && track.followed) return track.filter.reset(box);
+    if (now_.time_s - track.born_s < youth_s && track.followed) {
+      track.filter.reset(box);
+      return;
+    }
     const std::array<bool, 4> cut = cut_sides(box, now_.picture);
     const std::array<bool, 4> was_cut = cut_sides(track.last_box, now_.picture);
     for (std::size_t side = 0; side < cut.size(); ++side) {

@@ -25,10 +25,10 @@ class BoxFilter {
   /// Moves as the picture did.
   void follow(const Flow& flow, double elapsed_s);
   /// A measurement far from the prediction counts for less, unless it persists.
-  void correct_side(std::size_t side, double position, double error);
+  void correct_side(std::size_t index, double position, double error);
   void correct(const Box& box, double error);
   /// Believes the position, and keeps the velocity.
-  void reset_side(std::size_t side, double position);
+  void reset_side(std::size_t index, double position);
   void reset(const Box& box);
 
  private:

@@ -42,8 +42,8 @@ BoxTracker::BoxTracker(const Scene& scene, bool start_from_motion)
 void BoxTracker::predict(double elapsed_s) {
   std::vector<Box> in_front;
   // The lower a box ends in the picture, the nearer it is.
-  std::ranges::stable_sort(tracks_, std::greater(),
-                           [](const Track& track) { return track.box().bottom; });
+  std::ranges::sort(
+      tracks_, {}, [](const Track& track) { return std::pair(-track.box().bottom, track.serial); });
   for (Track& track : tracks_) {
     const Box box = track.box();
     const Point expected = track.filter.velocity() * elapsed_s;
