@@ -80,8 +80,8 @@ Picture calibration_picture(const Frame& frame, const Scene& scene, const Calibr
     canvas.dashed_line(line.from, line.to, 2 * style.unit, 5 * style.unit, white);
     labels.add(line.from, line.name);
   }
-  draw_legend(canvas, style, camera.picture(),
-              std::array{LegendEntry{.text = fmt::format("Grid of {:g} m", step_m)}});
+  const std::string grid = fmt::format("Grid of {:g} m", step_m);
+  draw_legend(canvas, style, camera.picture(), std::array{LegendEntry{std::nullopt, grid, grid}});
 
   Picture both(std::min(left_width + plan.side_px(), max_picture_side), scene.height);
   Canvas(both, frame.colour).paste(view, 0, 0);

@@ -2,6 +2,36 @@
 
 namespace kdt::traffic {
 
+namespace {
+
+/// One row, which hides little of a small picture.
+Box draw_brief_legend(Canvas& canvas, Style& style, const Box& picture,
+                      std::span<const LegendEntry> entries) {
+  const double gap = 8 * style.unit;
+  const double sample_width = 24 * style.unit;
+  const auto width_of = [&](const LegendEntry& entry) {
+    if (entry.brief.empty()) return 0.0;
+    return (entry.sample ? sample_width : 0) + style.font.width_of(entry.brief) + gap;
+  };
+  Box box{0, picture.bottom - 1.5 * style.font.size_px(), gap, picture.bottom};
+  for (const LegendEntry& entry : entries) box.right += width_of(entry);
+  if (box.right > picture.right || box.height() > 0.15 * picture.height()) return {};
+  canvas.fill_rounded(box, 3 * style.unit, panel);
+  Point start{gap, box.centre().y};
+  for (const LegendEntry& entry : entries) {
+    if (entry.brief.empty()) continue;
+    if (entry.sample) {
+      draw_link(canvas, start + Point{gap / 2, 0}, start + Point{sample_width - gap, 0},
+                *entry.sample, style.unit);
+    }
+    canvas.text(style.font, start + Point{entry.sample ? sample_width : 0, 0}, entry.brief, white);
+    start.x += width_of(entry);
+  }
+  return box;
+}
+
+}  // namespace
+
 Box Labels::box_around(Point centre, Font& font, const std::string& text) const {
   const Point half{font.width_of(text) / 2.0 + 0.35 * font.size_px(), 0.68 * font.size_px()};
   centre = {std::max(std::min(centre.x, picture_.right - half.x), half.x),
@@ -52,7 +82,9 @@ Box draw_legend(Canvas& canvas, Style& style, const Box& picture,
   const Box box{margin,
                 picture.bottom - 2 * margin - row_height * static_cast<double>(entries.size()),
                 3 * margin + width, picture.bottom - margin};
-  if (box.width() > 0.6 * picture.width() || box.height() > 0.4 * picture.height()) return {};
+  if (box.width() > 0.25 * picture.width() || box.height() > 0.2 * picture.height()) {
+    return draw_brief_legend(canvas, style, picture, entries);
+  }
   canvas.fill_rounded(box, 6 * style.unit, panel);
   Point start{2 * margin, box.top + (margin + row_height) / 2};
   for (const LegendEntry& entry : entries) {

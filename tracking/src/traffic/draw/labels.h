@@ -32,6 +32,8 @@ struct LegendEntry {
   /// A sample of a line, if the entry has one.
   std::optional<Link> sample;
   std::string text;
+  /// What a small picture shows instead. If it is empty, the entry is left out there.
+  std::string brief;
 };
 
 /// Draws in the bottom left corner, and returns the room that it took.

@@ -96,14 +96,17 @@ class Painter final : public Stage<TrafficFrame, Frame> {
     std::vector<LegendEntry> entries{
         {Link{}, options_.graph == DrawnGraph::gabriel ? "Gabriel edge" : "Voronoi edge"}};
     if (options_.rule == AlarmRule::distance) {
-      entries.push_back({Link{.alarm = Alarm::conflict}, "under " + length_text(distance_)});
+      entries.push_back({Link{.alarm = Alarm::conflict}, "under " + length_text(distance_),
+                         "< " + length_text(distance_)});
     } else {
-      if (options_.ttc_s < 3) entries.push_back({Link{.alarm = Alarm::watch}, "TTC under 3 s"});
-      entries.push_back(
-          {Link{.alarm = Alarm::conflict}, fmt::format("TTC under {:g} s", options_.ttc_s)});
+      if (options_.ttc_s < 3)
+        entries.push_back({Link{.alarm = Alarm::watch}, "TTC under 3 s", "< 3 s"});
+      entries.push_back({Link{.alarm = Alarm::conflict},
+                         fmt::format("TTC under {:g} s", options_.ttc_s),
+                         fmt::format("< {:g} s", options_.ttc_s)});
       entries.push_back({Link{.alarm = Alarm::watch, .is_edge = false}, "not a Gabriel edge"});
     }
-    if (!scene_.calibration) entries.push_back({std::nullopt, "Not calibrated"});
+    if (!scene_.calibration) entries.push_back({std::nullopt, "Not calibrated", "Not calibrated"});
     return entries;
   }
 
@@ -172,7 +175,7 @@ class Painter final : public Stage<TrafficFrame, Frame> {
 
   void draw_user(Canvas& canvas, const TrackedUser& user, Alarm alarm) const {
     const Ink ink = ink_of(alarm).faded(user.seen ? 1 : 0.5);
-    const double width = (alarm == Alarm::none ? 1.6 : 2.4) * style_.unit;
+    const double width = (alarm == Alarm::none ? 1.9 : 2.6) * style_.unit;
     if (!camera_) {
       draw_brackets(canvas, shaken(user.box, shake_, picture_box(scene_)), width, ink);
       return;
