@@ -2,8 +2,9 @@
 # usage: tools/benchmarks/overlay.sh [VIDEO [MODEL.onnx]]
 #
 # Times kdt overlay on a video, by default the sample, against FFmpeg transcoding it with the same
-# x264 settings, and fails if it takes more than twice as long. With a model it also fails unless
-# the overlay keeps up with the video. Each time is the best of three. It needs build/bin/kdt.
+# x264 settings. At 720p or more it fails if that takes over twice as long; smaller videos cost
+# FFmpeg less but the analysis nearly as much. With a model it also fails unless the overlay keeps up
+# with the video. Each time is the best of three. It needs build/bin/kdt.
 #
 #   KDT_CLOCK=cpu  judges by processor time spread over the cores, for a machine that is busy
 set -euo pipefail
@@ -35,9 +36,9 @@ seconds() {
 # judge NAME SECONDS PEER PEER_SECONDS LIMIT
 judge() {
     awk -v name="$1" -v ours="$2" -v peer="$3" -v theirs="$4" -v limit="$5" 'BEGIN {
-        printf "%-19s %6.2f s, %.2f times %s (%.2f s); the limit is %s\n", name, ours, ours / theirs,
+        printf "%-19s %6.2f s, %.2f times %s (%.2f s); limit: %s\n", name, ours, ours / theirs,
             peer, theirs, limit
-        exit ours > limit * theirs
+        exit limit != "none" && ours > limit * theirs
     }' || status=1
 }
 
@@ -46,7 +47,9 @@ overlay=("$kdt" overlay "$video" "${scene[@]}" -o "$work/overlay.mp4" --force --
 transcode=$(seconds ffmpeg -nostdin -v error -y -i "file:$video" -c:v libx264 -preset veryfast \
     -crf 20 -pix_fmt yuv420p "$work/plain.mp4")
 plain=$(seconds "${overlay[@]}")
-judge overlay "$plain" "FFmpeg's time" "$transcode" 2
+height=$(ffprobe -v error -select_streams v:0 -show_entries stream=height -of default=nw=1:nk=1 \
+    "file:$video" | head -1)
+judge overlay "$plain" "FFmpeg's time" "$transcode" "$([ "$height" -ge 720 ] && echo 2 || echo none)"
 if [ $# -gt 1 ]; then
     length=$(ffprobe -v error -show_entries format=duration -of csv=p=0 "file:$video")
     with_model=$(seconds "${overlay[@]}" --model "$2")

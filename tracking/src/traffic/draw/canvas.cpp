@@ -72,7 +72,8 @@ void Canvas::line(Point from, Point to, double width, const Ink& ink) {
   const double per_square_length = 1 / (dot(step, step) + 1e-9);
   const double slope = step.x / (std::abs(step.y) > 1e-6 ? step.y : 1e-6);
   const double rim = width / 2 + 0.5;
-  const double reach = (width / 2 + 1.5) * std::hypot(1.0, slope);
+  // Rows are painted in pairs, whose centres are half a pixel from the one that is asked about.
+  const double reach = rim * std::hypot(1.0, slope) + std::abs(slope) / 2;
   paint(
       grown(extent_of(std::array{from, to}), width / 2), ink,
       [&](Point pixel) {
@@ -82,7 +83,7 @@ void Canvas::line(Point from, Point to, double width, const Ink& ink) {
       },
       [&](double y) {
         const double x = from.x + (y - from.y) * slope;
-        return std::pair(x - reach, x + reach);
+        return std::pair(x - reach + 1, x + reach - 1);
       });
 }
 
