@@ -36,10 +36,10 @@ const std::vector<Role>& roles() {
       // The near miss.
       {saloon, west, left, -34, {{2.6f, 9}, {6.6f, 4.6f}, {9.4f, 4.6f}, {12, 8}}, true},
       {hatchback, east, none, -13.8f, {{7.8f, 10}, {9, 2.2f}, {9.7f, 2.2f}, {13.5f, 10}}, true},
-      // The queue.
-      {estate, south, none, -33.4f, {{1, 9}, {5, 0}, {15, 0}, {19.5f, 9}}},
-      {saloon, south, left, -40.9f, {{3.4f, 9}, {7.4f, 0}, {16.2f, 0}, {19.7f, 6}}},
-      {hatchback, south, none, -48.2f, {{5.8f, 9}, {9.8f, 0}, {17.6f, 0}, {22.6f, 8}}},
+      // The queue, whose gentle braking keeps every time to collision above 2 s.
+      {estate, south, none, -39.4f, {{-0.5f, 8}, {5.5f, 0}, {15, 0}, {19.5f, 9}}},
+      {saloon, south, left, -47.4f, {{2.2f, 8}, {8.2f, 0}, {16.2f, 0}, {19.7f, 6}}},
+      {hatchback, south, none, -55.2f, {{4.9f, 8}, {10.9f, 0}, {17.6f, 0}, {22.6f, 8}}},
       // Free traffic.
       {van, east, none, 0, {{2, 10.5f}}},
       {hatchback, west, none, 0, {{0.6f, 11}}},
