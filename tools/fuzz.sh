@@ -3,6 +3,7 @@
 #
 # Runs each libFuzzer target of tests/fuzz, or those named, for that long under AddressSanitizer and
 # UndefinedBehaviorSanitizer. Its corpus, log and findings stay in build-sanitized/fuzz/TARGET.
+# With 0 seconds it only replays the corpus, which always gives the same result.
 set -euo pipefail
 # shellcheck source=tools/setup.sh
 source "$(dirname "$0")/setup.sh"
@@ -10,6 +11,8 @@ source "$(dirname "$0")/setup.sh"
 seconds=${1:?usage: tools/fuzz.sh SECONDS [TARGET...]}
 shift
 [ $# -gt 0 ] || set -- decoder scene stored_tracks table tracks y4m
+length=-max_total_time=$seconds
+[ "$seconds" -gt 0 ] || length=-runs=0
 sanitized=$build-sanitized
 
 install_packages library build test fuzz
@@ -24,7 +27,7 @@ for target; do
     else
         cp "$root/tests/fuzz/seeds/$target"/* "$work/corpus"
     fi
-    if ! "$sanitized/bin/fuzz_$target" "$work/corpus" -max_total_time="$seconds" -timeout=60 \
+    if ! "$sanitized/bin/fuzz_$target" "$work/corpus" "$length" -timeout=60 \
         -max_len=8192 -malloc_limit_mb=256 -artifact_prefix="$work/" >"$work/log" 2>&1; then
         tail -n 60 "$work/log"
         exit 1
