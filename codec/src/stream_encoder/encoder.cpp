@@ -100,7 +100,8 @@ Encoder::Encoder(const VideoFormat& format, const EncoderOptions& options)
   } else {
     auto coder = std::make_unique<HybridCoder>(format, settled(options));
     stages_->selector = std::make_unique<FeatureSelector>(FeatureOptions());
-    stages_->matcher = std::make_unique<BlockMatcher>(coder->still_error());
+    stages_->matcher =
+        std::make_unique<BlockMatcher>(coder->still_error(), options.preset == Preset::fast);
     stages_->coder = std::move(coder);
   }
 }

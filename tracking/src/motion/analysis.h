@@ -42,12 +42,16 @@ class FeatureSelector : public Stage<EmphasisedFrame, AnalysedFrame> {
 
 class BlockMatcher : public Stage<AnalysedFrame, AnalysedFrame> {
  public:
-  /// See FieldSearch::still_error.
-  explicit BlockMatcher(float still_error) : still_error_(still_error) {}
+  /// See FieldSearch::still_error. With `ignores_noise` it rises to just above the sensor's noise,
+  /// which is much faster on a noisy camera and misses faint motion.
+  explicit BlockMatcher(float still_error, bool ignores_noise = false)
+      : still_error_(still_error), ignores_noise_(ignores_noise) {}
   void push(AnalysedFrame item, const Emit<AnalysedFrame>& emit) override;
 
  private:
   float still_error_;
+  bool ignores_noise_;
+  float noise_error_ = 0;
   std::shared_ptr<const Picture> previous_;
   Plane previous_small_;
   MotionField previous_field_;
