@@ -61,7 +61,7 @@ double clearance(const Positions& users, std::int64_t a, std::int64_t b) {
 
 }  // namespace
 
-TEST_CASE("--edges is the Gabriel graph of --tracks, by brute force") {
+TEST_CASE("the edges table is the Gabriel graph of the tracks table, by brute force") {
   const Folder folder;
   make_sample(folder, "6");
   const std::string scene = GENERATE("", " --scene s-scene.json");
