@@ -129,11 +129,12 @@ TEST_CASE("a day of 5000 events is shown a page at a time beside an earlier stud
   // 20 conflicts in 100 road users became 5000 in 10000.
   const Json change = study_in(folder, "day")["change"];
   CHECK(change["ratio"] == 2.5);
-  CHECK(change["ratio_low"].get<double>() == Approx(1.611).margin(0.001));
+  CHECK(change["ratio_low"].get<double>() == Approx(1.617).margin(0.001));
 
   Browser page(folder / "day.html");
   CHECK_THAT(page.text("#change"), Contains("+150%"));
   CHECK_THAT(page.text("#change + .warning"), Contains("different thresholds"));
+  CHECK_THAT(page.text("#differing"), Contains("differ in --persistence."));
   CHECK(page.evaluate("document.querySelectorAll('.map').length") == 2);
   page.click("#next");
   CHECK_THAT(page.text("#shown"), Contains("26 to 50 of 5000"));
@@ -144,6 +145,20 @@ TEST_CASE("a day of 5000 events is shown a page at a time beside an earlier stud
   const Json first = outline();
   CHECK(eventually([&] { return outline() != first; }));
   CHECK(page.problems().empty());
+}
+
+// The intervals are SciPy's: binomtest(after, before + after).proportion_ci(), as odds.
+TEST_CASE("a change from or to no conflicts has an interval too") {
+  const Folder folder;
+  folder.write("tracks.csv", near_misses(8));
+  must(folder, "conflicts tracks.csv --report some.html");
+  must(folder, "conflicts tracks.csv --report none.html --ttc 0");
+  must(folder, "study none.html --before some.html -o better.html");
+  CHECK(study_in(folder, "better")["change"]["ratio_high"].get<double>() == Approx(0.585833));
+  CHECK_THAT(folder.read("better.html"), Contains("by -100% (95% interval: -100% to -41%)"));
+  must(folder, "study some.html --before none.html -o worse.html");
+  CHECK(study_in(folder, "worse")["change"]["ratio_low"].get<double>() == Approx(1 / 0.585833));
+  CHECK_THAT(folder.read("worse.html"), Contains("now there are. That is more than chance"));
 }
 
 TEST_CASE("a study without conflicts is still a page") {

@@ -33,8 +33,13 @@ function makeScale(values, start, end, options) {
   let low = values.reduce((a, b) => Math.min(a, warp(b)), options.zero ? 0 : Infinity);
   let high = values.reduce((a, b) => Math.max(a, warp(b)), low === Infinity ? -Infinity : low);
   if (!(high > low)) [low, high] = Number.isFinite(low) ? [low, low + 1] : [0, 1];
-  const padding = options.tight ? 0 : (high - low) * 0.05;
-  if (!options.zero) low -= padding;
+  if (options.zero) {
+    // The tallest bar ends under a labelled line.
+    const step = roundTicks(0, high, 6, options.whole)[1];
+    high = Math.ceil(high / step - 1e-9) * step;
+  }
+  const padding = options.tight || options.zero ? 0 : (high - low) * 0.05;
+  low -= padding;
   high += padding;
   const place = (value) => start + ((end - start) * (warp(value) - low)) / (high - low);
   place.ticks = options.ticks ?? (options.log ? logTicks(unwarp(low), unwarp(high))

@@ -67,7 +67,7 @@ function showQuarterHours() {
 function countTable(title, key, columns, note) {
   const byName = studies.map(({summary}) => new Map(summary[key].map((row) => [row.name, row])));
   const names = new Set(byName.flatMap((rows) => [...rows.keys()]));
-  const cell = (name, column) => byName.map((rows) => fixed(rows.get(name)?.[column], column === "per_1000" ? 1 : 0)).join(" → ");
+  const cell = (name, column) => byName.map((rows) => column === "per_1000" ? fixed(rows.get(name)?.[column], 1) : rows.get(name)?.[column] ?? 0).join(" → ");
   const table = html("table", {id: key},
       html("tr", {}, html("th", {class: "text"}, title), ...Object.values(columns).map((label) => html("th", {}, label))),
       ...[...names].map((name) => html("tr", {}, html("td", {class: "text"}, name),

@@ -107,7 +107,7 @@ function heatMaps(studies, site) {
         canvasOf(box, {class: "map", style: shape, preserveAspectRatio: stretch, role: "img", "aria-label": "Heat map"},
                  backdrop(view), imageIn(box, heatImage(field, peak * users), {class: "heat"}), ...mapMarks(view, box)),
         html("figcaption", {}, `${label ? label + ": " : ""}${count} in all; few `,
-             html("span", {class: "heat-key"}), " many conflicts for each road user"));
+             html("span", {class: "heat-key"}), studies.length > 1 ? " many conflicts for each road user" : " many conflicts"));
   });
 }
 
@@ -141,8 +141,8 @@ function surroundings(event, view, rows) {
 
 function thumbnail(event, view) {
   const box = surroundings(event, view, [replayRowAt(event.replay, 0)]);
-  const behind = event.picture ? [imageIn(wholePicture(view), link(event.picture))] : [backdrop(view), ...trails(event)];
-  return canvasOf(box, {}, ...behind, ...outlines(event, 0));
+  const behind = event.picture ? imageIn(wholePicture(view), link(event.picture)) : backdrop(view);
+  return canvasOf(box, {}, behind, ...trails(event), ...outlines(event, 0));
 }
 
 // Plays the event's clip, or else its tracks, for as long as it is in the page.

@@ -1,6 +1,8 @@
 #include "study/study_page.h"
 
+#include <algorithm>
 #include <filesystem>
+#include <map>
 #include <ostream>
 #include <set>
 
@@ -87,15 +89,42 @@ Json describe(const Json& recordings, const Json& summary, const char* label) {
           {"groups", describe_settings(recordings)}};
 }
 
+/// The options of the analysis that are not the same in all recordings of both studies.
+std::string differing_options(const Json& before, const Json& after) {
+  // These describe a recording, so they are bound to differ. The thresholds have their own warning.
+  constexpr std::array exempt{"scene", "video", "types", "fps", "origin", "duration", "ttc", "pet"};
+  std::map<std::string, std::size_t> counts;
+  std::map<std::string, std::set<std::string>> values;
+  for (const Json* recordings : {&before, &after}) {
+    for (const Json& recording : *recordings) {
+      for (const Json& setting : recording.at("settings")) {
+        const std::string option = setting.at("option");
+        ++counts[option];
+        values[option].insert(option == "detections" ? "" : setting.at("value").dump());
+      }
+    }
+  }
+  std::vector<std::string> names;
+  for (const auto& [option, count] : counts) {
+    const bool differs = count < before.size() + after.size() || values[option].size() > 1;
+    if (differs && std::ranges::count(exempt, option) == 0) names.push_back("--" + option);
+  }
+  return fmt::to_string(fmt::join(names, ", "));
+}
+
 std::string change_text(const Json& change) {
-  if (change["ratio"].is_null())
-    return "One of the studies has no conflicts, so the change has no ratio.";
+  if (change["ratio_low"].is_null())
+    return "There are no conflicts to compare, or one of the studies has no road users.";
   const auto percent = [&](const char* key) { return 100 * (change[key].get<double>() - 1); };
-  const bool clear = percent("ratio_low") > 0 || percent("ratio_high") < 0;
+  const bool has_ratio = !change["ratio"].is_null();
+  const bool clear = percent("ratio_low") > 0 || (has_ratio && percent("ratio_high") < 0);
+  const char* verdict =
+      clear ? "That is more than chance alone would give." : "That could be chance.";
+  if (!has_ratio)
+    return fmt::format("There were no conflicts before, and now there are. {}", verdict);
   return fmt::format(
       "Conflicts for each road user changed by {:+.0f}% (95% interval: {:+.0f}% to {:+.0f}%). {}",
-      percent("ratio"), percent("ratio_low"), percent("ratio_high"),
-      clear ? "That is more than chance alone would give." : "That could be chance.");
+      percent("ratio"), percent("ratio_low"), percent("ratio_high"), verdict);
 }
 
 template <class Write>
@@ -124,6 +153,7 @@ Json parse_recordings(std::string_view text, const std::string& name) {
     describe(recordings, summarise(recordings), "");
     write_events_csv(recordings, nowhere);
     without_details(recordings);
+    differing_options(recordings, Json::array());
     return recordings;
   } catch (const Json::exception&) {
     throw Error(fmt::format(
@@ -184,7 +214,9 @@ Json StudyPage::write(Json recordings, const std::vector<std::string>& missing) 
     study["change"] = compare_summaries(earlier, summary);
     study["before"] = {{"summary", earlier}, {"recordings", without_details(*before_)}};
     fields["studies"].insert(fields["studies"].begin(), describe(*before_, earlier, "Before"));
+    const std::string differing = differing_options(*before_, study["recordings"]);
     fields["change"] = {{"text", change_text(study["change"])},
+                        {"differing_options", differing.empty() ? Json() : Json(differing)},
                         {"same_thresholds", study["change"]["same_thresholds"]}};
   }
   write_in(folder_, "study.json", [&](std::ostream& out) { out << report::json_text(study, -1); });

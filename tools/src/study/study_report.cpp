@@ -21,13 +21,15 @@ Subject adjusted(Subject subject, const ReportOptions& options) {
 
 /// Every option that has a value and can have changed the result.
 Json settings_of(const cli::Options& options) {
-  constexpr std::array unrelated{"",           "threads",    "force",    "quiet",    "verbose",
-                                 "start-time", "site",       "before",   "timeout",  "give-up",
-                                 "segment",    "separation", "vertical", "lookahead"};
+  constexpr std::array unrelated{
+      "",        "threads", "force",   "quiet",      "verbose",  "start-time", "site", "before",
+      "timeout", "give-up", "segment", "separation", "vertical", "lookahead",  "crf",  "bitrate",
+      "preset",  "gop",     "rule",    "distance",   "graph",    "groups"};
   Json settings = Json::array();
   for (const cli::Option& option : options.all()) {
     const bool is_output = !option.is_input && option.placeholder.starts_with("FILE");
     if (is_output || std::ranges::count(unrelated, option.name) > 0) continue;
+    if (option.name == "model-rate" && !options.given("model")) continue;
     if (option.given.empty() && option.default_text.empty()) continue;
     const std::string value =
         option.given.empty() ? option.default_text : fmt::to_string(fmt::join(option.given, ", "));

@@ -5,6 +5,7 @@
 #include <map>
 #include <set>
 
+#include <boost/math/special_functions/beta.hpp>
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
@@ -190,17 +191,26 @@ Json summarise(const Json& recordings) {
           {"pet", histogram(recordings, "pet")}};
 }
 
-// Counts are taken for Poisson counts, whose log ratio is close to normal.
+// Of two Poisson counts with a given sum, each is binomial. Clopper and Pearson's interval for that
+// share holds for the small counts of most studies, and for a count of zero.
 Json compare_summaries(const Json& before, const Json& after) {
   Json change{{"same_thresholds", before.at("thresholds") == after.at("thresholds")},
-              {"ratio", nullptr}};
+              {"ratio", nullptr},
+              {"ratio_low", nullptr},
+              {"ratio_high", nullptr}};
   if (before.at("per_1000").is_null() || after.at("per_1000").is_null()) return change;
   const double count_before = before.at("conflicts");
   const double count_after = after.at("conflicts");
-  if (count_before == 0 || count_after == 0) return change;
-  const double ratio = after.at("per_1000").get<double>() / before.at("per_1000").get<double>();
-  const double spread = std::exp(1.96 * std::sqrt(1 / count_before + 1 / count_after));
-  change.update({{"ratio", ratio}, {"ratio_low", ratio / spread}, {"ratio_high", ratio * spread}});
+  if (count_before + count_after == 0) return change;
+  const double exposure =
+      before.at("road_users").get<double>() / after.at("road_users").get<double>();
+  const auto ratio_of = [&](double share) { return exposure * share / (1 - share); };
+  constexpr double tail = 0.025;
+  change["ratio_low"] =
+      count_after > 0 ? ratio_of(boost::math::ibeta_inv(count_after, count_before + 1, tail)) : 0;
+  if (count_before == 0) return change;
+  change["ratio"] = exposure * count_after / count_before;
+  change["ratio_high"] = ratio_of(boost::math::ibeta_inv(count_after + 1, count_before, 1 - tail));
   return change;
 }
 
