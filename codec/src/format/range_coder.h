@@ -34,8 +34,6 @@ class RangeWriter {
     return value;
   }
 
-  std::size_t bytes_so_far() const { return bytes_.size(); }
-
   /// The shortest string, of at least one byte, that reads back right when followed by zeros.
   std::vector<std::uint8_t> finish();
 

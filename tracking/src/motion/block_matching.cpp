@@ -51,11 +51,6 @@ int noise_floor(MatchMetric metric) {
 
 }  // namespace
 
-int PointMatcher::mismatch(Pixel point, Pixel displacement) const {
-  return mismatch_of(block_around(*from_, point), block_around(*to_, point + displacement),
-                     metric_);
-}
-
 Pixel PointMatcher::match(Pixel point, Pixel guess) const {
   const Block block = block_around(*from_, point);
   const auto score = [&](Pixel displacement) {

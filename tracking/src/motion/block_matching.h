@@ -30,9 +30,6 @@ class PointMatcher {
   /// moving is clearly better, so that noise does not make it wander.
   Pixel match(Pixel point, Pixel guess) const;
 
-  /// The metric's sum over the block. Pixels beyond the border repeat the border.
-  int mismatch(Pixel point, Pixel displacement) const;
-
  private:
   const Plane* from_;
   const Plane* to_;
