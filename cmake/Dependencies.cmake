@@ -9,5 +9,9 @@ find_package(nlohmann_json 3.11 REQUIRED)
 
 if(KDT_BUILD_PROGRAM)
   find_package(Boost 1.74 REQUIRED COMPONENTS program_options)
+  set(ffmpeg_folder ${KdtFFmpeg_libavformat_LIBDIR})
+  cmake_dependent_option(KDT_FFMPEG_ON_DEMAND "Load FFmpeg only in the commands that use it" ON
+    "ffmpeg_folder IN_LIST CMAKE_CXX_IMPLICIT_LINK_DIRECTORIES;EXISTS ${ffmpeg_folder}/libavformat.so"
+    OFF)
   find_path(MUSTACHE_INCLUDE_DIR kainjow/mustache.hpp REQUIRED)
 endif()

@@ -10,12 +10,15 @@ kdt_add_library(core
   src/core/table_reader.cpp
   src/core/text_input.cpp
   src/core/unicode.cpp
-  src/core/worker_pool.cpp)
+  src/core/worker_pool.cpp
+  src/matroska/attachments.cpp
+  src/matroska/cluster_checker.cpp
+  src/matroska/ebml.cpp
+  src/matroska/outline.cpp)
 target_link_libraries(kdt_core PUBLIC Threads::Threads PRIVATE fmt::fmt ZLIB::ZLIB)
 
 kdt_add_library(media
   src/media/address.cpp
-  src/media/attachments.cpp
   src/media/camera.cpp
   src/media/container.cpp
   src/media/demuxer.cpp
@@ -33,3 +36,17 @@ kdt_add_library(media
   src/media/video.cpp
   src/media/y4m.cpp)
 target_link_libraries(kdt_media PUBLIC kdt::core PRIVATE fmt::fmt PkgConfig::KdtFFmpeg)
+
+# For programs only. It serves where FFmpeg is a shared library that the system finds by itself.
+add_custom_command(OUTPUT ffmpeg_calls.inc
+  COMMAND ${CMAKE_COMMAND} -DNM=${CMAKE_NM} -DLIBRARY=$<TARGET_FILE:kdt_media>
+          -DOUTPUT=ffmpeg_calls.inc -P ${PROJECT_SOURCE_DIR}/cmake/ListFFmpegCalls.cmake
+  DEPENDS kdt_media ${PROJECT_SOURCE_DIR}/cmake/ListFFmpegCalls.cmake
+  VERBATIM)
+add_library(kdt_ffmpeg_on_demand OBJECT EXCLUDE_FROM_ALL src/media/on_demand.cpp ffmpeg_calls.inc)
+kdt_configure_target(kdt_ffmpeg_on_demand)
+target_compile_options(kdt_ffmpeg_on_demand PRIVATE -Wno-ignored-attributes)
+target_include_directories(kdt_ffmpeg_on_demand SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+target_link_libraries(kdt_ffmpeg_on_demand PRIVATE kdt::core fmt::fmt PkgConfig::KdtFFmpeg
+                                                   ${CMAKE_DL_LIBS})
+target_link_options(kdt_ffmpeg_on_demand INTERFACE LINKER:--as-needed)

@@ -74,6 +74,9 @@ target_link_libraries(kdt_cli PUBLIC
 add_executable(kdt src/main.cpp)
 kdt_configure_target(kdt)
 target_link_libraries(kdt PRIVATE kdt_cli)
+if(KDT_FFMPEG_ON_DEMAND)
+  target_link_libraries(kdt PRIVATE kdt_ffmpeg_on_demand)
+endif()
 
 if(KDT_INSTALL)
   add_custom_command(OUTPUT kdt.1.gz kdt.bash

@@ -2,6 +2,7 @@ kdt_add_test(codec RUNS_KDT
   SOURCES
     commands_test.cpp
     conformance_test.cpp
+    damage_test.cpp
     format_test.cpp
     hybrid_test.cpp
     kernels_test.cpp
@@ -9,6 +10,6 @@ kdt_add_test(codec RUNS_KDT
     support/round_trip.cpp
     trellis_test.cpp
   LIBRARIES Boost::headers hwy::hwy kdt::archive kdt::encoder kdt_test_clips
-            nlohmann_json::nlohmann_json)
+            nlohmann_json::nlohmann_json PkgConfig::KdtFFmpeg)
 target_compile_definitions(test_codec PRIVATE
                            KDT_CONFORMANCE_FOLDER="${CMAKE_CURRENT_SOURCE_DIR}/conformance")

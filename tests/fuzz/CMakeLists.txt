@@ -1,11 +1,12 @@
 # tools/fuzz.sh builds these with Clang. Other builds only declare them, for the linter.
-set(fuzzers decoder scene stored_tracks table tracks y4m)
+set(fuzzers container decoder scene stored_tracks table tracks y4m)
 foreach(name IN LISTS fuzzers)
   add_executable(fuzz_${name} EXCLUDE_FROM_ALL ${name}.cpp fuzz.cpp)
   kdt_configure_target(fuzz_${name})
   target_include_directories(fuzz_${name} PRIVATE ${PROJECT_SOURCE_DIR}/tests)
   target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
 endforeach()
+target_link_libraries(fuzz_container PRIVATE kdt::archive)
 target_link_libraries(fuzz_decoder PRIVATE kdt::decoder)
 target_link_libraries(fuzz_scene PRIVATE kdt_cli)
 target_link_libraries(fuzz_stored_tracks PRIVATE kdt::traffic ZLIB::ZLIB)

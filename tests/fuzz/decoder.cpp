@@ -12,7 +12,10 @@ void kdt::fuzz::test_one(Bytes input) {
   Decoder decoder(write_stream_header(header),
                   {.render = input[0] & warp_bit ? Render::warp : Render::automatic,
                    .wireframe = (input[0] & wireframe_bit) != 0,
+                   .width = input[0] & resize_bit ? 37 : 0,
+                   .height = input[0] & resize_bit ? 150 : 0,
                    .threads = 1});
+  const bool in_between = (input[0] & in_between_bit) != 0;
   const Emit<Frame> discard = [](const Frame&) {};
   constexpr std::uint32_t most_packets = 24;
   input = input.subspan(head_bytes);
@@ -25,6 +28,7 @@ void kdt::fuzz::test_one(Bytes input) {
     decoder.push({seal_packet({coded.begin(), coded.end()}, {key, false, number}), key,
                   number * 40'000, 40'000},
                  discard);
+    if (in_between) allowing_errors([&] { decoder.picture_between(0.3); });
   }
   decoder.flush(discard);
 }

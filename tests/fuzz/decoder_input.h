@@ -12,6 +12,8 @@ namespace kdt::fuzz {
 inline constexpr std::uint8_t mesh_bit = 1;
 inline constexpr std::uint8_t wireframe_bit = 2;
 inline constexpr std::uint8_t warp_bit = 4;
+inline constexpr std::uint8_t resize_bit = 8;
+inline constexpr std::uint8_t in_between_bit = 16;
 inline constexpr std::size_t head_bytes = 3;
 
 }  // namespace kdt::fuzz

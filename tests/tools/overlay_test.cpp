@@ -136,9 +136,30 @@ TEST_CASE("an archive answers again without analysing") {
         std::ranges::count(folder.read("first.txt"), '\n'));
   succeed(folder, "overlay a.kdt --scene s-scene.json --conflicts later.csv");
   CHECK_THAT(folder.read("later.csv"), Contains(",m\n"));
-  CHECK_THAT(succeed(folder, "overlay a.kdt --analyse-again --duration 1"),
-             !Contains("stored tracks"));
-  succeed(folder, "info a.kdt --verify");
+  const std::string again = succeed(folder, "overlay a.kdt --analyse-again --duration 1");
+  CHECK_THAT(again, !Contains("stored tracks"));
+  CHECK((again.find("Not calibrated") != std::string::npos) == scene.empty());
+  const auto facts = nlohmann::json::parse(succeed(folder, "info a.kdt --verify --json"));
+  CHECK(facts["stored_tracks"] == true);
+  CHECK(facts["calibrated"] == !scene.empty());
+}
+
+TEST_CASE("damage to an archive's scene or tracks is found, and the video can be analysed again") {
+  const Folder folder;
+  make_sample(folder, "1");
+  succeed(folder, "overlay s.y4m --archive a.kdt --preset fast --scene s-scene.json");
+  std::string bytes = folder.read("a.kdt");
+  SECTION("a digit of the calibration") {
+    bytes[bytes.find_first_of("123456789", bytes.find("ground_from_image"))] = '0';
+  }
+  SECTION("a byte of the tracks") { bytes[bytes.size() - 9] ^= 1; }
+  SECTION("a cut") { bytes.resize(bytes.size() - 9); }
+  folder.write("a.kdt", bytes);
+  CHECK(run_kdt(folder, words("info a.kdt --verify")).status == 1);
+  const Outcome asked = run_kdt(folder, words("conflicts a.kdt"));
+  CHECK(asked.status == 1);
+  CHECK_THAT(asked.err, Contains("a.kdt: it is damaged or cut short"));
+  CHECK_THAT(succeed(folder, "overlay a.kdt"), Contains("15 frames") && !Contains("stored"));
 }
 
 TEST_CASE("each segment of an archive has its own tracks") {

@@ -64,6 +64,7 @@ class ArchiveReader final : public VideoSource {
   const VideoFormat& format() const override;
   SourceInfo info() const override;
   std::optional<Frame> next() override;
+  void skip_to(std::int64_t time_us) override;
 
   CodecMode mode() const;
   DecodeStatistics statistics() const;

@@ -105,10 +105,12 @@ struct ArchiveReader::State {
                                     static_cast<double>(options.start_us) / 1e6)
                       : fmt::format("{}: it holds no intact picture", path));
     }
-    container_fault = container.damaged() && decoder.statistics().faults == 0;
-    if (container_fault && options.decoder.warn) {
+    container_fault = decoder.statistics().faults == 0 && container.damaged();
+    if (container_fault && !container.has_warned() && options.decoder.warn) {
       options.decoder.warn(
-          fmt::format("{}: every picture is intact, but the file around them is damaged", path));
+          fmt::format("{}: every picture is intact, but the header, the index or the stored tracks "
+                      "are damaged or cut off",
+                      path));
     }
   }
 
@@ -146,6 +148,13 @@ DecodeStatistics ArchiveReader::statistics() const {
   DecodeStatistics statistics = state_->decoder.statistics();
   statistics.faults += state_->container_fault;
   return statistics;
+}
+
+void ArchiveReader::skip_to(std::int64_t time_us) {
+  State& state = *state_;
+  // Frames in between need an unbroken stream.
+  if (!state.retimer && state.container.seek_forwards(state.first_time_us + time_us))
+    state.decoder.restart();
 }
 
 std::optional<Frame> ArchiveReader::next() {

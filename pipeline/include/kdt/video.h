@@ -45,6 +45,9 @@ class VideoSource : public Source<Frame> {
   virtual const VideoFormat& format() const = 0;
   /// Not to be called while another thread is in next().
   virtual SourceInfo info() const { return {}; }
+  /// Says that the frames before this time are not wanted. A source that can seek may leave them
+  /// out; the others keep their times.
+  virtual void skip_to(std::int64_t /*time_us*/) {}
 };
 
 struct ReadOptions {

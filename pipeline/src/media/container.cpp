@@ -1,8 +1,9 @@
 #include "media/container.h"
 
 #include <algorithm>
-#include <filesystem>
+#include <deque>
 #include <limits>
+#include <utility>
 
 #include <fmt/core.h>
 
@@ -11,6 +12,8 @@ extern "C" {
 }
 
 #include "core/output_file.h"
+#include "matroska/cluster_checker.h"
+#include "matroska/outline.h"
 #include "media/demuxer.h"
 #include "media/muxer.h"
 #include "media/timeline.h"
@@ -18,10 +21,13 @@ extern "C" {
 namespace kdt {
 namespace {
 
-constexpr std::uint32_t four_cc = MKTAG('K', 'D', 'T', '1');
+constexpr std::uint32_t four_cc =
+    MKTAG(kdt_four_cc[0], kdt_four_cc[1], kdt_four_cc[2], kdt_four_cc[3]);
 /// Matroska may pad the codec's header with a zero, so this byte marks where it ends.
 constexpr std::uint8_t header_end = 0x80;
 constexpr std::int64_t rounding_us = 500;
+/// How far a muxer may store sound ahead of the pictures.
+constexpr std::int64_t sound_lead_us = 1'000'000;
 
 ffmpeg::ParametersPtr describe_track(const VideoFormat& format,
                                      std::span<const std::uint8_t> header) {
@@ -41,15 +47,10 @@ std::span<AVStream*> streams_of(const Demuxer& demuxer) {
   return {demuxer.context().streams, demuxer.context().nb_streams};
 }
 
-AVStream* find_kdt_track(const Demuxer& demuxer) {
-  for (AVStream* stream : streams_of(demuxer)) {
-    if (stream->codecpar->codec_tag == four_cc) return stream;
-  }
-  return nullptr;
-}
-
 AVStream& kdt_track(const Demuxer& demuxer) {
-  if (AVStream* track = find_kdt_track(demuxer)) return *track;
+  for (AVStream* stream : streams_of(demuxer)) {
+    if (stream->codecpar->codec_tag == four_cc) return *stream;
+  }
   throw Error(fmt::format("{}: this is not a .kdt file, or its header is damaged", demuxer.name()));
 }
 
@@ -81,7 +82,7 @@ ContainerWriter::ContainerWriter(const std::string& path, const VideoFormat& for
 ContainerWriter::~ContainerWriter() = default;
 
 void ContainerWriter::push(ContainerPacket packet) {
-  if (packet.bytes.empty() || packet.bytes.size() > max_element_bytes) {
+  if (packet.bytes.empty() || packet.bytes.size() > matroska::max_element_bytes) {
     throw Error(fmt::format("{}: a packet of {} bytes cannot be stored", state_->name,
                             packet.bytes.size()));
   }
@@ -98,32 +99,75 @@ void ContainerWriter::push(ContainerPacket packet) {
 void ContainerWriter::flush() { state_->muxer.finish(); }
 
 struct ContainerReader::State {
-  State(const std::string& path, bool with_sound)
+  struct Ahead {
+    ContainerPacket packet;
+    std::optional<matroska::ClusterChecker::Damage> damage;
+  };
+
+  State(const std::string& path, const ReadOptions& options)
       : demuxer(std::make_unique<InputFile>(path)),
         track(kdt_track(demuxer)),
-        sound(demuxer.context(), with_sound) {
+        sound(demuxer.context(), options.sound),
+        warn(options.warn) {
     format.width = track.codecpar->width;
     format.height = track.codecpar->height;
     const AVRational rate = track.avg_frame_rate;
     if (rate.num > 0 && rate.den > 0) format.frame_rate = ffmpeg::from_av(rate);
     format.sound = sound.tracks();
+    // A pipe cannot be read a second time.
+    if (demuxer.context().pb->seekable) checker.emplace(file.emplace(path));
   }
 
-  std::optional<ContainerPacket> read() {
+  /// No time in a damaged stretch can rightly be this late.
+  std::int64_t end_us_of(const matroska::ClusterChecker::Damage& damage) const {
+    if (damage.end_ticks) return to_microseconds(*damage.end_ticks, track.time_base);
+    return stated_end_us(track).value_or(clamp_time(std::numeric_limits<std::int64_t>::max()));
+  }
+
+  bool read_ahead() {
     while (demuxer.read(*packet)) {
-      if (packet->stream_index != track.index) {
-        sound.offer(*packet);
-        continue;
-      }
-      if (packet->size == 0) continue;
+      const auto damage = checker ? checker->damage_at(packet->pos) : std::nullopt;
       const std::int64_t stamp = packet->dts != AV_NOPTS_VALUE ? packet->dts : packet->pts;
       const std::int64_t time_us =
           stamp == AV_NOPTS_VALUE ? 0 : to_microseconds(stamp, track.time_base);
-      return ContainerPacket{.bytes = {packet->data, packet->data + packet->size},
-                             .key = (packet->flags & AV_PKT_FLAG_KEY) != 0,
-                             .time_us = snap_to_rate(time_us, format.frame_rate, rounding_us)};
+      if (packet->stream_index != track.index) {
+        // Sound from the far future would hold up all that follows it.
+        if (!damage || time_us < end_us_of(*damage) + sound_lead_us) sound.offer(*packet);
+      } else if (packet->size > 0) {
+        ahead.push_back({{.bytes = {packet->data, packet->data + packet->size},
+                          .key = (packet->flags & AV_PKT_FLAG_KEY) != 0,
+                          .time_us = snap_to_rate(time_us, format.frame_rate, rounding_us)},
+                         damage});
+        return true;
+      }
     }
-    return std::nullopt;
+    return false;
+  }
+
+  /// In a damaged stretch a time is believed only if it lies between its neighbours'.
+  void mend_time(std::size_t index, std::optional<std::int64_t> before_us) {
+    if (index >= ahead.size() || !ahead[index].damage) return;
+    std::int64_t& time_us = ahead[index].packet.time_us;
+    std::int64_t after_us = end_us_of(*ahead[index].damage);
+    const std::int64_t earliest_us = before_us ? *before_us + 1 : 0;
+    if (index + 1 < ahead.size() && ahead[index + 1].packet.time_us > earliest_us)
+      after_us = std::min(after_us, ahead[index + 1].packet.time_us);
+    if (time_us >= earliest_us && time_us < after_us) return;
+    const std::int64_t period_us = frame_time_us(1, format.frame_rate);
+    time_us = before_us ? snap_to_rate(*before_us + period_us, format.frame_rate, rounding_us)
+                        : sought_us;
+  }
+
+  void report_damage(const Ahead& item) {
+    if (!item.damage || std::exchange(reported_start, item.damage->start) == item.damage->start)
+      return;
+    if (!warn) return;
+    const std::string end =
+        item.damage->end_ticks ? fmt::format("{:.3f} s", end_us_of(*item.damage) / 1e6) : "the end";
+    warn(fmt::format("{}: there is damage between {:.3f} s and {}, so {} may be wrong there",
+                     demuxer.name(), last_time_us.value_or(item.packet.time_us) / 1e6, end,
+                     count_sound_tracks(demuxer.context()) > 0 ? "the sound and the frames' times"
+                                                               : "the frames' times"));
   }
 
   /// A finished file says where the last packet ends, but one that was cut short says so wrongly.
@@ -137,13 +181,22 @@ struct ContainerReader::State {
   Demuxer demuxer;
   AVStream& track;
   SoundCollector sound;
+  WarningHandler warn;
   VideoFormat format;
   ffmpeg::PacketPtr packet = ffmpeg::make_packet();
-  std::optional<ContainerPacket> ahead;
+  std::optional<Demuxer> scout;
+  std::optional<matroska::File> file;
+  std::optional<matroska::ClusterChecker> checker;
+  /// A packet's duration needs the next one's time, and that is judged by the one after it.
+  std::deque<Ahead> ahead;
+  std::int64_t sought_us = 0;
+  /// Of the last packet given since then.
+  std::optional<std::int64_t> last_time_us;
+  std::optional<std::int64_t> reported_start;
 };
 
 ContainerReader::ContainerReader(const std::string& path, const ReadOptions& options)
-    : state_(std::make_unique<State>(path, options.sound)) {}
+    : state_(std::make_unique<State>(path, options)) {}
 
 ContainerReader::~ContainerReader() = default;
 
@@ -156,7 +209,12 @@ std::span<const std::uint8_t> ContainerReader::codec_header() const {
 
 const VideoFormat& ContainerReader::format() const { return state_->format; }
 
-bool ContainerReader::damaged() const { return state_->demuxer.damaged(); }
+bool ContainerReader::has_warned() const { return state_->reported_start.has_value(); }
+
+bool ContainerReader::damaged() const {
+  return has_warned() || state_->demuxer.damaged() ||
+         (state_->file && matroska::outline_of(*state_->file).damaged);
+}
 
 SourceInfo ContainerReader::info() const {
   const Demuxer& demuxer = state_->demuxer;
@@ -174,28 +232,24 @@ SourceInfo ContainerReader::info() const {
           .video_bytes = bytes};
 }
 
-std::optional<std::vector<std::uint8_t>> ContainerReader::attachment(
-    const std::string& name) const {
-  for (const AVStream* stream : streams_of(state_->demuxer)) {
-    const AVCodecParameters& stored = *stream->codecpar;
-    const AVDictionaryEntry* tag = av_dict_get(stream->metadata, "filename", nullptr, 0);
-    if (stored.codec_type == AVMEDIA_TYPE_ATTACHMENT && tag && tag->value == name) {
-      return std::vector(stored.extradata, stored.extradata + stored.extradata_size);
-    }
-  }
-  return std::nullopt;
-}
-
 std::optional<ContainerPacket> ContainerReader::next() {
   State& state = *state_;
-  std::optional<ContainerPacket> packet = state.ahead ? std::move(state.ahead) : state.read();
-  if (!packet) return std::nullopt;
-  state.ahead = state.read();
-  const std::int64_t time_us = packet->time_us;
-  const bool followed = state.ahead && state.ahead->time_us > time_us;
-  packet->duration_us = followed ? state.ahead->time_us - time_us : state.last_duration_us(time_us);
-  packet->sound = state.sound.take(
-      time_us, state.ahead ? state.ahead->time_us : std::numeric_limits<std::int64_t>::max());
+  auto& ahead = state.ahead;
+  while (ahead.size() < 3 && state.read_ahead()) {
+  }
+  if (ahead.empty()) return std::nullopt;
+  if (!state.last_time_us) state.mend_time(0, std::nullopt);
+  const std::int64_t time_us = ahead[0].packet.time_us;
+  state.mend_time(1, time_us);
+  state.report_damage(ahead[0]);
+  state.last_time_us = time_us;
+  ContainerPacket packet = std::move(ahead[0].packet);
+  ahead.pop_front();
+  const std::int64_t next_us =
+      ahead.empty() ? std::numeric_limits<std::int64_t>::max() : ahead[0].packet.time_us;
+  const bool followed = !ahead.empty() && next_us > time_us;
+  packet.duration_us = followed ? next_us - time_us : state.last_duration_us(time_us);
+  packet.sound = state.sound.take(time_us, next_us);
   return packet;
 }
 
@@ -207,20 +261,30 @@ void ContainerReader::seek(std::int64_t time_us) {
       av_seek_frame(file, state.track.index, 0, 0) < 0) {
     throw Error(fmt::format("{}: cannot seek in it", state.demuxer.name()));
   }
-  state.ahead.reset();
+  if (state.checker) state.checker->seek(avio_tell(file->pb));
+  state.sought_us = time_us;
+  state.last_time_us.reset();
+  state.ahead.clear();
   state.sound.clear();
 }
 
-bool is_kdt_file(const std::string& path) {
-  std::error_code ignored;
-  if (path == "-" || !std::filesystem::is_regular_file(path, ignored)) return false;
-  try {
-    auto file = std::make_unique<InputFile>(path);
-    if (file->peek(4) != "\x1a\x45\xdf\xa3") return false;
-    return find_kdt_track(Demuxer(std::move(file))) != nullptr;
-  } catch (const Error&) {
+bool ContainerReader::seek_forwards(std::int64_t time_us) {
+  State& state = *state_;
+  if (state.ahead.empty() || !state.file) return false;
+  // Looking a time up moves a demuxer, so another one does that.
+  if (!state.scout) state.scout.emplace(std::make_unique<InputFile>(state.demuxer.name()));
+  AVStream& track = kdt_track(*state.scout);
+  const std::int64_t stamp = av_rescale_q(time_us, ffmpeg::microseconds, track.time_base);
+  if (av_seek_frame(&state.scout->context(), track.index, stamp, AVSEEK_FLAG_BACKWARD) < 0)
+    return false;
+  const AVIndexEntry* key =
+      avformat_index_get_entry_from_timestamp(&track, stamp, AVSEEK_FLAG_BACKWARD);
+  if (!key || to_microseconds(key->timestamp, track.time_base) <=
+                  state.ahead.back().packet.time_us + rounding_us) {
     return false;
   }
+  seek(time_us);
+  return true;
 }
 
 }  // namespace kdt

@@ -13,9 +13,6 @@
 
 namespace kdt {
 
-/// The largest packet and attachment. FFmpeg reads no Matroska element that is larger.
-inline constexpr std::size_t max_element_bytes = std::size_t{255} << 20;
-
 /// One for each frame, in display order.
 struct ContainerPacket {
   /// Never empty.
@@ -51,17 +48,8 @@ class ContainerWriter final : public Sink<ContainerPacket> {
   std::unique_ptr<State> state_;
 };
 
-struct Attachment {
-  std::string name;
-  std::string media_type;
-  std::vector<std::uint8_t> bytes;
-};
-
-/// Stores attachments at the end of a file that a ContainerWriter has flushed. Call it once.
-void append_attachments(const std::string& path, std::span<const Attachment> attachments);
-
-/// Gives back whatever packets can be found. It skips damage without a word, so the codec has to
-/// check and count them.
+/// Gives back whatever packets can be found. It warns of each stretch that fails Matroska's
+/// checksum, but only the codec can tell which packets are damaged or missing.
 class ContainerReader final : public Source<ContainerPacket> {
  public:
   explicit ContainerReader(const std::string& path, const ReadOptions& options = {});
@@ -71,21 +59,20 @@ class ContainerReader final : public Source<ContainerPacket> {
   /// Only the size, rate and sound are filled in. The codec's header has the last word.
   const VideoFormat& format() const;
   SourceInfo info() const;
-  /// Reads no video packet.
-  std::optional<std::vector<std::uint8_t>> attachment(const std::string& name) const;
-  /// Whether Matroska's own structure was found broken in what has been read so far.
+  /// Whether it has warned of damage.
+  bool has_warned() const;
+  /// Whether anything is wrong in what has been read so far, or in the parts around the packets.
   bool damaged() const;
 
   std::optional<ContainerPacket> next() override;
   /// Goes to the last key packet at or before the time, or else to the first packet.
   void seek(std::int64_t time_us);
+  /// As seek(), if that is known to lead forwards. Returns whether it did.
+  bool seek_forwards(std::int64_t time_us);
 
  private:
   struct State;
   std::unique_ptr<State> state_;
 };
-
-/// Whether this is a regular file that holds a kdt video track, whatever its name.
-bool is_kdt_file(const std::string& path);
 
 }  // namespace kdt

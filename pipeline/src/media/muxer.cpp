@@ -112,7 +112,6 @@ void Muxer::write_header(const MuxerOptions& options) {
   if (options.kind == ContainerKind::matroska) {
     // Sound that starts before the first picture would otherwise delay the video.
     settings.set("avoid_negative_ts", "disabled");
-    settings.set("write_crc32", "0");
     settings.set("cluster_time_limit", options.live ? "900" : "30000");
   } else if (options.live || !context_->pb->seekable) {
     settings.set("movflags", "+empty_moov+delay_moov+default_base_moof");

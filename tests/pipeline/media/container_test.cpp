@@ -5,6 +5,8 @@
 
 #include <catch2/catch.hpp>
 
+#include "matroska/attachments.h"
+#include "matroska/outline.h"
 #include "media/timeline.h"
 #include "support/clips.h"
 
@@ -91,7 +93,7 @@ TEST_CASE("the container is small and always the same") {
   CHECK(folder.read("a.kdt") == folder.read("b.kdt"));
   std::size_t overhead = folder.read("a.kdt").size();
   for (const auto& packet : packets) overhead -= packet.bytes.size();
-  CHECK(overhead <= 480 + 6 * packets.size());
+  CHECK(overhead <= 520 + 6 * packets.size());
 }
 
 TEST_CASE("seeking finds the key packet at or before a time even in an unfinished file") {
@@ -119,11 +121,12 @@ TEST_CASE("attachments are added to a finished file as Matroska's own") {
   kdt::append_attachments(folder / "a.kdt", attachments);
   ffmpeg(folder, words("-i a.kdt -map 0 -c copy -f matroska copy.kdt"));
   for (const char* name : {"a.kdt", "copy.kdt"}) {
-    const kdt::ContainerReader reader(folder / name);
-    CHECK(reader.attachment("scene.json") == attachments[0].bytes);
-    CHECK((reader.attachment("tracks") == attachments[1].bytes));
-    CHECK_FALSE(reader.attachment("other"));
-    CHECK(reader.info().video_bytes < 10'000);
+    const auto found = kdt::read_attachments(folder / name, {"scene.json", "tracks", "other"});
+    CHECK_FALSE(found.damaged);
+    REQUIRE(found.by_name.size() == 2);
+    CHECK(found.by_name.at("scene.json") == attachments[0].bytes);
+    CHECK((found.by_name.at("tracks") == attachments[1].bytes));
+    CHECK(kdt::ContainerReader(folder / name).info().video_bytes < 10'000);
     check_holds(folder / name, packets);
   }
 }

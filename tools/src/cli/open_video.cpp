@@ -1,7 +1,7 @@
 #include "cli/open_video.h"
 
 #include "kdt/archive.h"
-#include "media/container.h"
+#include "matroska/outline.h"
 
 namespace kdt::cli {
 

@@ -37,6 +37,7 @@ class Progress final : public VideoSource {
 
   const VideoFormat& format() const override { return source_->format(); }
   SourceInfo info() const override { return source_->info(); }
+  void skip_to(std::int64_t time_us) override { source_->skip_to(time_us); }
 
   std::optional<Frame> next() override {
     std::optional<Frame> frame = source_->next();

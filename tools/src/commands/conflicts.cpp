@@ -9,7 +9,7 @@
 #include "conflicts/aircraft_study.h"
 #include "conflicts/archive_study.h"
 #include "core/csv_writer.h"
-#include "media/container.h"
+#include "matroska/outline.h"
 #include "study/study_report.h"
 #include "tracks/track_file.h"
 #include "tracks/track_writer.h"

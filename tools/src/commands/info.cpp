@@ -5,7 +5,10 @@
 #include "format/packet_frame.h"
 #include "format/stream_header.h"
 #include "kdt/archive.h"
+#include "matroska/outline.h"
 #include "media/container.h"
+#include "overlay/archive.h"
+#include "study/clock_time.h"
 
 namespace kdt::cli {
 namespace {
@@ -65,6 +68,7 @@ Json describe(const Context& context, Reader& reader, const VideoFormat& format)
   context.run(graph);
   const SourceInfo info = reader.info();
   const double duration_s = static_cast<double>(tally.end_us) / 1e6;
+  const auto start = study::ClockTime::from_utc(info.start_time_us);
   constexpr std::array field_orders{"progressive", "top field first", "bottom field first"};
   return {{"container", info.container},
           {"codec", info.codec},
@@ -83,7 +87,8 @@ Json describe(const Context& context, Reader& reader, const VideoFormat& format)
           {"duration", duration_s},
           {"bytes", info.video_bytes},
           {"kbps", duration_s > 0 ? static_cast<double>(info.video_bytes) / 125 / duration_s : 0.0},
-          {"sound_tracks", info.sound_tracks}};
+          {"sound_tracks", info.sound_tracks},
+          {"start_time", start ? Json(start->text() + " " + start->zone) : Json()}};
 }
 
 std::string as_text(const Json& facts, int indent = 0) {
@@ -91,6 +96,7 @@ std::string as_text(const Json& facts, int indent = 0) {
   for (const auto& [key, value] : facts.items()) {
     std::string label = std::string(indent, ' ') + key;
     std::ranges::replace(label, '_', ' ');
+    if (value.is_null()) continue;
     if (value.is_object()) {
       text += label + "\n" + as_text(value, indent + 2);
     } else if (value.is_number_float()) {
@@ -114,8 +120,9 @@ class InfoCommand final : public Command {
     options.example("Check an archive for damage", "kdt info junction.kdt --verify --quiet");
     options.argument("FILE", input_, "The file to describe");
     options.flag("json", json_, "Print one JSON object");
-    options.flag("verify", verify_,
-                 "Decode every picture, and exit with 1 if anything is damaged or missing");
+    options.flag(
+        "verify", verify_,
+        "Decode every picture and track, and exit with 1 if anything is damaged or missing");
   }
 
   void run(Context& context) override {
@@ -156,16 +163,33 @@ class InfoCommand final : public Command {
                          : describe<ContainerPacket>(context, packets, source->format());
     facts["format_version"] = read_stream_header(container.codec_header()).version;
     facts["mode"] = decoded.mode() == CodecMode::mesh ? "mesh" : "hybrid";
+    describe_analysis(facts);
     if (verify_) {
       const DecodeStatistics statistics = decoded.statistics();
-      faults_ = statistics.faults;
+      faults_ += statistics.faults;
       facts["vertices_per_frame"] =
           static_cast<double>(statistics.vertices) / static_cast<double>(statistics.frames);
       facts["bytes_by_part"] = statistics.bytes_by_part;
-    } else if (!packets.are_whole() && !Context::interrupted()) {
+    } else if ((!packets.are_whole() || container.damaged()) && !Context::interrupted()) {
       Context::warn(fmt::format("{}: it is damaged or cut short; --verify tells where", input_));
     }
     return facts;
+  }
+
+  void describe_analysis(Json& facts) {
+    facts["stored_tracks"] = false;
+    try {
+      auto stored = overlay::open_stored_analysis(input_, {});
+      if (!stored) return;
+      const auto tracks = stored->take_tracks();
+      while (verify_ && tracks->next()) {
+      }
+      facts["stored_tracks"] = true;
+      facts["calibrated"] = stored->scene.calibration.has_value();
+    } catch (const Error& error) {
+      ++faults_;
+      Context::warn(error.what());
+    }
   }
 
   std::string input_;

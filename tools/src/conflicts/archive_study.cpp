@@ -1,5 +1,6 @@
 #include "conflicts/archive_study.h"
 
+#include "cli/open_video.h"
 #include "cli/signals.h"
 #include "overlay/archive.h"
 #include "traffic/road_user.h"
@@ -32,27 +33,30 @@ class PairLister final : public Sink<TrafficFrame> {
 }  // namespace
 
 void study_archive(const ArchiveStudy& request, Context& context) {
-  std::optional<overlay::StoredAnalysis> stored = overlay::open_stored_analysis(request.input);
+  std::optional<overlay::StoredAnalysis> stored =
+      overlay::open_stored_analysis(request.input, Context::warn);
   if (!stored)
     throw Error(request.input +
                 ": it holds video but no tracks; kdt overlay --archive writes a file with both");
+  const auto source = stored->take_tracks();
   Scene& scene = stored->scene;
   if (request.origin) scene.origin = Point{request.origin->longitude, request.origin->latitude};
   const auto finder = make_conflict_finder(scene, {request.options});
   overlay::Tables tables(context, request.tables, scene, request.options.ttc_s, false);
 
   Graph graph;
-  const auto tracks = graph.from(*stored->tracks);
+  const auto tracks = graph.from(*source);
   const auto assessed = tracks.then(*finder);
   assessed.into(tables);
   std::optional<PairLister> pairs;
   if (request.on_pairs) tracks.into(pairs.emplace(request, scene.calibration.has_value()));
   std::optional<study::StudyReport> report;
   if (request.report.wanted()) {
+    const auto start_us = open_video(request.input, {.sound = false})->info().start_time_us;
     assessed.into(report.emplace(
         context, request.report,
         study::Subject{request.input, scene, !scene.calibration, request.options.ttc_s,
-                       request.options.pet_s, study::ClockTime::from_utc(stored->start_time_us)}));
+                       request.options.pet_s, study::ClockTime::from_utc(start_us)}));
   }
   {
     // Each item takes less time than handing it to another thread would.

@@ -1,6 +1,7 @@
 #include "overlay/archive.h"
 
-#include "media/container.h"
+#include "matroska/attachments.h"
+#include "matroska/outline.h"
 #include "traffic/boxes.h"
 
 namespace kdt::overlay {
@@ -61,17 +62,23 @@ void Archive::attach() {
           Attachment{traffic::stored_tracks_name, "application/octet-stream", tracks_.finish()}});
 }
 
-std::optional<StoredAnalysis> open_stored_analysis(const std::string& path) {
+std::optional<StoredAnalysis> open_stored_analysis(const std::string& path,
+                                                   const WarningHandler& warn) {
   if (!is_kdt_file(path)) return std::nullopt;
-  const ContainerReader file(path, {.sound = false});
-  auto tracks = file.attachment(traffic::stored_tracks_name);
-  const auto scene = file.attachment(traffic::stored_scene_name);
-  if (!tracks || !scene) return std::nullopt;
-  StoredAnalysis stored{parse_scene({scene->begin(), scene->end()}, path), nullptr,
-                        file.info().start_time_us};
-  stored.tracks =
-      std::make_unique<traffic::StoredTracksReader>(std::move(*tracks), stored.scene, path);
-  return stored;
+  FoundAttachments found =
+      read_attachments(path, {traffic::stored_scene_name, traffic::stored_tracks_name});
+  if (found.by_name.size() < 2) {
+    if (found.damaged && warn)
+      warn(path + ": it is damaged or cut short, and any tracks and scene that it stored are lost");
+    return std::nullopt;
+  }
+  const auto& scene = found.by_name[traffic::stored_scene_name];
+  return StoredAnalysis{path, parse_scene({scene.begin(), scene.end()}, path),
+                        std::move(found.by_name[traffic::stored_tracks_name])};
+}
+
+std::unique_ptr<Source<TrafficFrame>> StoredAnalysis::take_tracks() {
+  return std::make_unique<traffic::StoredTracksReader>(std::move(track_bytes), scene, path);
 }
 
 }  // namespace kdt::overlay

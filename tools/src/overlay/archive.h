@@ -28,12 +28,16 @@ class Archive final : public Sink<TrafficFrame> {
 
 /// The analysis in a .kdt file.
 struct StoredAnalysis {
+  /// Call it once. Throws Error if the tracks are damaged or of a later version.
+  std::unique_ptr<Source<TrafficFrame>> take_tracks();
+
+  std::string path;
   Scene scene;
-  std::unique_ptr<traffic::StoredTracksReader> tracks;
-  std::optional<std::int64_t> start_time_us;
+  std::vector<std::uint8_t> track_bytes;
 };
 
-/// Nothing if the file is not a .kdt file or has no tracks.
-std::optional<StoredAnalysis> open_stored_analysis(const std::string& path);
+/// Nothing if the file is not a .kdt file or has no intact tracks. It does not load FFmpeg.
+std::optional<StoredAnalysis> open_stored_analysis(const std::string& path,
+                                                   const WarningHandler& warn);
 
 }  // namespace kdt::overlay

@@ -32,9 +32,9 @@ class LimitedTracks final : public Source<TrafficFrame> {
   std::int64_t duration_us_;
 };
 
-std::optional<StoredAnalysis> usable_analysis(const Request& request) {
-  const bool detects = !request.analysis.model.empty() || !request.analysis.detections.empty();
-  return request.analyse_again || detects ? std::nullopt : open_stored_analysis(request.input);
+bool wants_new_tracks(const Request& request) {
+  return request.analyse_again || !request.analysis.model.empty() ||
+         !request.analysis.detections.empty();
 }
 
 bool can_be_read_twice(const std::string& input) {
@@ -50,11 +50,12 @@ class Job {
   Job(Context& context, const Request& request)
       : context_(context),
         request_(request),
-        stored_(usable_analysis(request)),
+        stored_(open_stored_analysis(request.input, Context::warn)),
+        stored_tracks_(stored_ && !wants_new_tracks(request) ? stored_->take_tracks() : nullptr),
         wants_pictures_(!request.output.empty() || !request.archive.empty()),
         restores_pictures_(wants_pictures_ &&
-                           (stored_ || (request.archive.empty() && !request.live &&
-                                        can_be_read_twice(request.input)))),
+                           (stored_tracks_ || (request.archive.empty() && !request.live &&
+                                               can_be_read_twice(request.input)))),
         video_(request.recording.open(context, request.input, wants_pictures_)),
         format_(video_->format()),
         info_(video_->info()),
@@ -64,9 +65,9 @@ class Job {
 
   void run() {
     const Foresight foresight = live_ ? Foresight::none : Foresight::full;
-    const Items tracked = stored_ ? recall(*stored_) : track(foresight);
+    const Items tracked = stored_tracks_ ? recall() : track(foresight);
     // Stored tracks have their footprints already, unless another scene is given.
-    const bool located = stored_ && request_.scene_file.empty();
+    const bool located = stored_tracks_ && request_.scene_file.empty();
     const Items light =
         wants_pictures_ && !restores_pictures_ && !live_ ? without_pictures(tracked) : tracked;
     const Items study =
@@ -90,7 +91,8 @@ class Job {
       report->write(in_segments() ? std::vector{request_.input}
                                   : std::vector{request_.input, request_.archive, request_.output});
     context_.commit();
-    if (!live_) context_.summarise((stored_ ? "From the stored tracks: " : "") + tables.summary());
+    if (!live_)
+      context_.summarise((stored_tracks_ ? "From the stored tracks: " : "") + tables.summary());
   }
 
  private:
@@ -118,8 +120,8 @@ class Job {
     return analysis_.add(items, std::make_unique<PictureDropper>());
   }
 
-  Items recall(StoredAnalysis& stored) {
-    return graph_.from(stored_tracks_.emplace(*stored.tracks, request_.recording.duration_us));
+  Items recall() {
+    return graph_.from(limited_tracks_.emplace(*stored_tracks_, request_.recording.duration_us));
   }
 
   Items track(Foresight foresight) {
@@ -193,6 +195,8 @@ class Job {
   Context& context_;
   const Request& request_;
   std::optional<StoredAnalysis> stored_;
+  /// Null if the video is to be analysed.
+  std::unique_ptr<Source<TrafficFrame>> stored_tracks_;
   bool wants_pictures_;
   bool restores_pictures_;
   std::unique_ptr<VideoSource> video_;
@@ -204,7 +208,7 @@ class Job {
 
   Graph graph_;
   std::unique_ptr<VideoSource> first_reading_;
-  std::optional<LimitedTracks> stored_tracks_;
+  std::optional<LimitedTracks> limited_tracks_;
   std::unique_ptr<Stage<TrafficFrame, Frame>> painter_;
   std::unique_ptr<Sink<Frame>> writer_;
   std::unique_ptr<Archive> whole_archive_;

@@ -68,6 +68,7 @@ void cut_clips(VideoSource& video, const OutputFolder& folder, Json& recording,
     const double time_s = event["time"];
     const double from_s = time_s - seconds_before_event;
     while (!frames.empty() && frames.front().time_s() < from_s) frames.pop_front();
+    if (frame && frame->time_s() < from_s) video.skip_to(std::llround(from_s * 1e6));
     for (; frame && frame->time_s() <= time_s + seconds_after_event; frame = video.next()) {
       if (should_stop()) return;
       if (frame->time_s() < from_s) continue;

@@ -1,0 +1,89 @@
+#include "matroska/outline.h"
+
+#include <algorithm>
+#include <filesystem>
+
+#include "kdt/error.h"
+
+namespace kdt {
+namespace matroska {
+namespace {
+
+/// Real files have about six.
+constexpr std::size_t most_parts = 64;
+
+bool has_kdt_track(File& file, const Element& tracks) {
+  // The private data begins with a BITMAPINFOHEADER.
+  constexpr std::int64_t four_cc_offset = 16;
+  for (auto track = file.child(tracks, Id::track); track;
+       track = file.child(tracks, Id::track, track)) {
+    const auto data = file.child(*track, Id::codec_private);
+    if (data && file.bytes_at(data->body + four_cc_offset, std::ssize(kdt_four_cc)) == kdt_four_cc)
+      return true;
+  }
+  return false;
+}
+
+void add_part(File& file, const Element& part, Outline& outline) {
+  if (part.id == Id::cluster || part.id == Id::padding || outline.parts.size() == most_parts ||
+      std::ranges::count(outline.parts, part.start, &Element::start) > 0) {
+    return;
+  }
+  if (file.is_intact(part)) {
+    outline.parts.push_back(part);
+  } else {
+    outline.damaged = true;
+  }
+}
+
+void add_listed_parts(File& file, const Element& segment, Element list, Outline& outline) {
+  auto entry = file.child(list, Id::seek);
+  for (std::size_t count = 0; entry && count < most_parts; ++count) {
+    const auto position = file.number_in(*entry, Id::seek_position);
+    const auto part = position ? file.element_at(segment.body + *position) : std::nullopt;
+    if (part && file.number_in(*entry, Id::seek_id) == static_cast<std::int64_t>(part->id)) {
+      add_part(file, *part, outline);
+    } else {
+      outline.damaged = true;
+    }
+    entry = file.child(list, Id::seek, entry);
+  }
+}
+
+}  // namespace
+
+Outline outline_of(File& file) {
+  const auto segment = file.segment();
+  if (!segment) return {.damaged = true};
+  Outline outline{.damaged = segment->end > file.size()};
+  for (std::int64_t position = segment->body; position < segment->end;) {
+    const auto part = file.element_at(position);
+    if (!part) return {outline.parts, true};
+    const auto list = std::ranges::find(outline.parts, Id::seek_head, &Element::id);
+    if (part->id == Id::cluster && list != outline.parts.end()) {
+      add_listed_parts(file, *segment, *list, outline);
+      break;
+    }
+    add_part(file, *part, outline);
+    position = part->end;
+  }
+  return outline;
+}
+
+}  // namespace matroska
+
+bool is_kdt_file(const std::string& path) {
+  using matroska::Id;
+  std::error_code ignored;
+  if (path == "-" || !std::filesystem::is_regular_file(path, ignored)) return false;
+  try {
+    matroska::File file(path);
+    const auto segment = file.segment();
+    const auto tracks = segment ? file.child(*segment, Id::tracks) : std::nullopt;
+    return tracks && matroska::has_kdt_track(file, *tracks);
+  } catch (const Error&) {
+    return false;
+  }
+}
+
+}  // namespace kdt

@@ -1,0 +1,21 @@
+// Whole .kdt files: Matroska's structure, its checksums, the attachments and the timestamps.
+
+#include "fuzz/fuzz.h"
+#include "kdt/archive.h"
+#include "matroska/attachments.h"
+#include "matroska/outline.h"
+
+void kdt::fuzz::test_one(Bytes input) {
+  const std::string path = file_with(input);
+  is_kdt_file(path);
+  allowing_errors([&] { read_attachments(path, {"scene.json", "tracks.kdtt"}); });
+  ArchiveReadOptions options{{.threads = 1, .warn = [](const std::string&) {}}};
+  if (input.size() % 3 == 1) options.start_us = 500'000;
+  if (input.size() % 3 == 2) options.frame_rate = {7, 1};
+  ArchiveReader reader(path, options);
+  reader.info();
+  // A damaged time can leave years to be filled with frames.
+  for (int count = 0; count < 40 && reader.next(); ++count) {
+    if (count == 2) reader.skip_to(2'000'000);
+  }
+}
