@@ -53,6 +53,27 @@ double narrowest_gap(const std::vector<MovingDisc>& discs) {
   return gap;
 }
 
+/// Replays a history, and compares it with CGAL at twelve times. Discs that start apart must stay
+/// so.
+void check_history(std::vector<MovingDisc> discs, const std::vector<EdgeChange>& changes,
+                   const std::vector<Bounce>& bounces, double until) {
+  const bool start_apart = narrowest_gap(discs) >= 0;
+  Replay replay;
+  auto change = changes.begin();
+  auto bounce = bounces.begin();
+  for (int sample = 1; sample <= 12; ++sample) {
+    const double time = until * sample / 12;
+    for (MovingDisc& disc : discs) disc.position = disc.position + disc.velocity * (until / 12);
+    for (; bounce != bounces.end() && bounce->time <= time; ++bounce) {
+      MovingDisc& disc = discs[bounce->disc.id] = bounce->disc;
+      disc.position = disc.position + disc.velocity * (time - bounce->time);
+    }
+    for (; change != changes.end() && change->time <= time; ++change) replay.apply(*change);
+    REQUIRE(replay.edges() == cgal::apollonius_edges(discs));
+    if (start_apart) REQUIRE(narrowest_gap(discs) > -1e-9);
+  }
+}
+
 }  // namespace
 
 TEST_CASE("the history of moving discs rebuilds CGAL's Apollonius graph", "[property]") {
@@ -70,20 +91,7 @@ TEST_CASE("the history of moving discs rebuilds CGAL's Apollonius graph", "[prop
     CAPTURE(count, largest_radius, seed);
     CHECK(diagram.counters().rebuilds == 0);
 
-    Replay replay;
-    auto change = changes.begin();
-    auto bounce = bounces.begin();
-    for (int sample = 1; sample <= 12; ++sample) {
-      const double time = until * sample / 12;
-      for (MovingDisc& disc : discs) disc.position = disc.position + disc.velocity * (until / 12);
-      for (; bounce != bounces.end() && bounce->time <= time; ++bounce) {
-        MovingDisc& disc = discs[bounce->disc.id] = bounce->disc;
-        disc.position = disc.position + disc.velocity * (time - bounce->time);
-      }
-      for (; change != changes.end() && change->time <= time; ++change) replay.apply(*change);
-      REQUIRE(replay.edges() == cgal::apollonius_edges(discs));
-      REQUIRE(narrowest_gap(discs) > -1e-9);
-    }
+    check_history(discs, changes, bounces, until);
   }
 }
 
@@ -170,6 +178,42 @@ TEST_CASE("overlapping, nested and lattice discs do not break the diagram", "[pr
         }
       }
     }
+  }
+}
+
+TEST_CASE("a hidden disc gets its cell as it comes out, also when its host is knocked away") {
+  const std::vector<MovingDisc> discs{
+      {0, {}, {}, 4}, {1, {}, {}, 1}, {2, {10, 0}, {-1, 0}, 4}, {3, {0, 100}, {}, 1}};
+  double appeared = HUGE_VAL;
+  const auto note = [&](const EdgeChange& change) {
+    if (change.edge.id1 == 1 || change.edge.id2 == 1) appeared = std::min(appeared, change.time);
+  };
+  DiscVoronoi(discs, {.on_change = note}).advance(100);
+  CHECK(appeared == Approx(5).margin(1e-3));
+}
+
+TEST_CASE("the history of nested discs, and of points that meet, is right between calls too",
+          "[property]") {
+  const bool are_points = GENERATE(false, true);
+  for (int seed = 0; seed < 40 * effort(); ++seed) {
+    Random random(seed);
+    std::vector<MovingDisc> discs(random.between(3, 8));
+    const auto whole = [&] { return 1.0 * random.between(-1, 1); };
+    // The points all reach one of three places at the same moment.
+    for (int id = 0; MovingDisc & disc : discs) {
+      const Point velocity = random.point(1);
+      disc = are_points ? MovingDisc{id, Point{whole(), 0} - velocity * (2 + seed % 2), velocity}
+                        : MovingDisc{id, random.point(4), velocity, random.real(0.2, 4)};
+      ++id;
+    }
+    std::vector<EdgeChange> changes;
+    std::vector<Bounce> bounces;
+    DiscVoronoi(discs, {.on_change = [&](const EdgeChange& c) { changes.push_back(c); },
+                        .on_bounce = [&](const Bounce& b) { bounces.push_back(b); }})
+        .advance(10);
+    CAPTURE(are_points, seed);
+    CHECK((!are_points || bounces.empty()));
+    check_history(discs, changes, bounces, 9.7);
   }
 }
 

@@ -57,8 +57,9 @@ struct CellBoundary {
 /// part of the plane that is nearer to its rim than to any other.
 ///
 /// Discs may overlap at the start; they then move apart but never closer. One that lies inside
-/// another has no cell, and meets no other, until it comes out. Unlike KineticGraph, this decides
-/// in floating point, so a boundary of vanishing length may be present or absent.
+/// another has no cell, and meets no other, until it comes out. Two of radius 0 pass through each
+/// other. Unlike KineticGraph, this decides in floating point, so a boundary of vanishing length
+/// may be present or absent.
 class DiscVoronoi {
  public:
   /// Throws Error for a repeated id, a number out of range or a disc outside the container.

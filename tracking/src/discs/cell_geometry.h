@@ -23,6 +23,11 @@ struct Site {
   double growth = 0;
 };
 
+/// In proportion to the mass of both. Two sites without any are points, which do not collide.
+inline double areas_of(const Site& a, const Site& b) {
+  return a.radius * a.radius + b.radius * b.radius;
+}
+
 /// The function f of one neighbour at one moment.
 struct Nearness {
   double operator()(Point direction) const { return dot(lean, direction) + level; }

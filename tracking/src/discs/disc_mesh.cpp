@@ -43,7 +43,7 @@ bool DiscMesh::is_valid() const {
   return valid;
 }
 
-double DiscMesh::run(double duration, const Handlers& handlers, KineticCounters& counters) {
+DiscMesh::Run DiscMesh::run(double duration, const Handlers& handlers, KineticCounters& counters) {
   horizon_ = duration;
   handlers_ = &handlers;
   counters_ = &counters;
@@ -55,7 +55,8 @@ double DiscMesh::run(double duration, const Handlers& handlers, KineticCounters&
 
   const std::int64_t most_at_once = 10000 + 100 * std::int64_t{disc_count};
   std::int64_t at_once = 0;
-  for (double progress = 0; !queue_.empty() && at_once < most_at_once; ++at_once) {
+  Ending ending = Ending::finished;
+  for (double progress = 0; !queue_.empty() && ending == Ending::finished; ++at_once) {
     const auto [time, key] = queue_.pop();
     now_ = time;
     if (now_ > progress + horizon_ * 0x1p-24) {
@@ -64,15 +65,21 @@ double DiscMesh::run(double duration, const Handlers& handlers, KineticCounters&
     }
     const int index = key / 3;
     if (key == key_of(index, Kind::flip)) flip(index);
-    if (key == key_of(index, Kind::contact)) collide(mesh_.origin(index), mesh_.target(index));
-    if (key == key_of(index, Kind::wall)) collide(index, HalfEdgeMesh::infinite);
+    if (key == key_of(index, Kind::contact))
+      ending = collide(mesh_.origin(index), mesh_.target(index));
+    if (key == key_of(index, Kind::wall)) ending = collide(index, HalfEdgeMesh::infinite);
+    if (at_once >= most_at_once) ending = Ending::stalled;
   }
 
-  if (queue_.empty()) now_ = horizon_;
+  if (ending == Ending::finished) now_ = horizon_;
   for (int disc = 0; disc < disc_count; ++disc) sites_[disc] = site_now(disc);
   if (container_) container_ = container_->after(now_);
   std::ranges::fill(since_, 0);
-  return std::exchange(now_, 0);
+  return {std::exchange(now_, 0), ending};
+}
+
+void DiscMesh::drift(double duration) {
+  for (Site& site : sites_) site = site.after(duration);
 }
 
 void DiscMesh::schedule(int key, double delay) {
@@ -100,6 +107,14 @@ void DiscMesh::watch_edge(int edge) {
   Certificate<2> apart{dot(offset, offset), {}};
   const Polynomial<1> speeds = size_bound(a.motion, b.motion);
   if (apart.value[1] >= -0x1p-40 * std::sqrt(apart.value[0]) * speeds[1]) return;
+  if (areas_of(a, b) == 0) {
+    // Points meet at a double root, which rounding would find or miss by chance.
+    const double delay = -apart.value[1] / (2 * apart.value[2]);
+    const Point miss = offset.at(delay);
+    if (delay <= horizon_ - now_ && std::sqrt(dot(miss, miss)) <= 0x1p-40 * speeds(delay))
+      schedule(key_of(edge, Kind::contact), delay);
+    return;
+  }
   apart.value[0] -= (a.radius + b.radius) * (a.radius + b.radius);
   schedule(key_of(edge, Kind::contact), apart.failure_time(horizon_ - now_, counters_->others));
 }
@@ -140,13 +155,15 @@ void DiscMesh::flip(int edge) {
   for (const int half : {touched[0], touched[1], touched[2], touched[3], other}) watch_edge(half);
 }
 
-void DiscMesh::collide(int a, int b) {
+DiscMesh::Ending DiscMesh::collide(int a, int b) {
+  if (b != HalfEdgeMesh::infinite && areas_of(sites_[a], sites_[b]) == 0) return Ending::points_met;
   for (const int disc : {a, b}) {
     if (disc == HalfEdgeMesh::infinite) continue;
     sites_[disc] = site_now(disc);
     since_[disc] = now_;
   }
-  handlers_->collide(now_, a, sites_[a], b, b == HalfEdgeMesh::infinite ? nullptr : &sites_[b]);
+  const bool goes_on =
+      handlers_->collide(now_, a, sites_[a], b, b == HalfEdgeMesh::infinite ? nullptr : &sites_[b]);
   ++counters_->others.executed;
   for (const int disc : {a, b}) {
     if (disc == HalfEdgeMesh::infinite) continue;
@@ -157,6 +174,7 @@ void DiscMesh::collide(int a, int b) {
       watch_edge(HalfEdgeMesh::next(edge));
     });
   }
+  return goes_on ? Ending::finished : Ending::interrupted;
 }
 
 }  // namespace kdt

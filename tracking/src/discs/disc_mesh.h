@@ -19,16 +19,32 @@ class DiscMesh {
  public:
   struct Handlers {
     std::function<void(double time, int a, int b, bool added)> on_change;
-    /// Sets the velocities of two discs that touch. The second is null for the container.
-    std::function<void(double time, int a, Site& first, int b, Site* second)> collide;
+    /// Sets the velocities of two discs that touch, and returns whether the run may go on. The
+    /// second is null for the container.
+    std::function<bool(double time, int a, Site& first, int b, Site* second)> collide;
+  };
+
+  enum class Ending : std::uint8_t {
+    finished,
+    /// As a collision's handler asked.
+    interrupted,
+    /// Events have stopped making progress.
+    stalled,
+    /// Two discs of radius 0 are in one place, which flips cannot get past.
+    points_met,
+  };
+  struct Run {
+    double elapsed;
+    Ending ending;
   };
 
   DiscMesh(std::vector<Site> sites, std::optional<Circle> container);
 
   /// Builds the mesh of the sites that are listed, none of which may lie inside another.
   void build(std::span<const int> visible);
-  /// Moves on by the duration and returns it; or returns less if events stop making progress.
-  double run(double duration, const Handlers& handlers, KineticCounters& counters);
+  Run run(double duration, const Handlers& handlers, KineticCounters& counters);
+  /// Moves the sites with no regard for events. The mesh must then be built again.
+  void drift(double duration);
   /// Whether every corner's circle is free of the discs next to it.
   bool is_valid() const;
 
@@ -52,7 +68,7 @@ class DiscMesh {
   void watch_edge(int edge);
   void watch_wall(int disc);
   void flip(int edge);
-  void collide(int a, int b);
+  Ending collide(int a, int b);
 
   std::vector<Site> sites_;
   /// The time at which each site is as sites_ has it; 0 between runs.

@@ -15,6 +15,8 @@ namespace {
 constexpr double slowest_bounce = 1e-3;
 /// A disc that sticks out of another by less than this share of its radius counts as inside.
 constexpr double least_protrusion = 1e-5;
+/// So many windows in a row that end at once mean that the discs are wedged.
+constexpr int most_standstills = 10000;
 
 double norm(Point vector) { return std::sqrt(dot(vector, vector)); }
 
@@ -106,6 +108,7 @@ class DiscVoronoi::State {
  private:
   void build();
   double window() const;
+  bool is_nested(int disc) const;
   bool any_has_emerged() const;
   double parting_speed(double approach) const;
   void collide(Site& first, Site& second) const;
@@ -171,25 +174,42 @@ void DiscVoronoi::State::advance(double time) {
   }
   handlers.collide = [&](double elapsed, int a, Site& first, int b, Site* second) {
     second ? collide(first, *second) : hit_wall(first);
-    if (!options_.on_bounce) return;
-    options_.on_bounce(
-        {clock(elapsed), disc(a, first), second ? std::optional(ids_[b]) : std::nullopt});
-    if (second) options_.on_bounce({clock(elapsed), disc(b, *second), ids_[a]});
+    if (options_.on_bounce) {
+      options_.on_bounce(
+          {clock(elapsed), disc(a, first), second ? std::optional(ids_[b]) : std::nullopt});
+      if (second) options_.on_bounce({clock(elapsed), disc(b, *second), ids_[a]});
+    }
+    // The window was cut to when a hidden disc is due out, which this may have changed.
+    return !is_nested(a) && !is_nested(b);
   };
 
-  for (int stalls = 0; time_ < time;) {
+  using Ending = DiscMesh::Ending;
+  for (int stalls = 0, standstills = 0; time_ < time;) {
     const double duration = std::min(std::max(window(), time_ * 0x1p-40), time - time_);
-    const double elapsed = mesh_.run(duration, handlers, counters_);
-    time_ = elapsed == time - time_ ? time : clock(elapsed);
-    stalls = elapsed < duration ? stalls + 1 : 0;
-    if (stalls > 3)
+    auto [elapsed, ending] = mesh_.run(duration, handlers, counters_);
+    if (ending == Ending::points_met) {
+      const double passing = std::min(duration * 0x1p-24, time - time_ - elapsed);
+      mesh_.drift(passing);
+      elapsed += passing;
+    }
+    time_ = elapsed >= time - time_ ? time : clock(elapsed);
+    stalls = ending == Ending::stalled ? stalls + 1 : 0;
+    standstills = elapsed < duration * 0x1p-25 ? standstills + 1 : 0;
+    if (stalls > 3 || standstills > most_standstills)
       throw Error("at time " + std::to_string(time_) + " discs are wedged and cannot move on");
-    if (stalls == 0 && !any_has_emerged() && mesh_.is_valid()) continue;
+    const bool is_orderly = ending == Ending::finished || ending == Ending::interrupted;
+    if (is_orderly && !any_has_emerged() && mesh_.is_valid()) continue;
     const std::vector<GraphEdge> before = edges();
     build();
     ++counters_.rebuilds;
     if (options_.on_change) report_difference(before, edges(), time_, options_.on_change);
   }
+}
+
+bool DiscVoronoi::State::is_nested(int disc) const {
+  return std::ranges::any_of(hidden_, [disc](const std::pair<int, int>& entry) {
+    return entry.first == disc || entry.second == disc;
+  });
 }
 
 bool DiscVoronoi::State::any_has_emerged() const {
@@ -207,13 +227,10 @@ double DiscVoronoi::State::parting_speed(double approach) const {
 
 void DiscVoronoi::State::collide(Site& first, Site& second) const {
   const Motion offset = second.motion - first.motion;
-  // Two points that meet have no line between their centres but that of their approach.
-  const double areas = first.radius * first.radius + second.radius * second.radius;
-  const Point line = areas > 0 ? offset.position : offset.velocity * -1;
-  const Point normal = line * (1 / norm(line));
+  const Point normal = offset.position * (1 / norm(offset.position));
   const double approach = std::max(-dot(offset.velocity, normal), 0.0);
   const Point change = normal * (approach + parting_speed(approach));
-  const double first_share = areas > 0 ? second.radius * second.radius / areas : 0.5;
+  const double first_share = second.radius * second.radius / areas_of(first, second);
   first.motion.velocity = first.motion.velocity - change * first_share;
   second.motion.velocity = second.motion.velocity + change * (1 - first_share);
 }
