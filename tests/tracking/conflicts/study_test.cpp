@@ -213,3 +213,10 @@ TEST_CASE("a live study answers at once, and believes an approach once it has la
   CHECK_THROWS_AS(study.push({1, {{.id = "a"}, {.id = "a"}}}), Error);
   CHECK_THROWS_AS(study.push({1, {{"a", {NAN, 0}}}}), Error);
 }
+
+TEST_CASE("the gap between two footprints is that between their nearest points") {
+  const kdt::Footprint bus{{0, 0}, {}, {1, 0}, 6, 1.25};
+  CHECK(gap_between(bus, {{3, 4}, {-9, 0}, {-1, 0}, 2, 0.75}) == Approx(2));
+  CHECK(gap_between(bus, {{10, 7.25}, {}, {0, 1}, 2, 1}) == Approx(5));
+  CHECK(gap_between(bus, {{0, 0}, {}, {0, 1}, 9, 1}) == 0);
+}

@@ -69,6 +69,20 @@ std::optional<double> first_touch(const Footprint& a, const Footprint& b, double
 }
 
 /// Projecting onto each in turn converges on a point of both.
+double gap_between(const Footprint& a, const Footprint& b) {
+  if (first_touch(a, b, 0)) return 0;
+  double gap = HUGE_VAL;
+  for (const auto& [own, other] : {std::pair(a, b), std::pair(b, a)}) {
+    for (const double along : {-own.half_length, own.half_length}) {
+      for (const double across : {-own.half_width, own.half_width}) {
+        const Point corner = own.centre + own.forward * along + left_of(own.forward) * across;
+        gap = std::min(gap, length_of(corner - other.nearest_to(corner)));
+      }
+    }
+  }
+  return gap;
+}
+
 Point touching_point(const Footprint& a, const Footprint& b) {
   Point point = mix(a.centre, b.centre, 0.5);
   for (int round = 0; round < 16; ++round) point = b.nearest_to(a.nearest_to(point));

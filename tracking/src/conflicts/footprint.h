@@ -53,6 +53,8 @@ Footprint footprint_of(const RoadUser& user);
 
 /// The first time from 0 to the horizon at which two footprints touch.
 std::optional<double> first_touch(const Footprint& a, const Footprint& b, double horizon_s);
+/// The shortest distance between two footprints; 0 if they overlap.
+double gap_between(const Footprint& a, const Footprint& b);
 /// A point where two footprints that touch do so.
 Point touching_point(const Footprint& a, const Footprint& b);
 

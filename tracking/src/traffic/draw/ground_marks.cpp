@@ -4,8 +4,10 @@
 
 #include <fmt/core.h>
 
+#include "conflicts/footprint.h"
 #include "kdt/discs.h"
 #include "traffic/ground/camera.h"
+#include "traffic/road_user.h"
 
 namespace kdt::traffic {
 namespace {
@@ -49,15 +51,18 @@ std::vector<Caption> draw_free_space(Canvas& canvas, const TrafficFrame& item, d
   }
   std::map<GraphEdge, Caption> gaps;
   for (const CellBoundary& boundary : DiscVoronoi(discs).boundaries(reach_m, 0.05)) {
-    const bool narrow = boundary.gap < narrow_gap_m;
+    const TrackedUser& first = item.user(static_cast<int>(boundary.discs.id1));
+    const TrackedUser& second = item.user(static_cast<int>(boundary.discs.id2));
+    // The discs only stand in for the footprints, so their own gap would mislead.
+    const double gap_m = gap_between(footprint_of(road_user(first, first.ground)),
+                                     footprint_of(road_user(second, second.ground)));
+    const bool narrow = gap_m < narrow_gap_m;
     draw_on_ground(canvas, item, boundary.curve, (narrow ? 2.2 : 1.5) * unit,
                    white.faded(narrow ? 0.9 : 0.6));
     if (!narrow) continue;
-    const Point middle = (item.user(static_cast<int>(boundary.discs.id1)).ground.centre +
-                          item.user(static_cast<int>(boundary.discs.id2)).ground.centre) *
-                         0.5;
+    const Point middle = (first.ground.centre + second.ground.centre) * 0.5;
     gaps[boundary.discs] = {item.camera->pixel_of(middle) + item.shake,
-                            fmt::format("{:.1f} m", std::max(boundary.gap, 0.0))};
+                            fmt::format("{:.1f} m", gap_m)};
   }
   std::vector<Caption> captions;
   captions.reserve(gaps.size());
