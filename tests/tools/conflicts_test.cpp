@@ -72,3 +72,22 @@ TEST_CASE("aircraft give the same warnings from JSON and from CSV") {
   CHECK_THAT(run_kdt(folder, words("conflicts --aircraft cut.json")).err,
              Contains("cut.json: record 2"));
 }
+
+TEST_CASE("aircraft times may be in any usual unit, and the fuller of two copies counts") {
+  const Folder folder;
+  const std::string stamp =
+      GENERATE("1533099600", "1533099600000", "1533099600000000", "1533099600000000000",
+               "\"2018-08-01T07:00:00+0200\"", "\"2018-08-01T04:00:00-01\"");
+  const auto record = [&](const char* id, double longitude, const char* rest) {
+    return fmt::format(
+        R"({{"timestamp":{},"id":"{}","latitude":0,"longitude":{},"altitude":35000{}}})", stamp, id,
+        longitude, rest);
+  };
+  folder.write("day.json", fmt::format("[{},{},{},{},{}]", record("a", 0, ""),
+                                       record("a", 0, R"(,"groundspeed":360,"track":90)"),
+                                       record("b", 0.2, R"(,"groundspeed":360,"track":270)"),
+                                       record("parked", 0, R"(,"onground":1)"), record("", 0, "")));
+  const Outcome outcome = run_kdt(folder, words("conflicts --aircraft day.json -o -"));
+  CHECK_THAT(outcome.out, Contains("\na,b,1533099600,1533099600,1533099600,35.1,"));
+  CHECK_THAT(outcome.err, Contains("left out: 1") && Contains("warnings: 1,"));
+}

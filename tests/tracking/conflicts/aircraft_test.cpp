@@ -115,3 +115,31 @@ TEST_CASE("two aircraft head for each other across the 180th meridian") {
     CHECK_THROWS_AS(monitor.push(9, reports), Error);
   }
 }
+
+TEST_CASE("an aircraft whose velocity is not known yet is not taken to hover") {
+  // 15 NM in trail, at one speed.
+  SeparationMonitor monitor;
+  const auto at = [](const char* id, double minutes) {
+    return std::array{AircraftReport{id, "", 0, minutes / 60, 35000}};
+  };
+  CHECK(monitor.push(0, at("behind", 0)).empty());
+  CHECK(monitor.push(10, at("behind", 1.3)).empty());
+  CHECK(monitor.push(10, at("ahead", 16.3)).empty());
+  CHECK(monitor.push(20, at("ahead", 17.6)).empty());
+  CHECK(monitor.push(20, at("beside", 18)).at(0).lead_s == 0);
+}
+
+TEST_CASE("a climb that is estimated from rounded altitudes is found, and a wobble is not") {
+  const int interval_s = GENERATE(1, 5, 30);
+  const double climb_ft_per_min = GENERATE(0.0, 600.0);
+  SeparationMonitor monitor;
+  bool warned = false;
+  for (int second = 0; second <= 30; second += interval_s) {
+    const double altitude_ft =
+        25 * std::floor((34000 + climb_ft_per_min * second / 60) / 25 + second / interval_s % 2);
+    const std::array reports{AircraftReport{"low", "", 0, 0, altitude_ft, 0, 0},
+                             AircraftReport{"high", "", 0, 0, 35000 + climb_ft_per_min, 0, 0}};
+    warned = !monitor.push(second, reports).empty() || warned;
+  }
+  CHECK(warned == (climb_ft_per_min > 0));
+}

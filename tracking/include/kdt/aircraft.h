@@ -15,7 +15,8 @@ struct AircraftReport {
   double latitude = 0;
   double longitude = 0;
   double altitude_ft = 0;
-  /// These are estimated from the previous report if absent. The track runs clockwise from north.
+  /// These are estimated from earlier reports if absent; until then nothing is predicted for the
+  /// aircraft. The track runs clockwise from north.
   std::optional<double> groundspeed_kt;
   std::optional<double> track_deg;
   std::optional<double> climb_ft_per_min;

@@ -1,5 +1,7 @@
 #include "aircraft/flight.h"
 
+#include <utility>
+
 #include <fmt/format.h>
 
 #include "conflicts/footprint.h"
@@ -10,6 +12,9 @@ namespace {
 
 /// Nothing with a transponder is faster; a greater jump between reports is a wrong position.
 constexpr double fastest_kt = 3000;
+/// Altitudes come in steps of this size. Over this time, one step is still level flight.
+constexpr double altitude_step_ft = 25;
+constexpr double climb_baseline_s = 10;
 
 struct Interval {
   double from;
@@ -29,21 +34,35 @@ void narrow(Interval& interval, double a, double b, double c) {
 
 Flight::Flight(double time_s, const AircraftReport& report, const Flight* previous,
                double level_ft_per_min)
-    : report_(report), reported_s_(time_s) {
+    : report_(report),
+      reported_s_(time_s),
+      older_level_(previous ? previous->older_level_ : Level{time_s, report.altitude_ft}),
+      newer_level_(previous ? previous->newer_level_ : older_level_) {
   const TangentPlane plane({report.latitude, report.longitude});
   place_ = plane.origin();
-  double climb_ft_per_min = 0;
-  if (previous && previous->reported_s_ < time_s) {
-    const double rate = 1 / (time_s - previous->reported_s_);
-    const Point velocity = plane.flatten(add_scaled(place_, previous->place_, -1)) * rate;
-    if (length_of(velocity) < fastest_kt * knot) velocity_ = plane.in_space(velocity);
-    climb_ft_per_min = (report.altitude_ft - previous->report_.altitude_ft) * rate * 60;
+  std::optional<Point> velocity;
+  if (report.groundspeed_kt && report.track_deg) {
+    velocity = direction_of(90 - *report.track_deg) * (*report.groundspeed_kt * knot);
+  } else if (previous && previous->reported_s_ < time_s) {
+    velocity = plane.flatten(add_scaled(place_, previous->place_, -1)) *
+               (1 / (time_s - previous->reported_s_));
+    if (length_of(*velocity) >= fastest_kt * knot) velocity.reset();
   }
-  if (report.groundspeed_kt && report.track_deg)
-    velocity_ =
-        plane.in_space(direction_of(90 - *report.track_deg) * (*report.groundspeed_kt * knot));
-  climb_ft_per_min = report.climb_ft_per_min.value_or(climb_ft_per_min);
+  has_velocity_ = velocity.has_value();
+  velocity_ = plane.in_space(velocity.value_or(Point{}));
+
+  if (time_s - newer_level_.time_s >= climb_baseline_s)
+    older_level_ = std::exchange(newer_level_, {time_s, report.altitude_ft});
+  const double climb_ft_per_min = report.climb_ft_per_min.value_or(estimated_climb_ft_per_min());
   if (std::abs(climb_ft_per_min) >= level_ft_per_min) climb_ft_per_s_ = climb_ft_per_min / 60;
+}
+
+double Flight::estimated_climb_ft_per_min() const {
+  const double elapsed_s = reported_s_ - older_level_.time_s;
+  const double gain_ft = report_.altitude_ft - older_level_.altitude_ft;
+  const bool may_be_rounding =
+      elapsed_s < climb_baseline_s && std::abs(gain_ft) <= altitude_step_ft;
+  return elapsed_s <= 0 || may_be_rounding ? 0 : 60 * gain_ft / elapsed_s;
 }
 
 AircraftReport Flight::report_at(double time_s) const {
@@ -82,7 +101,7 @@ std::optional<SeparationWarning> predict_loss(const Flight& a, const Flight& b, 
   const double climb = b.climb_ft_per_s() - a.climb_ft_per_s();
   const double radius = options.horizontal_nm * metres_per_nautical_mile;
 
-  Interval lost{0, options.lookahead_s};
+  Interval lost{0, a.has_velocity() && b.has_velocity() ? options.lookahead_s : 0};
   narrow(lost, climb * climb, height * climb,
          height * height - options.vertical_ft * options.vertical_ft);
   narrow(lost, dot(closing, closing), dot(gap, closing), dot(gap, gap) - radius * radius);

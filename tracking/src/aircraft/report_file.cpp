@@ -1,5 +1,7 @@
 #include "aircraft/report_file.h"
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 #include <istream>
 
@@ -35,8 +37,17 @@ std::optional<double> unless_nan(double value) {
   return std::isnan(value) ? std::nullopt : std::optional(value);
 }
 
-/// Seconds since 1970 will not reach this for millennia, and milliseconds passed it in 1973.
-constexpr double least_milliseconds = 1e11;
+/// Seconds since 1970 will not reach 1e11 for millennia, and milliseconds passed it in 1973. The
+/// same holds for each finer unit.
+double seconds_in(double stamp) {
+  for (int unit = 0; unit < 3 && stamp >= 1e11; ++unit) stamp /= 1000;
+  return stamp;
+}
+
+/// JSON counts milliseconds, but these would be twelve days to four months after 1970 began.
+bool is_in_seconds(double stamp) { return stamp >= 1e9 && stamp < 1e10; }
+
+bool says_yes(std::string_view text) { return text.find_first_of("TtYy1") == 0; }
 
 }  // namespace
 
@@ -49,19 +60,19 @@ ReportFile::ReportFile(const std::string& path, const WarningHandler& warn) {
   sorter_.finish();
   if (!warn) return;
   if (incomplete_ > 0)
-    warn(fmt::format("{}: reports without a position or an altitude are left out: {}", name,
-                     incomplete_));
+    warn(
+        fmt::format("{}: reports without an id, a time, a position or an altitude are left out: {}",
+                    name, incomplete_));
   if (ids_.size() == 0) warn(name + ": there are no aircraft in flight in it");
 }
 
 std::optional<std::string> ReportFile::add(Row row, std::string_view id,
                                            std::string_view callsign) {
-  if (std::isnan(row.latitude + row.longitude + row.altitude_ft)) {
+  if (id.empty() || std::isnan(row.time_s + row.latitude + row.longitude + row.altitude_ft)) {
     ++incomplete_;
     return std::nullopt;
   }
-  if (std::isnan(row.time_s) || std::abs(row.time_s) > 1e14)
-    return "the time is missing or out of range";
+  if (std::abs(row.time_s) > 1e14) return "the time cannot be read, or is out of range";
   row.id = ids_.number_of(id);
   row.callsign = callsigns_.number_of(callsign.substr(0, callsign.find_last_not_of(' ') + 1));
   sorter_.add(row);
@@ -89,10 +100,9 @@ void ReportFile::read_table(TextInput input) {
     return column.optional_value().value_or(NAN) / unit;
   };
   while (table.next()) {
-    if (on_ground && table.text(*on_ground).find_first_of("Tt1") == 0) continue;
-    const double stamp = time.time_s();
+    if (on_ground && says_yes(table.text(*on_ground))) continue;
     // Rounding takes off what the trip through metres adds, which would blur a limit in feet.
-    const Row row{stamp >= least_milliseconds ? stamp / 1000 : stamp,
+    const Row row{seconds_in(time.time_s()),
                   read(latitude, 1),
                   read(longitude, 1),
                   std::round(read(altitude, metres_per_foot) * 1e3) / 1e3,
@@ -120,18 +130,22 @@ void ReportFile::read_json(TextInput input) {
       if (value.is_string()) return value.get<std::string>();
       return value.is_number() ? value.dump() : std::string();
     };
-    if (record["onground"] == true) return;
-    const double time_s = record["timestamp"].is_string()
-                              ? parse_clock(text("timestamp")).value_or(NAN)
-                              : number("timestamp") / 1000;
-    const Row row{time_s,
+    const auto time_s = [&] {
+      if (record["timestamp"].is_string()) return parse_clock(text("timestamp")).value_or(HUGE_VAL);
+      const double stamp = number("timestamp");
+      return is_in_seconds(stamp) ? stamp : seconds_in(stamp / 1000);
+    };
+    if (record["onground"] == true || says_yes(text("onground"))) return;
+    const Row row{time_s(),
                   number("latitude"),
                   number("longitude"),
                   number("altitude"),
                   number("groundspeed"),
                   number("track"),
                   number("vertical_rate")};
-    if (const auto fault = add(row, text("icao24"), text("callsign"))) fail(*fault);
+    if (const auto fault =
+            add(row, text(record.contains("icao24") ? "icao24" : "id"), text("callsign")))
+      fail(*fault);
   };
   // Each record is dropped once it is read, so the array is never in memory.
   const auto on_event = [&](int depth, Json::parse_event_t event, Json& parsed) {
@@ -168,9 +182,14 @@ AircraftReport ReportFile::report_of(const Row& row) const {
 bool ReportFile::next(double& time_s, std::vector<AircraftReport>& reports) {
   if (!sorter_.next(rows_, 0)) return false;
   time_s = rows_.front().time_s;
-  // Receivers that overlap deliver a report twice. One is kept, the same whatever the rows' order.
+  // Receivers that overlap deliver a report twice. The fuller is kept, whatever the rows' order.
   std::ranges::sort(rows_, {}, [&](const Row& row) {
-    return std::tie(ids_[row.id], row.latitude, row.longitude, row.altitude_ft);
+    const std::array motion{unless_nan(row.groundspeed_kt), unless_nan(row.track_deg),
+                            unless_nan(row.climb_ft_per_min)};
+    return std::tuple(std::string_view(ids_[row.id]),
+                      std::ranges::count(motion, std::optional<double>()), row.latitude,
+                      row.longitude, row.altitude_ft, motion,
+                      std::string_view(callsigns_[row.callsign]));
   });
   reports.clear();
   for (const Row& row : rows_)

@@ -11,7 +11,7 @@
 namespace kdt {
 
 /// Reads aircraft reports, from a table or from a JSON array of ADS-B records, and gives them in
-/// time order. Reports from the ground, or without a position or an altitude, are left out.
+/// time order. Reports from the ground, or that are incomplete, are left out.
 class ReportFile {
  public:
   ReportFile(const std::string& path, const WarningHandler& warn);

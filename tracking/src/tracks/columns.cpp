@@ -43,6 +43,7 @@ class Scanner {
   explicit Scanner(std::string_view text) : rest_(text) {}
 
   bool done() const { return rest_.empty(); }
+  std::size_t characters_left() const { return rest_.size(); }
   /// Takes one of these characters, and returns it or 0.
   char take(std::string_view characters) {
     if (done() || characters.find(rest_[0]) == std::string_view::npos) return 0;
@@ -88,7 +89,13 @@ std::optional<double> parse_clock(std::string_view text) {
     return std::nullopt;
   double time_s = date_s.value_or(0) + 3600.0 * hours + 60 * minutes + seconds;
   if (const char sign = scanner.take("+-Z"); sign == '+' || sign == '-') {
-    if (!scanner.number(hours, 24) || !scanner.take(":") || !scanner.number(minutes, 60))
+    // +02:00, +0200 or +02.
+    const bool is_packed = scanner.characters_left() == 4 &&
+                           text.substr(text.size() - 4).find(':') == std::string_view::npos;
+    if (!scanner.number(hours, 2400)) return std::nullopt;
+    minutes = is_packed ? hours % 100 : 0;
+    hours /= is_packed ? 100 : 1;
+    if ((scanner.take(":") && !scanner.number(minutes, 60)) || hours > 23 || minutes > 59)
       return std::nullopt;
     time_s -= (sign == '+' ? 1 : -1) * (3600 * hours + 60 * minutes);
   }
