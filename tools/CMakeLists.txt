@@ -2,6 +2,7 @@
 add_library(kdt_cli STATIC
   src/batch/job_folder.cpp
   src/batch/manifest.cpp
+  src/batch/passed_options.cpp
   src/cli/context.cpp
   src/cli/encoder_options.cpp
   src/cli/help.cpp
@@ -34,6 +35,7 @@ add_library(kdt_cli STATIC
   src/overlay/analysis.cpp
   src/overlay/archive.cpp
   src/overlay/job.cpp
+  src/overlay/stored_analysis.cpp
   src/overlay/tables.cpp
   src/conflicts/aircraft_study.cpp
   src/conflicts/archive_study.cpp

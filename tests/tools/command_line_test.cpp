@@ -125,25 +125,26 @@ TEST_CASE("a fault of the output is an error that harms no file") {
   make_clip(folder, "in.mp4", h264, 10);
   REQUIRE(run_kdt(folder, words("encode in.mp4 -o in.kdt --preset fast")).status == 0);
   const auto [line, message] = GENERATE(table<std::string, std::string>({
-      {"$0 encode in.mp4 -o old.kdt", "old.kdt: the file exists; add --force"},
+      {"$0 encode in.mp4 -o old.data", "old.data: the file exists; add --force"},
       {"$0 encode in.kdt -o ./in.kdt --force", "also an input"},
       {"$0 encode in.mp4 -o none/out.kdt", "none/out.kdt: cannot write: its folder does not exist"},
       {"$0 encode in.mp4 -o in.mp4/out.kdt", "cannot write: not a directory"},
       {"$0 encode in.mp4 -o /dev/full", "no space left on device"},
-      {"ulimit -f 1; $0 encode in.mp4 -o old.kdt --force", "old.kdt: cannot write: file too large"},
+      {"ulimit -f 1; $0 encode in.mp4 -o old.data --force",
+       "old.data: cannot write: file too large"},
       {"ulimit -f 1; $0 decode in.kdt -o out.mp4", "out.mp4: cannot write: file too large"},
-      {"ulimit -f 8; $0 report in.mp4 in.kdt --csv old.kdt -o page.html --force",
+      {"ulimit -f 8; $0 report in.mp4 in.kdt --csv old.data -o page.html --force",
        "page.html: cannot write"},
       {"$0 decode in.kdt -o - | true", "standard output: cannot write"},
       {"$0 report in.mp4 in.kdt >/dev/full", "standard output: cannot write: no space left"},
   }));
   CAPTURE(line);
-  folder.write("old.kdt", "precious");
+  folder.write("old.data", "precious");
   const Outcome outcome = shell(folder, line);
   CHECK(outcome.status == 1);
   CHECK_THAT(outcome.err, StartsWith("kdt: error: ") && Contains(message));
-  CHECK(folder.read("old.kdt") == "precious");
-  CHECK(folder.list() == Names{"in.kdt", "in.mp4", "old.kdt"});
+  CHECK(folder.read("old.data") == "precious");
+  CHECK(folder.list() == Names{"in.kdt", "in.mp4", "old.data"});
 }
 
 TEST_CASE("Ctrl-C finishes the file and a kill leaves what was written") {

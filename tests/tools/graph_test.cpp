@@ -64,7 +64,16 @@ TEST_CASE("the hull follows a file of tracks") {
   CHECK(graph(folder, tracks, "--kind hull").out ==
         "time,change,id1,id2\n5,add,a,b\n5,add,a,c\n5,add,b,c\n"
         "6,remove,b,c\n6,add,b,d\n6,add,c,d\n7,remove,b,d\n7,remove,c,d\n7,add,b,c\n");
-  CHECK_THAT(graph(folder, tracks, "--kind hull --max-step 15").err, Contains("exceed --max-step"));
+  const Outcome too_small = graph(folder, tracks, "--kind hull --max-step 0.1");
+  CHECK_THAT(too_small.err, Contains("at 6 s") && Contains("exceeds --max-step"));
+  CHECK(too_small.out == graph(folder, tracks, "--kind hull").out);
+  CHECK_THAT(graph(folder, tracks, "--kind hull --at 9").err, Contains("end at 7 s"));
+}
+
+TEST_CASE("the hull's tracks need not share their sampling times") {
+  const Folder folder;
+  CHECK(graph(folder, "time,id,x,y\n0,a,0,0\n0.5,b,3,0\n1,a,0,8\n", "--kind hull --at 0.5").out ==
+        "time,id1,id2,length\n0.5,a,b,5\n");
 }
 
 TEST_CASE("graph refuses bad input and leaves no file") {

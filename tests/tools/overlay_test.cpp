@@ -162,6 +162,46 @@ TEST_CASE("damage to an archive's scene or tracks is found, and the video can be
   CHECK_THAT(succeed(folder, "overlay a.kdt"), Contains("15 frames") && !Contains("stored"));
 }
 
+TEST_CASE("an archive that FFmpeg has cut has the tracks of the frames that are left") {
+  const Folder folder;
+  make_sample(folder, "6");
+  succeed(folder, "overlay s.y4m --archive a.kdt --preset fast --gop 30 --scene s-scene.json");
+  ffmpeg(folder, words("-ss 2 -i a.kdt -frames:v 20 -map 0 -c copy -f matroska cut.kdt"));
+  const auto places = [&](const std::string& name, double from_s) {
+    succeed(folder, "conflicts " + name + " --tracks t.csv --force");
+    std::vector<std::array<double, 3>> rows;
+    TableReader table(folder / "t.csv", {{"time", "id"}});
+    while (table.next()) {
+      const double frame = std::round(15 * (table.number(0) - from_s));
+      if (frame >= 0 && frame < 20) rows.push_back({frame, table.number(2), table.number(3)});
+    }
+    return rows;
+  };
+  CHECK(places("a.kdt", 2).size() > 20);
+  CHECK(places("cut.kdt", 0) == places("a.kdt", 2));
+  CHECK_THAT(succeed(folder, "overlay cut.kdt -o cut.y4m"), Contains("20 frames"));
+  CHECK(frames_in(folder / "cut.y4m").size() == 20);
+}
+
+TEST_CASE("the time at which a recording began stays with it") {
+  const Folder folder;
+  make_sample(folder, "3");
+  const auto start_of = [&](const std::string& name) {
+    return nlohmann::json::parse(succeed(folder, "info --json " + name))["start_time"];
+  };
+  ffmpeg(folder, words("-i s.y4m -metadata creation_time=2024-05-01T08:30:00Z timed.mp4"));
+  succeed(folder, "overlay timed.mp4 --archive a.kdt --preset fast -o drawn.mkv");
+  succeed(folder, "decode a.kdt --start 2 -o later.mp4");
+  CHECK(start_of("drawn.mkv") == "2024-05-01T08:30:00Z");
+  CHECK(start_of("later.mp4") == "2024-05-01T08:30:02Z");
+
+  succeed(folder,
+          "overlay s.y4m --archive b.kdt --preset fast --segment 2 --start-time 2024-05-01T17:00");
+  CHECK(start_of("b-00h00m02s.kdt") == "2024-05-01T17:00:02");
+  succeed(folder, "conflicts b-00h00m02s.kdt --report s.html");
+  CHECK_THAT(folder.read("s.html"), Contains("from 2024-05-01 17:00:02"));
+}
+
 TEST_CASE("each segment of an archive has its own tracks") {
   const Folder folder;
   make_sample(folder, "3");
@@ -200,6 +240,9 @@ TEST_CASE("the overlay's mistakes are explained, and leave no files") {
       {"--crf 30", 2, "--archive"},
       {"--archive a.mp4", 2, ".kdt"},
       {"--tracks t.trj", 2, "t.trj"},
+      {"--tracks t.csv.gz", 2, "cannot be written as .gz"},
+      {"--mot boxes.XLSX", 2, "cannot be written as .xlsx"},
+      {"--ttc 2m", 2, "from 0 to 60"},
       {"--scene square.json", 1, "100x100"},
       {"--model square.json", 1, "not an ONNX model"},
   }));

@@ -43,6 +43,8 @@ TEST_CASE("clock times are read as they are written") {
                            "20240229T235930Z", "2024-02-29 23:59:30+02:00"}) {
     CHECK(ClockTime::parse(text).text(31) == "2024-03-01 00:00:01");
   }
+  for (const char* iso : {"2024-05-01T08:30:00.250+02:00", "2024-05-01T08:30:00Z", "08:30:00"})
+    CHECK(ClockTime::parse(iso).iso_text() == iso);
   CHECK(ClockTime::parse("8:30").text(5) == "08:30:05");
   CHECK(ClockTime::parse("1970-01-02 00:01Z").seconds == 86'460);
   for (const char* wrong :
@@ -197,6 +199,36 @@ TEST_CASE("a batch carries on past a failure and skips what is finished") {
 
   must(folder, "batch list.csv -- --ttc 0.1");
   CHECK(study_in(folder, "list-results/study")["summary"]["conflicts"] == 0);
+}
+
+TEST_CASE("a batch gives each option to the command that has it, and each recording its outputs") {
+  const Folder folder;
+  folder.write("a.csv", near_misses(2));
+  make_clip(folder, "b.mp4", h264, 5);
+  folder.write("list.csv", "input\na.csv\nb.mp4\n");
+  folder.write("out.csv", "precious");
+  must(folder, "batch list.csv -o r -- --edges out.csv --pairs=out.csv --longest-wait 5m");
+  CHECK(folder.read("out.csv") == "precious");
+  CHECK(folder.read("r/recordings/a.csv/out.csv").starts_with("time,id1,id2,ttc"));
+  CHECK(folder.read("r/recordings/b.mp4/out.csv").starts_with("time,id1,id2,length"));
+  CHECK_THAT(folder.read("r/study.html"), !Contains(folder.path()));
+  for (const std::string wrong :
+       {"--edges ../out.csv", "--mot log.txt", "--report s.html", "--tcc 1", "--ttc soon"}) {
+    INFO(wrong);
+    CHECK(run_kdt(folder, words("batch list.csv -o refused -- " + wrong)).status == 2);
+  }
+  CHECK_FALSE(folder.has("refused"));
+}
+
+TEST_CASE("a recording that is merged twice counts once") {
+  const Folder folder;
+  folder.write("tracks.csv", near_misses(3));
+  must(folder, "conflicts tracks.csv --report monday.html --start-time 2024-05-06T08:00");
+  must(folder, "conflicts tracks.csv --report tuesday.html --start-time 2024-05-07T08:00");
+  must(folder, "study monday.html tuesday.html -o week.html");
+  CHECK_THAT(run_kdt(folder, words("study week.html monday.html -o all.html")).err,
+             Contains("monday.html: its recording") && Contains("counts once"));
+  CHECK(study_in(folder, "all")["summary"]["conflicts"] == 6);
 }
 
 TEST_CASE("shards make the same study as one run") {

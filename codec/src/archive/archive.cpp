@@ -141,6 +141,7 @@ SourceInfo ArchiveReader::info() const {
   const std::int64_t rest_us =
       std::max<std::int64_t>(info.expected_duration_us - options.start_us, 0);
   info.expected_duration_us = std::min(rest_us, options.duration_us.value_or(rest_us));
+  if (info.start_time_us) *info.start_time_us += options.start_us;
   return info;
 }
 

@@ -81,6 +81,8 @@ struct WriteOptions {
   std::string preset = "veryfast";
   /// Writes so that an unfinished file plays up to its last second or two.
   bool live = false;
+  /// When the recording began, in microseconds since 1970 UTC. Y4M cannot hold it.
+  std::optional<std::int64_t> start_time_us;
   WarningHandler warn;
 };
 

@@ -4,6 +4,7 @@
 #include <cctype>
 #include <cerrno>
 #include <cstring>
+#include <filesystem>
 #include <system_error>
 #include <utility>
 
@@ -22,6 +23,12 @@ std::string system_error_text(int error_number) {
   std::string text = std::generic_category().message(error_number);
   text[0] = static_cast<char>(std::tolower(text[0]));
   return text;
+}
+
+std::string extension_of(const std::string& name) {
+  std::string extension = std::filesystem::path(name).extension();
+  for (char& letter : extension) letter = std::tolower(static_cast<unsigned char>(letter));
+  return extension;
 }
 
 InputFile::InputFile(const std::string& path)

@@ -11,6 +11,9 @@ namespace kdt {
 /// The system's words for an errno value, starting in lower case.
 std::string system_error_text(int error_number);
 
+/// In lower case and with its dot; empty if the name has none.
+std::string extension_of(const std::string& name);
+
 /// A file, pipe or standard input ("-"), read without a buffer so that large reads are not copied.
 class InputFile {
  public:

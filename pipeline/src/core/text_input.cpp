@@ -74,6 +74,11 @@ void refuse_known_binary(const std::string& name, std::string_view start) {
     throw Error(fmt::format(
         "{}: this is a workbook or a zip archive; save or unpack the table as CSV", name));
   }
+  if (start.starts_with("\x1a\x45\xdf\xa3") || start.starts_with("RIFF") ||
+      start.starts_with("YUV4MPEG2") || start.substr(0, 8).ends_with("ftyp")) {
+    throw Error(fmt::format(
+        "{}: this is a video, not a table; kdt overlay --tracks makes tracks from it", name));
+  }
   if (start.starts_with("\xfd"
                         "7zXZ") ||
       start.starts_with("\x28\xb5\x2f\xfd") || start.starts_with("BZh91AY")) {

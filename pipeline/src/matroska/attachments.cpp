@@ -88,6 +88,7 @@ FoundAttachments read_attachments(const std::string& path, const std::vector<std
   FoundAttachments found{.damaged = outline.damaged};
   const auto all = std::ranges::find(outline.parts, Id::attachments, &Element::id);
   if (all == outline.parts.end()) return found;
+  found.rewritten = file.find_cluster(all->end).has_value();
   for (auto one = file.child(*all, Id::attached_file); one;
        one = file.child(*all, Id::attached_file, one)) {
     const auto name_element = file.child(*one, Id::file_name);

@@ -22,6 +22,9 @@ struct FoundAttachments {
   std::map<std::string, std::vector<std::uint8_t>> by_name;
   /// Any that are absent may have been lost, because the file is damaged or cut short.
   bool damaged = false;
+  /// They are not where append_attachments() puts them, so another program has rewritten the file,
+  /// and may have cut its video.
+  bool rewritten = false;
 };
 
 /// Reads no video packet.

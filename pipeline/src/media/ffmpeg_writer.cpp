@@ -133,9 +133,11 @@ std::unique_ptr<Sink<Frame>> write_mp4(const std::string& path, const VideoForma
   av_opt_set(encoder->priv_data, "preset", options.preset.c_str(), 0);
   av_opt_set_double(encoder->priv_data, "crf", options.crf, 0);
   if (options.live) av_opt_set(encoder->priv_data, "tune", "zerolatency", 0);
-  return std::make_unique<FfmpegWriter>(
-      path, format, std::move(encoder),
-      MuxerOptions{.kind = ContainerKind::mp4, .live = options.live, .warn = options.warn});
+  return std::make_unique<FfmpegWriter>(path, format, std::move(encoder),
+                                        MuxerOptions{.kind = ContainerKind::mp4,
+                                                     .live = options.live,
+                                                     .start_time_us = options.start_time_us,
+                                                     .warn = options.warn});
 }
 
 std::unique_ptr<Sink<Frame>> write_lossless_mkv(const std::string& path, const VideoFormat& format,
@@ -147,8 +149,10 @@ std::unique_ptr<Sink<Frame>> write_lossless_mkv(const std::string& path, const V
   encoder->level = sliceable ? 3 : 1;
   constexpr std::array field_orders{AV_FIELD_PROGRESSIVE, AV_FIELD_TB, AV_FIELD_BT};
   encoder->field_order = field_orders[static_cast<int>(format.field_order)];
-  return std::make_unique<FfmpegWriter>(path, format, std::move(encoder),
-                                        MuxerOptions{.live = options.live, .warn = options.warn});
+  return std::make_unique<FfmpegWriter>(
+      path, format, std::move(encoder),
+      MuxerOptions{
+          .live = options.live, .start_time_us = options.start_time_us, .warn = options.warn});
 }
 
 bool has_encoder(const std::string& name) { return avcodec_find_encoder_by_name(name.c_str()); }

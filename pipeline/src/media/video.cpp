@@ -15,12 +15,12 @@
 namespace kdt {
 namespace {
 
-std::string extension_of(const std::string& path) {
+std::string video_extension_of(const std::string& path) {
   std::error_code ignored;
-  std::string extension = std::filesystem::path(output_name(path)).extension();
-  if (path == "-" || (extension.empty() && std::filesystem::is_other(path, ignored))) return ".y4m";
-  for (char& c : extension) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
-  return extension;
+  const std::string extension = extension_of(output_name(path));
+  const bool is_stream =
+      path == "-" || (extension.empty() && std::filesystem::is_other(path, ignored));
+  return is_stream ? ".y4m" : extension;
 }
 
 }  // namespace
@@ -33,7 +33,7 @@ VideoReader::VideoReader(const std::string& path, const ReadOptions& options) {
 }
 
 void VideoWriter::check_name(const std::string& path) {
-  const std::string extension = extension_of(path);
+  const std::string extension = video_extension_of(path);
   if (extension == ".mp4" || extension == ".mkv" || extension == ".y4m") return;
   throw UsageError(fmt::format("{}: the name of an output video must end in .mp4, .mkv or .y4m",
                                output_name(path)));
@@ -43,7 +43,7 @@ VideoWriter::VideoWriter(const std::string& path, const VideoFormat& format,
                          const WriteOptions& options)
     : width_(format.width), height_(format.height) {
   check_name(path);
-  const std::string extension = extension_of(path);
+  const std::string extension = video_extension_of(path);
   if (extension == ".mp4") {
     sink_ = write_mp4(path, format, options);
   } else if (extension == ".mkv") {

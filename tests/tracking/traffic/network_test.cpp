@@ -149,6 +149,6 @@ TEST_CASE("overlapping boxes become one, and a rider joins the bicycle") {
       decode_detections(output, {YoloLayout::Family::yolov5, 640, 640, 5, 80}, coco_road_users());
   REQUIRE(found.size() == 2);
   CHECK(found[0].kind == "car");
-  CHECK(found[1].kind == "cyclist");
+  CHECK(found[1].kind == "bicycle");
   CHECK(found[1].box.top == 70);
 }

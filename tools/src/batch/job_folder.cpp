@@ -1,7 +1,6 @@
 #include "batch/job_folder.h"
 
 #include <algorithm>
-#include <array>
 #include <cerrno>
 #include <csignal>
 #include <filesystem>
@@ -42,14 +41,6 @@ void store(const std::string& path, const std::string& text) {
   OutputFile file(path, {.replace = true});
   file.stream() << text;
   file.commit();
-}
-
-bool holds_tracks(const std::string& path) {
-  constexpr std::array extensions{".csv", ".tsv", ".txt", ".xml", ".gz"};
-  std::string extension = fs::path(path).extension();
-  std::ranges::transform(extension, extension.begin(),
-                         [](unsigned char c) { return std::tolower(c); });
-  return std::ranges::count(extensions, extension) > 0;
 }
 
 /// Runs this program again, and gives its wait status.
@@ -100,14 +91,12 @@ FileLock::FileLock(const std::string& path) : descriptor_(open_for_writing(path,
 
 FileLock::~FileLock() { ::close(descriptor_); }
 
-JobFolder::JobFolder(const std::string& results, const Job& job, std::vector<std::string> options)
-    : folder_(fs::absolute(results) / "recordings" / job.name),
-      job_(job),
-      options_(std::move(options)) {}
+JobFolder::JobFolder(const std::string& results, const Job& job, const PassedOptions& options)
+    : folder_(fs::absolute(results) / "recordings" / job.name), job_(job), options_(options) {}
 
 std::string JobFolder::fingerprint() const {
   std::string text = fmt::format("start: {}\nsite: {}\noptions: {}\n", job_.start_time, job_.site,
-                                 fmt::join(options_, " "));
+                                 fmt::join(options_.for_job(job_, ""), " "));
   for (const std::string& path : {job_.input, job_.scene}) {
     std::error_code missing;
     const auto bytes = fs::file_size(path, missing);
@@ -126,10 +115,13 @@ bool JobFolder::done() const {
 std::optional<std::string> JobFolder::failure() const { return contents_of(path_of("failed.txt")); }
 
 std::vector<std::string> JobFolder::command(int threads) const {
-  const bool tracks = holds_tracks(job_.input);
+  const bool tracks = job_.holds_tracks();
   std::vector<std::string> words{"kdt", tracks ? "conflicts" : "overlay", job_.input, "--force"};
+  std::ranges::copy(options_.for_job(job_, folder_), std::back_inserter(words));
   const auto add = [&](const char* option, const std::string& value) {
-    if (!value.empty()) words.push_back(fmt::format("--{}={}", option, value));
+    const std::string start = fmt::format("--{}=", option);
+    const auto is_passed = [&](const std::string& word) { return word.starts_with(start); };
+    if (!value.empty() && std::ranges::none_of(words, is_passed)) words.push_back(start + value);
   };
   add("threads", std::to_string(threads));
   add("scene", job_.scene);
@@ -138,7 +130,6 @@ std::vector<std::string> JobFolder::command(int threads) const {
   add("report", path_of("study.html"));
   add(tracks ? "output" : "conflicts", path_of("conflicts.csv"));
   if (!tracks) add("tracks", path_of("tracks.csv"));
-  words.insert(words.end(), options_.begin(), options_.end());
   return words;
 }
 

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "batch/manifest.h"
+#include "batch/passed_options.h"
 
 namespace kdt::batch {
 
@@ -23,8 +23,7 @@ class FileLock {
 /// machines can share the work, and any of them may be killed.
 class JobFolder {
  public:
-  /// `options` go to the command that analyses the recording.
-  JobFolder(const std::string& results, const Job& job, std::vector<std::string> options);
+  JobFolder(const std::string& results, const Job& job, const PassedOptions& options);
 
   const std::string& name() const { return job_.name; }
   std::string study_path() const { return path_of("study_files/study.json"); }
@@ -43,7 +42,7 @@ class JobFolder {
 
   std::string folder_;
   Job job_;
-  std::vector<std::string> options_;
+  const PassedOptions& options_;
 };
 
 }  // namespace kdt::batch

@@ -1,12 +1,14 @@
 #include "batch/manifest.h"
 
 #include <algorithm>
+#include <array>
 #include <cctype>
 #include <filesystem>
 #include <map>
 
 #include <fmt/core.h>
 
+#include "core/file.h"
 #include "core/table_reader.h"
 #include "kdt/error.h"
 #include "media/address.h"
@@ -44,6 +46,11 @@ void check_start_time(const TableReader& table, const std::string& text) {
 }
 
 }  // namespace
+
+bool Job::holds_tracks() const {
+  constexpr std::array extensions{".csv", ".tsv", ".txt", ".xml", ".gz"};
+  return std::ranges::count(extensions, extension_of(input)) > 0;
+}
 
 std::vector<Job> read_manifest(const std::string& path) {
   TableReader table(path, {.known_columns = {"input", "video", "file", "scene", "start_time",

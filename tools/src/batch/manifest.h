@@ -7,6 +7,9 @@ namespace kdt::batch {
 
 /// One recording to analyse. Paths are absolute.
 struct Job {
+  /// Whether the input is a track file instead of a video, going by its name.
+  bool holds_tracks() const;
+
   /// Of its folder of results; distinct within a manifest, and a safe file name.
   std::string name;
   std::string input;

@@ -22,26 +22,26 @@ void store_points(const std::string& text, EncoderOptions& target) {
 }  // namespace
 
 void declare_quality_options(Options& options, EncoderOptions& target) {
-  options.value("crf", "N", target.crf, "Quality: lower is better and larger").range(0, 51);
+  options.value("crf", "N", target.crf, "quality: lower is better and larger").range(0, 51);
   options.custom(
       "bitrate", "RATE",
       [&target](const std::string& text) { target.bits_per_second = parse_bits_per_second(text); },
-      "Mean bits a second, such as 300k, instead of --crf");
+      "mean bits a second, such as 300k, instead of --crf");
   options.choice("preset", target.preset,
                  {{"fast", Preset::fast}, {"medium", Preset::medium}, {"slow", Preset::slow}},
-                 "Slower presets need fewer bits");
+                 "slower presets need fewer bits");
   options
       .value("gop", "N", target.gop,
-             "The most frames between key frames; 0 means 250, or 6 for a mesh that is not fitted")
+             "the most frames between key frames; 0 means the mode's own choice, usually 250")
       .range(0, 1e9);
 }
 
 void declare_mode_options(Options& options, EncoderOptions& target) {
   options.choice("mode", target.mode, {{"hybrid", CodecMode::hybrid}, {"mesh", CodecMode::mesh}},
-                 "Whether the mesh carries the motion, under a residual, or the colours alone");
+                 "whether the mesh carries the motion, under a residual, or the colours alone");
   options.custom(
       "points", "N|N%", [&target](const std::string& text) { store_points(text, target); },
-      "Mesh mode: the number of vertices, or their share of the pixels");
+      "mesh mode: the number of vertices, or their share of the pixels");
   options.choice("select", target.selection,
                  {{"fit", Selection::fit},
                   {"sobel", Selection::sobel},
@@ -50,14 +50,14 @@ void declare_mode_options(Options& options, EncoderOptions& target) {
                   {"robinson", Selection::robinson},
                   {"prewitt", Selection::prewitt},
                   {"random", Selection::random}},
-                 "Mesh mode: how vertices are chosen");
+                 "mesh mode: how vertices are chosen");
   options.choice("metric", target.metric,
                  {{"mad", MatchMetric::mad}, {"msd", MatchMetric::msd}, {"pdc", MatchMetric::pdc}},
-                 "Mesh mode: how blocks around the vertices are compared");
-  options.value("seed", "N", target.seed, "Mesh mode: the seed for random points");
+                 "mesh mode: how blocks around the vertices are compared");
+  options.value("seed", "N", target.seed, "mesh mode: the seed for random points");
   options
       .value("without", "TOOL", target.disabled_tools,
-             "Hybrid mode: switch a tool off, to see what it is worth; may be repeated")
+             "hybrid mode: switch a tool off, to see what it is worth; may be repeated")
       .choices = Encoder::tool_names();
 }
 

@@ -60,6 +60,16 @@ std::string default_text(const T& value) {
 
 }  // namespace
 
+Option& Option::time() {
+  parse_as_number = parse_seconds;
+  return *this;
+}
+
+Option& Option::rate() {
+  parse_as_number = parse_fraction;
+  return *this;
+}
+
 void Options::example(std::string purpose, std::string command) {
   examples_.push_back({std::move(purpose), std::move(command)});
 }
@@ -116,6 +126,15 @@ std::vector<std::string> split_list(const std::string& text) {
 double parse_number(const std::string& text) {
   if (const auto value = to_number(text)) return *value;
   throw UsageError("expected a number, such as 2 or 1.5");
+}
+
+double parse_fraction(const std::string& text) {
+  const std::size_t slash = text.find('/');
+  const auto above = to_number(std::string_view(text).substr(0, slash));
+  const auto below = slash == std::string::npos ? 1.0 : to_number(text.substr(slash + 1));
+  if (!above || !below || !std::isfinite(*above / *below))
+    throw UsageError("expected a rate, such as 25, 29.97 or 30000/1001");
+  return *above / *below;
 }
 
 double parse_seconds(const std::string& text) {

@@ -29,6 +29,17 @@ struct Option {
     return *this;
   }
 
+  /// Lets a number be written as a time, such as 90s or 1:30.
+  Option& time();
+  /// Lets a number be written as a fraction, such as 30000/1001.
+  Option& rate();
+  /// Marks the value as a table that is written: as CSV, or in the formats of these extensions.
+  Option& table(std::vector<std::string> other_extensions = {}) {
+    table_extensions = std::move(other_extensions);
+    return *this;
+  }
+  bool is_output() const { return !is_input && placeholder.starts_with("FILE"); }
+
   /// Without dashes. Empty for a positional argument.
   std::string name;
   char letter = 0;
@@ -42,6 +53,9 @@ struct Option {
   bool is_required = false;
   bool is_input = false;
   bool repeats = false;
+  std::optional<std::vector<std::string>> table_extensions;
+  /// Turns the value into a plain number, if it may be written in another way.
+  double (*parse_as_number)(const std::string&) = nullptr;
   /// The values that the command line gave.
   std::vector<std::string> given;
   std::function<void(const std::string& value)> store;
@@ -109,6 +123,8 @@ class Options {
 std::vector<std::string> split_list(const std::string& text);
 /// A finite number.
 double parse_number(const std::string& text);
+/// "25", "29.97" or "30000/1001".
+double parse_fraction(const std::string& text);
 /// "2.5", "90s", "10m", "2h", "1:30" or "1:02:03.5".
 double parse_seconds(const std::string& text);
 /// "300000", "300k" or "1.5M".

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <array>
 
 #include <boost/program_options/options_description.hpp>
 #include <boost/program_options/parsers.hpp>
@@ -6,6 +7,7 @@
 
 #include "cli/help.h"
 #include "cli/options.h"
+#include "core/file.h"
 #include "kdt/error.h"
 
 namespace kdt::cli {
@@ -46,6 +48,21 @@ void check_limits(const Option& option, const std::string& value) {
   throw UsageError(fmt::format("expected a number from {} to {}", option.minimum, option.maximum));
 }
 
+/// Plain text under such a name would be a file that nothing opens.
+void check_table_name(const std::vector<std::string>& other_extensions, const std::string& name) {
+  constexpr std::array misleading{".gz",  ".zip",  ".xls",     ".xlsx", ".ods", ".parquet",
+                                  ".xml", ".json", ".geojson", ".trj",  ".htm", ".html",
+                                  ".mp4", ".mkv",  ".y4m",     ".kdt"};
+  const std::string extension = extension_of(name);
+  if (std::ranges::count(misleading, extension) == 0 ||
+      std::ranges::count(other_extensions, extension) > 0) {
+    return;
+  }
+  throw UsageError(fmt::format("this table cannot be written as {}; end its name in .csv{}{}",
+                               extension, other_extensions.empty() ? "" : ", ",
+                               fmt::join(other_extensions, ", ")));
+}
+
 std::string label(const Option& option) {
   if (option.name.empty()) return option.placeholder;
   return option.letter ? fmt::format("-{}", option.letter) : "--" + option.name;
@@ -61,8 +78,11 @@ void store(Option& option, const std::string& value) {
   }
   option.given.push_back(value);
   try {
-    check_limits(option, value);
-    option.store(value);
+    const std::string plain =
+        option.parse_as_number ? fmt::to_string(option.parse_as_number(value)) : value;
+    if (option.table_extensions) check_table_name(*option.table_extensions, value);
+    check_limits(option, plain);
+    option.store(plain);
   } catch (const UsageError& error) {
     throw UsageError(fmt::format("{} {}: {}", label(option), value, error.what()));
   }

@@ -42,7 +42,9 @@ class BatchCommand final : public Command {
         "site. Finished work is skipped, unless --force is given. A failure is listed and the rest "
         "carry on; the exit status is then 1.");
     options.argument("MANIFEST", manifest_, "the table of recordings; paths start at its folder");
-    options.value("", "-- OPTION...", passed_on_, "options for kdt overlay or kdt conflicts");
+    options.value(
+        "", "-- OPTION...", passed_on_,
+        "options for kdt overlay or kdt conflicts; outputs go in each recording's folder");
     options.value("output,o", "FOLDER", results_, "where results go (default: MANIFEST-results)");
     options.custom(
         "shard", "I/N", [this](const std::string& text) { shard_ = Shard::parse(text); },
@@ -61,9 +63,11 @@ class BatchCommand final : public Command {
       throw UsageError("one argument too many: " + passed_on_[0]);
     if (results_.empty())
       results_ = std::filesystem::path(manifest_).replace_extension().string() + "-results";
+    const std::vector<batch::Job> listed = batch::read_manifest(manifest_);
+    const batch::PassedOptions options(passed_on_, listed);
     std::vector<JobFolder> jobs;
-    for (const batch::Job& job : batch::read_manifest(manifest_))
-      jobs.emplace_back(results_, job, passed_on_);
+    jobs.reserve(listed.size());
+    for (const batch::Job& job : listed) jobs.emplace_back(results_, job, options);
 
     std::size_t failed = merge_only_ ? 0 : analyse(context, jobs);
     const auto settled = [](const JobFolder& job) { return job.done() || job.failure(); };
@@ -111,6 +115,8 @@ class BatchCommand final : public Command {
     for (const JobFolder& job : jobs) {
       if (job.done()) {
         study::read_recordings(job.study_path(), page_name, recordings);
+        // Its own study has the full path, which means nothing to whoever is sent this one.
+        if (!recordings.empty()) recordings.back()["name"] = job.name();
         continue;
       }
       const std::string cause =

@@ -8,6 +8,7 @@
 
 #include "cli/command.h"
 #include "cli/open_video.h"
+#include "core/file.h"
 #include "core/text_input.h"
 #include "media/address.h"
 #include "media/pictures.h"
@@ -18,13 +19,6 @@
 
 namespace kdt::cli {
 namespace {
-
-std::string extension_of(const std::string& name) {
-  std::string extension = std::filesystem::path(name).extension().string();
-  for (char& letter : extension)
-    letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
-  return extension;
-}
 
 bool holds_json(const std::string& path) {
   // A pipe can be read only once.
@@ -105,7 +99,7 @@ class CalibrateCommand final : public Command {
     options.value("picture", "FILE", picture_,
                   "where the grid is drawn, .jpg or .png (default: beside the scene)");
     options.custom(
-        "at", "S", [this](const std::string& text) { at_s_ = parse_seconds(text); },
+        "at", "TIME", [this](const std::string& text) { at_s_ = parse_seconds(text); },
         "use the frame at this time instead of the first");
     options.example("Click the points in a browser:", "kdt calibrate camera.mp4 -o calibrate.html");
     options.example("Fit surveyed points:",

@@ -66,7 +66,7 @@ class CompareCommand final : public Command {
     options.value("frames", "N", frames_, "use at most this many frames, from the start")
         .range(1, 1e6);
     options.flag("json", json_, "print JSON instead of a table");
-    options.value("csv", "FILE", csv_, "write every rate point as CSV");
+    options.value("csv", "FILE", csv_, "write every rate point as CSV").table();
     options.example("See how kdt does on your camera:", "kdt compare camera.mp4 -o codecs.html");
     options.example("Get one figure quickly:",
                     "kdt compare camera.mp4 --against x264 --modes hybrid --frames 100");

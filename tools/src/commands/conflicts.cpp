@@ -44,9 +44,12 @@ class ConflictsCommand final : public Command {
         "INTERACTION, levelX and NGSIM, plain or gzipped, and tells them apart by their contents.");
     options.argument("TRACKS", input_,
                      "the tracks, a .kdt file that stores them, or - for standard input");
-    options.value("output,o", "FILE", output_, "write a row for each conflict: CSV or .geojson");
-    options.value("pairs", "FILE", pairs_, "write every instant and pair with a TTC under 3 s");
-    options.value("tracks", "FILE", tracks_, "write the smoothed tracks: CSV, .trj or .geojson");
+    options.value("output,o", "FILE", output_, "write a row for each conflict: CSV or .geojson")
+        .table({".geojson", ".json"});
+    options.value("pairs", "FILE", pairs_, "write every instant and pair with a TTC under 3 s")
+        .table();
+    options.value("tracks", "FILE", tracks_, "write the smoothed tracks: CSV, .trj or .geojson")
+        .table({".trj", ".geojson", ".json"});
     declare_report(options);
     declare_measures(options);
     options
@@ -56,6 +59,7 @@ class ConflictsCommand final : public Command {
     options
         .value("fps", "RATE", reading_.frames_per_second,
                "the frame rate of tracks that count frames")
+        .rate()
         .range(0.001, 1e4);
     options.custom(
         "origin", "LAT,LON", [this](const std::string& text) { origin_ = parse_origin(text); },
@@ -66,8 +70,8 @@ class ConflictsCommand final : public Command {
         .range(0, 1000);
     options.value("vertical", "FEET", separation_.vertical_ft, "aircraft: the least height apart")
         .range(0, 1e5);
-    options
-        .value("lookahead", "SECONDS", separation_.lookahead_s, "aircraft: how far to look ahead")
+    options.value("lookahead", "TIME", separation_.lookahead_s, "aircraft: how far to look ahead")
+        .time()
         .range(0, 3600);
     options.example("List the near misses:", "kdt conflicts tracks.csv -o events.csv");
     options.example("Study a simulation, and pass its tracks on to SSAM:",
@@ -84,6 +88,7 @@ class ConflictsCommand final : public Command {
     for (const char* name : {"separation", "vertical", "lookahead"})
       if (!aircraft_ && context.given(name))
         throw UsageError(fmt::format("--{} needs --aircraft", name));
+    report_.check();
     if (!report_.wanted() && (!video_.empty() || !scene_file_.empty()))
       throw UsageError("--video and --scene need --report");
     if (!aircraft_ && is_kdt_file(input_)) {
@@ -116,17 +121,20 @@ class ConflictsCommand final : public Command {
   }
 
   void declare_measures(Options& options) {
-    options.value("ttc", "SECONDS", study_.ttc_s, "a lower TTC is a conflict").range(0, 60);
-    options.value("pet", "SECONDS", study_.pet_s, "so is a lower PET where paths cross or merge")
+    options.value("ttc", "TIME", study_.ttc_s, "a lower TTC is a conflict").time().range(0, 60);
+    options.value("pet", "TIME", study_.pet_s, "so is a lower PET where paths cross or merge")
+        .time()
         .range(0, 60);
     options.choice("predict", study_.prediction,
                    {{"path", Prediction::path}, {"straight", Prediction::straight}},
                    "whether users are projected along their recorded paths or straight on");
     options
-        .value("smooth", "SECONDS", study_.smooth_s,
+        .value("smooth", "TIME", study_.smooth_s,
                "the smoothing window (default: 2.1 for tracks without velocities, else 0)")
+        .time()
         .range(0, 60);
-    options.value("persistence", "SECONDS", study_.persistence_s, "how long a low TTC must last")
+    options.value("persistence", "TIME", study_.persistence_s, "how long a low TTC must last")
+        .time()
         .range(0, 60);
     options.value("min-speed", "M/S", study_.min_closing_speed, "slower approaches do not count")
         .range(0, 1000);

@@ -16,11 +16,8 @@ std::int64_t parse_microseconds(const std::string& text) {
 
 /// "25", "29.97" or "30000/1001".
 Rational parse_rate(const std::string& text) {
-  const std::size_t slash = text.find('/');
-  const double rate = parse_number(text.substr(0, slash)) /
-                      (slash == std::string::npos ? 1 : parse_number(text.substr(slash + 1)));
-  if (std::isnan(rate) || rate < 0.001 || rate > 1000)
-    throw UsageError("expected a rate from 0.001 to 1000");
+  const double rate = parse_fraction(text);
+  if (rate < 0.001 || rate > 1000) throw UsageError("expected a rate from 0.001 to 1000");
   // Thousandths, unless it is one of television's rates.
   const double nominal = rate * 1001 / 1000;
   if (rate > 1 && std::abs(nominal - std::round(nominal)) < 1e-4)
@@ -49,40 +46,40 @@ class DecodeCommand final : public Command {
   void declare(Options& options) override {
     DecoderOptions& decoder = read_.decoder;
     options.describe("Turns a .kdt file into an ordinary video: .mp4, lossless .mkv or raw .y4m.");
-    options.example("Make a video that browsers play", "kdt decode junction.kdt -o junction.mp4");
-    options.example("Cut out ten seconds",
-                    "kdt decode junction.kdt -o event.mp4 --start 1:30 --duration 10");
-    options.example("Watch a near miss in slow motion",
+    options.example("Make a video that browsers play:", "kdt decode junction.kdt -o junction.mp4");
+    options.example("Cut out ten seconds:",
+                    "kdt decode north.kdt -o event.mp4 --start 1:30 --duration 10");
+    options.example("Watch a near miss in slow motion:",
                     "kdt decode junction.kdt -o slow.mp4 --start 8 --duration 3 --slow 4");
-    options.example("See the mesh", "kdt decode junction.kdt -o mesh.mp4 --wireframe");
-    options.argument("IN.kdt", input_, "The file to decode");
-    options.value("output,o", "OUT", output_, "The video to write, or - for Y4M on standard output")
+    options.example("See the mesh:", "kdt decode junction.kdt -o mesh.mp4 --wireframe");
+    options.argument("IN.kdt", input_, "the file to decode");
+    options.value("output,o", "OUT", output_, "the video to write, or - for Y4M on standard output")
         .required();
     options.choice("render", decoder.render,
                    {{"interpolate", Render::interpolate}, {"warp", Render::warp}},
-                   "Mesh mode: how to draw; by default, as the encoder found better");
-    options.flag("wireframe", decoder.wireframe, "Draw the mesh over the pictures");
+                   "mesh mode: how to draw; by default, as the encoder found better");
+    options.flag("wireframe", decoder.wireframe, "draw the mesh over the pictures");
     options.custom(
-        "start", "SECONDS",
+        "start", "TIME",
         [this](const std::string& text) { read_.start_us = parse_microseconds(text); },
-        "Begin at this time, such as 90 or 1:30");
+        "begin at this time, such as 90 or 1:30");
     options.custom(
-        "duration", "SECONDS",
+        "duration", "TIME",
         [this](const std::string& text) {
           read_.duration_us = parse_microseconds(text);
           if (read_.duration_us == 0) throw UsageError("expected a time above zero");
         },
-        "Stop after this much of the video");
+        "stop after this much of the video");
     options.custom(
         "size", "WxH",
         [&decoder](const std::string& text) {
           std::tie(decoder.width, decoder.height) = parse_size(text);
         },
-        "Draw mesh-mode files at this size, and scale hybrid ones to it");
+        "draw mesh-mode files at this size, and scale hybrid ones to it");
     options.custom(
         "fps", "RATE", [this](const std::string& text) { read_.frame_rate = parse_rate(text); },
-        "Frames a second; those in between are made by moving the mesh");
-    options.value("slow", "N", slowness_, "Play this many times slower, smoothly and without sound")
+        "frames a second; those in between are made by moving the mesh");
+    options.value("slow", "N", slowness_, "play this many times slower, smoothly and without sound")
         .range(1, 100);
   }
 
@@ -102,7 +99,8 @@ class DecodeCommand final : public Command {
     const auto source = context.with_progress(std::make_unique<ArchiveReader>(input_, read_));
     VideoFormat format = source->format();
     format.frame_rate = shown_rate.value_or(format.frame_rate);
-    const auto writer = context.create_video(output_, format);
+    const auto writer =
+        context.create_video(output_, format, {.start_time_us = source->info().start_time_us});
     SlowMotion slow_motion(slowness_);
     Graph graph;
     graph.from(*source).then(slow_motion).into(*writer);

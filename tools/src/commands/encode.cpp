@@ -1,11 +1,11 @@
-#include <filesystem>
-
 #include <fmt/core.h>
 
 #include "cli/command.h"
 #include "cli/encoder_options.h"
 #include "cli/kdt_output.h"
 #include "cli/recording.h"
+#include "core/file.h"
+#include "overlay/stored_analysis.h"
 
 namespace kdt::cli {
 namespace {
@@ -15,29 +15,33 @@ class EncodeCommand final : public Command {
   void declare(Options& options) override {
     options.describe(
         "Compresses a video into a .kdt file, with its timestamps, colours and sound.");
-    options.example("Archive a recording", "kdt encode junction.mp4 -o junction.kdt");
-    options.example("Aim at a rate", "kdt encode junction.mp4 -o junction.kdt --bitrate 300k");
-    options.example("Code the colours as a mesh of edge points",
+    options.example("Archive a recording:", "kdt encode junction.mp4 -o junction.kdt");
+    options.example("Aim at a rate:", "kdt encode junction.mp4 -o junction.kdt --bitrate 300k");
+    options.example("Code the colours as a mesh of edge points:",
                     "kdt encode in.mp4 -o mesh.kdt --mode mesh --select sobel --points 5%");
-    options.example("Record a camera in files of ten minutes",
+    options.example("Record a camera in files of ten minutes:",
                     "kdt encode rtsp://camera.example/main -o north.kdt --segment 10m");
-    options.argument("IN", input_, "The video, a camera's address, or - for Y4M on standard input");
-    options.value("output,o", "OUT.kdt", output_, "The file to write").required();
+    options.argument("IN", input_, "the video, a camera's address, or - for Y4M on standard input");
+    options.value("output,o", "OUT.kdt", output_, "the file to write").required();
     declare_quality_options(options, encoder_options_);
     options.flag("live", encoder_options_.live,
-                 "No look-ahead; each second reaches the disk as it ends");
+                 "no look-ahead; each second reaches the disk as it ends");
     recording_.declare(options);
     declare_mode_options(options, encoder_options_);
   }
 
   void run(Context& context) override {
     EncoderOptions options = checked_encoder_options(context, encoder_options_);
-    const std::string extension = std::filesystem::path(output_).extension();
+    const std::string extension = extension_of(output_);
     if (output_ == "-" || extension == ".mp4" || extension == ".y4m") {
       throw UsageError(
           fmt::format("{}: encode writes a .kdt file; give it a name that ends so", output_));
     }
     const auto source = recording_.open(context, input_, true);
+    if (overlay::open_stored_analysis(input_, {})) {
+      Context::warn(input_ +
+                    ": its stored tracks are not copied; kdt overlay --archive keeps them");
+    }
     const SourceInfo info = source->info();
     options.live = options.live || info.live;
     if (info.live && !context.given("preset")) options.preset = Preset::fast;

@@ -1,9 +1,9 @@
-#include <filesystem>
 #include <ranges>
 
 #include <fmt/format.h>
 
 #include "cli/command.h"
+#include "core/file.h"
 #include "graph/pictures.h"
 #include "graph/tables.h"
 
@@ -15,8 +15,7 @@ enum class Format : std::uint8_t { table, svg, video };
 struct Interruption : std::exception {};
 
 Format format_of(const std::string& name) {
-  std::string extension = std::filesystem::path(name).extension();
-  for (char& letter : extension) letter = std::tolower(static_cast<unsigned char>(letter));
+  const std::string extension = extension_of(name);
   if (extension == ".svg") return Format::svg;
   if (extension == ".mp4" || extension == ".mkv" || extension == ".y4m") return Format::video;
   if (extension.empty() || extension == ".csv" || extension == ".txt") return Format::table;
@@ -49,9 +48,9 @@ class GraphCommand final : public Command {
                     {"lmt", GraphKind::locally_minimal},
                     {"voronoi", std::nullopt}},
                    "the graph");
-    options.value("until", "TIME", until_, "write the history, or a video, up to this time")
+    options.value("until", "T", until_, "write the history, or a video, up to this time")
         .range(0, 1e15);
-    options.value("at", "TIME", at_, "write the graph at this time instead").range(0, 1e15);
+    options.value("at", "T", at_, "write the graph at this time instead").range(0, 1e15);
     options.value("output,o", "FILE", output_, "CSV, .svg (with --at), or .mp4, .mkv or .y4m");
     options.custom(
         "size", "WxH",
@@ -60,6 +59,7 @@ class GraphCommand final : public Command {
         },
         "the size of a picture or video (default: 1280x720)");
     options.value("fps", "RATE", picture_.frames_per_second, "the frame rate of a video")
+        .rate()
         .range(1, 240);
     options.value("speed", "FACTOR", picture_.speed, "units of time in a second of video")
         .range(1e-9, 1e15);
@@ -71,8 +71,9 @@ class GraphCommand final : public Command {
         "container", "[X,Y,]RADIUS",
         [this](const std::string& text) { discs_.container = parse_container(text); },
         "voronoi: a circular wall around the discs");
-    options.value("bounces", "FILE", bounces_,
-                  "voronoi: write each disc's state after each collision");
+    options
+        .value("bounces", "FILE", bounces_, "voronoi: write each disc's state after each collision")
+        .table();
     options
         .value("max-step", "DISTANCE", largest_step_,
                "hull of tracks: the most that any moves between samples (default: measured)")
@@ -92,6 +93,9 @@ class GraphCommand final : public Command {
     const bool wants_history = format == Format::table && !at_;
     const std::unique_ptr<Model> model = open(context, of_tracks, wants_history);
     const double end = at_.value_or(until_.value_or(model->end_time().value_or(0)));
+    if (at_ && *at_ > model->end_time().value_or(*at_)) {
+      throw Error(fmt::format("{}: its tracks end at {} s", input_, model->end_time().value_or(0)));
+    }
     if (!bounces_.empty())
       bounce_writer_.emplace(context.output(bounces_).stream(), model->names());
 
@@ -127,10 +131,10 @@ class GraphCommand final : public Command {
 
   void check_options(const Context& context, Format format, bool of_tracks) const {
     if (at_ && until_) throw UsageError("give --at or --until, not both");
-    if (format == Format::svg && !at_) throw UsageError("an SVG shows one moment; give --at TIME");
-    if (format == Format::video && at_) throw UsageError("a video needs --until TIME, not --at");
+    if (format == Format::svg && !at_) throw UsageError("an SVG shows one moment; give --at T");
+    if (format == Format::video && at_) throw UsageError("a video needs --until T, not --at");
     if (!at_ && !until_ && !of_tracks)
-      throw UsageError("give --until TIME for a history or a video, or --at TIME for one moment");
+      throw UsageError("give --until T for a history or a video, or --at T for one moment");
     for (const char* name : {"restitution", "container", "bounces"})
       if (kind_ && context.given(name))
         throw UsageError(fmt::format("--{} needs --kind voronoi", name));

@@ -7,8 +7,8 @@
 #include "kdt/archive.h"
 #include "matroska/outline.h"
 #include "media/container.h"
-#include "overlay/archive.h"
-#include "study/clock_time.h"
+#include "overlay/stored_analysis.h"
+#include "report/measurement.h"
 
 namespace kdt::cli {
 namespace {
@@ -88,7 +88,7 @@ Json describe(const Context& context, Reader& reader, const VideoFormat& format)
           {"bytes", info.video_bytes},
           {"kbps", duration_s > 0 ? static_cast<double>(info.video_bytes) / 125 / duration_s : 0.0},
           {"sound_tracks", info.sound_tracks},
-          {"start_time", start ? Json(start->text() + " " + start->zone) : Json()}};
+          {"start_time", start ? Json(start->iso_text()) : Json()}};
 }
 
 std::string as_text(const Json& facts, int indent = 0) {
@@ -116,13 +116,13 @@ class InfoCommand final : public Command {
  public:
   void declare(Options& options) override {
     options.describe("Describes a video or a .kdt file.");
-    options.example("See what a file holds", "kdt info junction.kdt");
-    options.example("Check an archive for damage", "kdt info junction.kdt --verify --quiet");
-    options.argument("FILE", input_, "The file to describe");
-    options.flag("json", json_, "Print one JSON object");
+    options.example("See what a file holds:", "kdt info junction.kdt");
+    options.example("Check an archive for damage:", "kdt info junction.kdt --verify --quiet");
+    options.argument("FILE", input_, "the file to describe");
+    options.flag("json", json_, "print one JSON object");
     options.flag(
         "verify", verify_,
-        "Decode every picture and track, and exit with 1 if anything is damaged or missing");
+        "decode every picture and track, and exit with 1 if anything is damaged or missing");
   }
 
   void run(Context& context) override {
@@ -169,7 +169,7 @@ class InfoCommand final : public Command {
       faults_ += statistics.faults;
       facts["vertices_per_frame"] =
           static_cast<double>(statistics.vertices) / static_cast<double>(statistics.frames);
-      facts["bytes_by_part"] = statistics.bytes_by_part;
+      facts["bytes_by_part"] = report::parts_as_json(statistics.bytes_by_part, facts["bytes"]);
     } else if ((!packets.are_whole() || container.damaged()) && !Context::interrupted()) {
       Context::warn(fmt::format("{}: it is damaged or cut short; --verify tells where", input_));
     }
@@ -181,9 +181,9 @@ class InfoCommand final : public Command {
     try {
       auto stored = overlay::open_stored_analysis(input_, {});
       if (!stored) return;
-      const auto tracks = stored->take_tracks();
-      while (verify_ && tracks->next()) {
+      while (stored->tracks->next() && verify_) {
       }
+      if (stored->start) facts["start_time"] = stored->start->iso_text();
       facts["stored_tracks"] = true;
       facts["calibrated"] = stored->scene.calibration.has_value();
     } catch (const Error& error) {

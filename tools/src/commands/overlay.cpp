@@ -25,13 +25,19 @@ class OverlayCommand final : public Command {
                    {{"gabriel", DrawnGraph::gabriel}, {"voronoi", DrawnGraph::voronoi}},
                    "what is drawn between road users: neighbours, or the free space around each");
     options.flag("groups", request_.look.groups, "outline each queue and platoon");
-    options.value("tracks", "FILE", request_.tables.tracks,
-                  "write the tracks: .csv, .trj or .geojson");
-    options.value("mot", "FILE", request_.tables.mot,
-                  "write the tracks' boxes in MOTChallenge's format");
-    options.value("edges", "FILE", request_.tables.edges, "write the Gabriel graph of every frame");
-    options.value("conflicts", "FILE", request_.tables.conflicts,
-                  "write the near misses: .csv or .geojson");
+    options
+        .value("tracks", "FILE", request_.tables.tracks, "write the tracks: .csv, .trj or .geojson")
+        .table({".trj", ".geojson", ".json"});
+    options
+        .value("mot", "FILE", request_.tables.mot,
+               "write the tracks' boxes in MOTChallenge's format")
+        .table();
+    options.value("edges", "FILE", request_.tables.edges, "write the Gabriel graph of every frame")
+        .table();
+    options
+        .value("conflicts", "FILE", request_.tables.conflicts,
+               "write the near misses: .csv or .geojson")
+        .table({".geojson", ".json"});
     request_.report.declare(options);
     options.value("archive", "FILE.kdt", request_.archive,
                   "also store the clean video, with its tracks and scene");
@@ -77,8 +83,9 @@ class OverlayCommand final : public Command {
                "take boxes from a MOTChallenge file")
         .input();
     options
-        .value("longest-wait", "SECONDS", request_.analysis.motion.longest_wait_s,
+        .value("longest-wait", "TIME", request_.analysis.motion.longest_wait_s,
                "how long a vehicle may stand before it counts as background")
+        .time()
         .range(1, 86400);
   }
 
@@ -92,13 +99,20 @@ class OverlayCommand final : public Command {
                "the limit for --rule distance, in metres or else pixels (default: 6 m, or 8% of "
                "the width)")
         .range(0, 1e5);
-    options.value("ttc", "SECONDS", conflicts.ttc_s, "a time to collision below this is a conflict")
+    options.value("ttc", "TIME", conflicts.ttc_s, "a time to collision below this is a conflict")
+        .time()
         .range(0, 60);
-    options.value("pet", "SECONDS", conflicts.pet_s, "so is a post-encroachment time below this")
+    options.value("pet", "TIME", conflicts.pet_s, "so is a post-encroachment time below this")
+        .time()
         .range(0, 60);
     options.choice("predict", conflicts.prediction,
                    {{"path", Prediction::path}, {"straight", Prediction::straight}},
                    "where road users are taken to be going; always straight when live");
+    options.value("persistence", "TIME", conflicts.persistence_s, "how long a low TTC must last")
+        .time()
+        .range(0, 60);
+    options.value("min-speed", "M/S", conflicts.min_closing_speed, "slower approaches do not count")
+        .range(0, 1000);
     options
         .value("tolerance", "LENGTH", request_.analysis.proximity.tolerance,
                "how far a road user may stray from its trajectory in the graph (default: 0.05 m or "
@@ -123,6 +137,7 @@ class OverlayCommand final : public Command {
       throw UsageError(request_.archive +
                        ": an archive is a .kdt file; give it a name that ends so");
     }
+    request_.report.check(!request_.archive.empty());
     if (!request_.output.empty()) VideoWriter::check_name(request_.output);
   }
 

@@ -27,7 +27,7 @@ class ReportCommand final : public Command {
     options.argument("DISTORTED", distorted_, "the compressed video: a .kdt file or any other");
     options.flag("json", json_, "print JSON instead of a table");
     options.flag("per-frame", per_frame_, "print each frame's figures too");
-    options.value("csv", "FILE", csv_, "write each frame's figures as CSV");
+    options.value("csv", "FILE", csv_, "write each frame's figures as CSV").table();
     options.value("output,o", "FILE.html", page_, "write a page with charts and the worst frames");
     options.flag("scale", scale_, "scale the distorted video to the size of the reference");
     options.example("See what encoding has cost:", "kdt report camera.mp4 camera.kdt");

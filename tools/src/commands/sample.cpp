@@ -73,7 +73,7 @@ class SampleCommand final : public Command {
         .default_text = "1280x720";
     options
         .custom(
-            "duration", "S",
+            "duration", "TIME",
             [this](const std::string& text) { sample_.duration_s = parse_seconds(text); },
             "the length, such as 20 or 5m")
         .default_text = "20";

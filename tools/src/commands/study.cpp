@@ -1,3 +1,6 @@
+#include <set>
+
+#include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
 #include "cli/command.h"
@@ -5,6 +8,14 @@
 
 namespace kdt::cli {
 namespace {
+
+/// The same for two studies of one recording, whatever their thresholds.
+std::string identity_of(const report::Json& recording) {
+  std::string identity;
+  for (const char* key : {"name", "site", "start_time", "duration", "users_by_bin"})
+    identity += report::json_text(recording.at(key), -1);
+  return identity;
+}
 
 class StudyCommand final : public Command {
  public:
@@ -23,7 +34,19 @@ class StudyCommand final : public Command {
   void run(Context& context) override {
     study::StudyPage page(context, output_, before_);
     report::Json recordings = report::Json::array();
-    for (const std::string& input : inputs_) study::read_recordings(input, output_, recordings);
+    std::set<std::string> seen;
+    for (const std::string& input : inputs_) {
+      report::Json own = report::Json::array();
+      study::read_recordings(input, output_, own);
+      for (report::Json& recording : own) {
+        if (seen.insert(identity_of(recording)).second) {
+          recordings.push_back(std::move(recording));
+        } else {
+          Context::warn(fmt::format("{}: its recording {} is in the study already, and counts once",
+                                    input, recording.at("name").dump()));
+        }
+      }
+    }
     const report::Json summary = page.write(std::move(recordings));
     context.commit();
     context.summarise(study::summary_line(output_, summary));

@@ -1,11 +1,13 @@
 #include "conflicts/aircraft_study.h"
 
 #include <map>
+#include <utility>
 
 #include <fmt/format.h>
 
 #include "aircraft/report_file.h"
 #include "core/csv_writer.h"
+#include "core/file.h"
 
 namespace kdt::cli {
 namespace {
@@ -19,7 +21,20 @@ struct Spell {
   SeparationWarning worst;
 };
 
-std::vector<Spell> find_spells(ReportFile& file, const SeparationOptions& options) {
+/// Counts the reports whose velocity is neither given nor can be estimated, first ones apart.
+struct BlindReports {
+  void add(double time_s, const AircraftReport& report, double timeout_s) {
+    const auto last = last_seen_s.try_emplace(report.id, time_s).first;
+    const bool is_given = report.groundspeed_kt && report.track_deg;
+    count += time_s - std::exchange(last->second, time_s) > timeout_s && !is_given;
+  }
+
+  std::map<std::string, double> last_seen_s;
+  std::int64_t count = 0;
+};
+
+std::vector<Spell> find_spells(ReportFile& file, const SeparationOptions& options,
+                               BlindReports& blind) {
   SeparationMonitor monitor(options);
   std::vector<Spell> spells;
   std::map<std::pair<std::string, std::string>, std::size_t> latest;
@@ -29,6 +44,7 @@ std::vector<Spell> find_spells(ReportFile& file, const SeparationOptions& option
   double time_s = 0;
   for (std::vector<AircraftReport> reports;
        !Context::interrupted() && file.next(time_s, reports);) {
+    for (const AircraftReport& report : reports) blind.add(time_s, report, options.timeout_s);
     for (const SeparationWarning& warning : monitor.push(time_s, reports)) {
       const auto [entry, is_new] = latest.try_emplace({warning.first.id, warning.second.id});
       if (is_new || time_s - spells[entry->second].end_s > options.timeout_s) {
@@ -60,9 +76,17 @@ void write_spells(std::ostream& stream, const std::vector<Spell>& spells) {
 
 void study_aircraft(const std::string& input, const std::string& output,
                     const SeparationOptions& options, Context& context) {
+  if (extension_of(output).ends_with("json"))
+    throw UsageError(output + ": warnings about aircraft are written as CSV only");
   OutputFile* table = output.empty() ? nullptr : &context.output(output);
   ReportFile file(input, Context::warnings());
-  const std::vector<Spell> spells = find_spells(file, options);
+  BlindReports blind;
+  const std::vector<Spell> spells = find_spells(file, options, blind);
+  if (blind.count > 0) {
+    Context::warn(fmt::format(
+        "{}: nothing is predicted from reports without a speed that follow a gap of over {} s: {}",
+        input, options.timeout_s, blind.count));
+  }
   if (table) write_spells(table->stream(), spells);
   context.commit();
   const auto lost = std::ranges::count(spells, 0.0, [](const Spell& s) { return s.worst.lead_s; });

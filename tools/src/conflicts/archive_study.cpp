@@ -2,7 +2,7 @@
 
 #include "cli/open_video.h"
 #include "cli/signals.h"
-#include "overlay/archive.h"
+#include "overlay/stored_analysis.h"
 #include "traffic/road_user.h"
 
 namespace kdt::cli {
@@ -38,14 +38,13 @@ void study_archive(const ArchiveStudy& request, Context& context) {
   if (!stored)
     throw Error(request.input +
                 ": it holds video but no tracks; kdt overlay --archive writes a file with both");
-  const auto source = stored->take_tracks();
   Scene& scene = stored->scene;
   if (request.origin) scene.origin = Point{request.origin->longitude, request.origin->latitude};
   const auto finder = make_conflict_finder(scene, {request.options});
   overlay::Tables tables(context, request.tables, scene, request.options.ttc_s, false);
 
   Graph graph;
-  const auto tracks = graph.from(*source);
+  const auto tracks = graph.from(*stored->tracks);
   const auto assessed = tracks.then(*finder);
   assessed.into(tables);
   std::optional<PairLister> pairs;
@@ -56,7 +55,8 @@ void study_archive(const ArchiveStudy& request, Context& context) {
     assessed.into(report.emplace(
         context, request.report,
         study::Subject{request.input, scene, !scene.calibration, request.options.ttc_s,
-                       request.options.pet_s, study::ClockTime::from_utc(start_us)}));
+                       request.options.pet_s,
+                       stored->start ? stored->start : study::ClockTime::from_utc(start_us)}));
   }
   {
     // Each item takes less time than handing it to another thread would.

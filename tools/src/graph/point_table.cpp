@@ -70,7 +70,7 @@ PointTable read_point_table(const std::string& path, bool with_radii,
     if (!rows.emplace(last_id, disc).second) {
       table.fail(
           fmt::format("the id {:.40} is used twice; each point needs one row, and only "
-                      "--kind hull reads a file of tracks",
+                      "--kind hull reads tracks, from a file and not a pipe",
                       last_id));
     }
   }

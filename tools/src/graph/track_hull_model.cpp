@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "cli/context.h"
+#include "conflicts/smoother.h"
 #include "graph/model.h"
 #include "kdt/hull.h"
 #include "kinetic/predicates.h"
@@ -19,7 +20,10 @@ class TrackHullModel final : public Model {
         is_promised_(largest_step.has_value()),
         on_change_(std::move(on_change)),
         hull_(largest_step.value_or(0)),
-        next_(file_->next()) {}
+        smoother_({.smooth_s = 0,
+                   .units_per_metre = file_->units_per_metre().value_or(1),
+                   .positions_are_fronts = file_->info().positions_are_fronts},
+                  [this](TrafficInstant instant) { ready_.push_back(std::move(instant)); }) {}
 
   double start_time() const override { return file_->extent().first_s; }
   std::optional<double> end_time() const override { return file_->extent().last_s; }
@@ -27,7 +31,8 @@ class TrackHullModel final : public Model {
   const std::vector<std::string>& names() const override { return names_; }
 
   void advance(double time) override {
-    for (; next_ && next_->time_s <= time + 1e-9; next_ = file_->next()) take(*next_);
+    for (; read_on() && ready_.front().time_s <= time + 1e-9; ready_.pop_front())
+      take(ready_.front());
   }
 
   Snapshot snapshot(const Bounds& /*view*/) const override {
@@ -44,6 +49,16 @@ class TrackHullModel final : public Model {
  private:
   using Positions = std::map<std::int64_t, Point>;
 
+  /// False at the end.
+  bool read_on() {
+    while (ready_.empty() && !has_ended_) {
+      std::optional<TrafficInstant> instant = file_->next();
+      has_ended_ = !instant;
+      instant ? smoother_.push(std::move(*instant)) : smoother_.flush();
+    }
+    return !ready_.empty();
+  }
+
   void take(const TrafficInstant& instant) {
     Positions positions;
     for (const RoadUser& user : instant.users) {
@@ -51,7 +66,7 @@ class TrackHullModel final : public Model {
       if (is_new) names_.push_back(user.id);
       positions[entry->second] = user.position;
     }
-    if (!is_promised_) measure_step(positions);
+    measure_step(positions, instant.time_s);
     for (const auto& [id, position] : positions_)
       if (!positions.contains(id)) hull_.remove(id);
     for (const auto& [id, position] : positions)
@@ -64,24 +79,24 @@ class TrackHullModel final : public Model {
     ++steps_;
     offered_ += std::ssize(positions_);
     examined_ += hull_.counters().examined - before.examined;
-    if (before.repairs == 0 && hull_.counters().repairs > 0) {
-      Context::warn(
-          fmt::format("at {} s a track was found to exceed --max-step, so earlier hulls "
-                      "may lack it; leave the option out to have the step measured",
-                      instant.time_s));
-    }
     if (on_change_) report_difference(edges_, edges, instant.time_s, on_change_);
     edges_ = std::move(edges);
   }
 
   /// Starts afresh, with some room, before a promise would be broken.
-  void measure_step(const Positions& positions) {
+  void measure_step(const Positions& positions, double time_s) {
     double longest = 0;
     for (const auto& [id, position] : positions) {
       if (const auto before = positions_.find(id); before != positions_.end())
         longest = std::max(longest, length_of(position - before->second));
     }
     if (longest <= hull_.largest_step()) return;
+    if (std::exchange(is_promised_, false)) {
+      Context::warn(
+          fmt::format("at {} s a track moves {:.3g}, which exceeds --max-step; from here on the "
+                      "step is measured",
+                      time_s, longest));
+    }
     hull_ = SampledHull(1.25 * longest);
     positions_.clear();
   }
@@ -104,7 +119,10 @@ class TrackHullModel final : public Model {
   bool is_promised_;
   EdgeChangeHandler on_change_;
   SampledHull hull_;
-  std::optional<TrafficInstant> next_;
+  /// It fills gaps, so that tracks need not share their sampling times.
+  Smoother smoother_;
+  std::deque<TrafficInstant> ready_;
+  bool has_ended_ = false;
   std::map<std::string, std::int64_t> numbers_;
   std::vector<std::string> names_;
   Positions positions_;

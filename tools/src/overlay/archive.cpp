@@ -1,7 +1,7 @@
 #include "overlay/archive.h"
 
 #include "matroska/attachments.h"
-#include "matroska/outline.h"
+#include "overlay/stored_analysis.h"
 #include "traffic/boxes.h"
 
 namespace kdt::overlay {
@@ -35,8 +35,11 @@ std::vector<Emphasis> emphasis_of(const TrafficFrame& item, const Box& picture) 
 
 Archive::Archive(cli::Context& context, const std::string& name, const VideoFormat& format,
                  const EncoderOptions& options, std::optional<std::int64_t> clock_us,
-                 const Scene& scene)
-    : scene_(scene), video_(context, name, format, options, clock_us), tracks_(scene) {}
+                 const Scene& scene, std::string start_time)
+    : scene_(scene),
+      start_time_(std::move(start_time)),
+      video_(context, name, format, options, clock_us),
+      tracks_(scene) {}
 
 Sink<TrafficFrame>& Archive::other_tracks() {
   has_other_tracks_ = true;
@@ -55,30 +58,12 @@ void Archive::flush() {
 
 void Archive::attach() {
   const std::string scene = scene_text(scene_);
-  append_attachments(
-      video_.file().path(),
-      std::array{
-          Attachment{traffic::stored_scene_name, "application/json", {scene.begin(), scene.end()}},
-          Attachment{traffic::stored_tracks_name, "application/octet-stream", tracks_.finish()}});
-}
-
-std::optional<StoredAnalysis> open_stored_analysis(const std::string& path,
-                                                   const WarningHandler& warn) {
-  if (!is_kdt_file(path)) return std::nullopt;
-  FoundAttachments found =
-      read_attachments(path, {traffic::stored_scene_name, traffic::stored_tracks_name});
-  if (found.by_name.size() < 2) {
-    if (found.damaged && warn)
-      warn(path + ": it is damaged or cut short, and any tracks and scene that it stored are lost");
-    return std::nullopt;
-  }
-  const auto& scene = found.by_name[traffic::stored_scene_name];
-  return StoredAnalysis{path, parse_scene({scene.begin(), scene.end()}, path),
-                        std::move(found.by_name[traffic::stored_tracks_name])};
-}
-
-std::unique_ptr<Source<TrafficFrame>> StoredAnalysis::take_tracks() {
-  return std::make_unique<traffic::StoredTracksReader>(std::move(track_bytes), scene, path);
+  std::vector<Attachment> files{
+      {traffic::stored_scene_name, "application/json", {scene.begin(), scene.end()}}};
+  if (!start_time_.empty())
+    files.push_back({stored_clock_name, "text/plain", {start_time_.begin(), start_time_.end()}});
+  files.push_back({traffic::stored_tracks_name, "application/octet-stream", tracks_.finish()});
+  append_attachments(video_.file().path(), files);
 }
 
 }  // namespace kdt::overlay

@@ -8,6 +8,7 @@
 #include "overlay/alerts.h"
 #include "overlay/archive.h"
 #include "overlay/pictures.h"
+#include "overlay/stored_analysis.h"
 
 namespace kdt::overlay {
 namespace {
@@ -51,7 +52,8 @@ class Job {
       : context_(context),
         request_(request),
         stored_(open_stored_analysis(request.input, Context::warn)),
-        stored_tracks_(stored_ && !wants_new_tracks(request) ? stored_->take_tracks() : nullptr),
+        stored_tracks_(stored_ && !wants_new_tracks(request) ? std::move(stored_->tracks)
+                                                             : nullptr),
         wants_pictures_(!request.output.empty() || !request.archive.empty()),
         restores_pictures_(wants_pictures_ &&
                            (stored_tracks_ || (request.archive.empty() && !request.live &&
@@ -64,6 +66,8 @@ class Job {
         analysis_(scene_, request.analysis) {}
 
   void run() {
+    if (stored_tracks_ && context_.given("longest-wait"))
+      throw UsageError("--longest-wait does not change stored tracks; add --analyse-again");
     const Foresight foresight = live_ ? Foresight::none : Foresight::full;
     const Items tracked = stored_tracks_ ? recall() : track(foresight);
     // Stored tracks have their footprints already, unless another scene is given.
@@ -98,6 +102,11 @@ class Job {
  private:
   bool in_segments() const { return request_.recording.segment_us > 0; }
   double ttc_s() const { return request_.analysis.conflicts.ttc_s; }
+
+  /// From --start-time, now or when the archive was made.
+  std::optional<study::ClockTime> told_start() const {
+    return request_.report.start || !stored_ ? request_.report.start : stored_->start;
+  }
 
   Scene load_scene() const {
     if (request_.scene_file.empty()) {
@@ -149,7 +158,8 @@ class Job {
     painter_ = make_painter(scene_, look);
     writer_ = open_segments<Frame>(
         context_, request_.recording, info_, [this](Context& own, const Segment& segment) {
-          return own.create_video(segment.name_for(request_.output), format_, {.live = live_});
+          return own.create_video(segment.name_for(request_.output), format_,
+                                  {.live = live_, .start_time_us = segment.clock_us});
         });
     shown.then(*painter_).into(*writer_);
   }
@@ -159,8 +169,10 @@ class Job {
     options.live = live_;
     if (info_.live && !context_.given("preset")) options.preset = Preset::fast;
     const auto open = [this, options](Context& own, const Segment& segment) {
+      const auto start = told_start();
       return std::make_unique<Archive>(own, segment.name_for(request_.archive), format_, options,
-                                       segment.clock_us, scene_);
+                                       segment.clock_us, scene_,
+                                       start ? start->iso_text(segment.start_us / 1e6) : "");
     };
     if (in_segments()) {
       attach(shown, open_segments<TrafficFrame>(context_, request_.recording, info_, open));
@@ -187,9 +199,9 @@ class Job {
     if (!request_.report.wanted()) return nullptr;
     return std::make_unique<study::StudyReport>(
         context_, request_.report,
-        study::Subject{request_.input, scene_, !scene_.calibration, ttc_s(),
-                       request_.analysis.conflicts.pet_s,
-                       study::ClockTime::from_utc(info_.start_time_us)});
+        study::Subject{
+            request_.input, scene_, !scene_.calibration, ttc_s(), request_.analysis.conflicts.pet_s,
+            told_start() ? told_start() : study::ClockTime::from_utc(info_.start_time_us)});
   }
 
   Context& context_;

@@ -129,4 +129,7 @@ struct FrameFigures {
 std::string as_table(const Measurement& measurement, std::span<const FrameFigures> frames);
 Json as_json(const Measurement& measurement, std::span<const FrameFigures> frames);
 
+/// Whole bytes, largest first, and with the container, so that they add up to the file.
+Json parts_as_json(const std::map<std::string, double>& bytes_by_part, std::int64_t total_bytes);
+
 }  // namespace kdt::report

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <cmath>
 
 #include <fmt/core.h>
@@ -24,6 +25,19 @@ std::string describe(const VideoTotals& video) {
 }
 
 }  // namespace
+
+Json parts_as_json(const std::map<std::string, double>& bytes_by_part, std::int64_t total_bytes) {
+  std::vector<std::pair<std::int64_t, std::string>> parts;
+  for (const auto& [name, bytes] : bytes_by_part) {
+    total_bytes -= parts.emplace_back(std::llround(bytes), name).first;
+    std::ranges::replace(parts.back().second, ' ', '_');
+  }
+  if (!parts.empty() && total_bytes > 0) parts.emplace_back(total_bytes, "container");
+  std::ranges::sort(parts, std::greater());
+  Json json = Json::object();
+  for (const auto& [bytes, name] : parts) json[name] = bytes;
+  return json;
+}
 
 std::string as_table(const Measurement& measurement, std::span<const FrameFigures> frames) {
   std::string text;
@@ -83,7 +97,8 @@ Json as_json(const Measurement& measurement, std::span<const FrameFigures> frame
                                  {"psnr", to_json(frame.quality.psnr())},
                                  {"ssim", to_json(frame.quality.ssim)}});
   }
-  if (!measurement.bytes_by_part.empty()) json["bytes_by_part"] = measurement.bytes_by_part;
+  if (!measurement.bytes_by_part.empty())
+    json["bytes_by_part"] = parts_as_json(measurement.bytes_by_part, measurement.distorted.bytes);
   return json;
 }
 

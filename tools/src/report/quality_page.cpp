@@ -59,20 +59,16 @@ Json describe_worst(const MeasuredFrame& frame, Rational pixel_aspect) {
   return json;
 }
 
-/// Largest first, and with the container, so that the shares add up to the file.
 Json describe_parts(const Measurement& measurement) {
-  std::vector<std::pair<std::string, double>> parts(measurement.bytes_by_part.begin(),
-                                                    measurement.bytes_by_part.end());
   const auto total = static_cast<double>(measurement.distorted.bytes);
-  double rest = total;
-  for (const auto& part : parts) rest -= part.second;
-  if (!parts.empty() && rest >= 1) parts.emplace_back("container", rest);
-  std::ranges::sort(parts, std::greater(), &std::pair<std::string, double>::second);
+  const Json parts = parts_as_json(measurement.bytes_by_part, measurement.distorted.bytes);
   Json json = Json::array();
-  for (const auto& [name, bytes] : parts) {
+  for (const auto& [key, bytes] : parts.items()) {
+    std::string name = key;
+    std::ranges::replace(name, '_', ' ');
     json.push_back({{"part", name},
-                    {"bytes", std::llround(bytes)},
-                    {"percent", fmt::format("{:.1f}", 100 * bytes / total)}});
+                    {"bytes", bytes},
+                    {"percent", fmt::format("{:.1f}", 100 * bytes.get<double>() / total)}});
   }
   return json;
 }

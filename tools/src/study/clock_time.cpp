@@ -120,4 +120,14 @@ std::string ClockTime::text(double offset_s) const {
                      static_cast<unsigned>(date.month()), static_cast<unsigned>(date.day()), time);
 }
 
+std::string ClockTime::iso_text(double offset_s) const {
+  const double exact_ms = std::round(1e3 * (seconds + offset_s));
+  const double whole_s = std::floor(exact_ms / 1e3);
+  std::string iso = ClockTime{whole_s, has_date}.text();
+  std::ranges::replace(iso, ' ', 'T');
+  if (exact_ms > 1e3 * whole_s) iso += fmt::format(".{:03.0f}", exact_ms - 1e3 * whole_s);
+  if (zone.empty()) return iso;
+  return iso + (zone == "UTC" ? "Z" : zone.substr(std::string_view("UTC").size()));
+}
+
 }  // namespace kdt::study

@@ -15,6 +15,8 @@ struct ClockTime {
 
   /// The clock `offset_s` later, as "2024-05-01 08:30:00" or "08:30:00".
   std::string text(double offset_s = 0) const;
+  /// The same in ISO 8601, with the zone if it is known, as parse() reads it.
+  std::string iso_text(double offset_s = 0) const;
 
   /// Since the start of 1970, or of the day if there is no date.
   double seconds = 0;

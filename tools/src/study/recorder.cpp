@@ -169,6 +169,7 @@ Json Recorder::describe(const Event& event) const {
           {"class2", conflict.second.class_name},
           {"speed1", rounded(speed_of(conflict.first))},
           {"speed2", rounded(speed_of(conflict.second))},
+          {"angle", std::round(conflict.angle_deg)},
           {"clock", subject_.start ? Json(subject_.start->text(elapsed_s)) : Json()},
           {"bin", bin_of(conflict.time_s)},
           {"lines1", lines_of(conflict.first)},

@@ -94,19 +94,23 @@ std::string differing_options(const Json& before, const Json& after) {
   // These describe a recording, so they are bound to differ. The thresholds have their own warning.
   constexpr std::array exempt{"scene", "video", "types", "fps", "origin", "duration", "ttc", "pet"};
   std::map<std::string, std::size_t> counts;
+  std::set<std::string> given;
   std::map<std::string, std::set<std::string>> values;
   for (const Json* recordings : {&before, &after}) {
     for (const Json& recording : *recordings) {
       for (const Json& setting : recording.at("settings")) {
         const std::string option = setting.at("option");
         ++counts[option];
+        if (setting.at("given") == true) given.insert(option);
         values[option].insert(option == "detections" ? "" : setting.at("value").dump());
       }
     }
   }
   std::vector<std::string> names;
   for (const auto& [option, count] : counts) {
-    const bool differs = count < before.size() + after.size() || values[option].size() > 1;
+    // Commands have different options, so a default that only some recordings list is no sign.
+    const bool partly_given = given.contains(option) && count < before.size() + after.size();
+    const bool differs = partly_given || values[option].size() > 1;
     if (differs && std::ranges::count(exempt, option) == 0) names.push_back("--" + option);
   }
   return fmt::to_string(fmt::join(names, ", "));

@@ -27,14 +27,20 @@ Json settings_of(const cli::Options& options) {
       "preset",  "gop",     "rule",    "distance",   "graph",    "groups"};
   Json settings = Json::array();
   for (const cli::Option& option : options.all()) {
-    const bool is_output = !option.is_input && option.placeholder.starts_with("FILE");
-    if (is_output || std::ranges::count(unrelated, option.name) > 0) continue;
+    if (option.is_output() || std::ranges::count(unrelated, option.name) > 0) continue;
     if (option.name == "model-rate" && !options.given("model")) continue;
     if (option.given.empty() && option.default_text.empty()) continue;
+    std::vector<std::string> values = option.given;
+    for (std::string& value : values) {
+      if (option.is_input && value.starts_with('/'))
+        value = std::filesystem::path(value).filename();
+    }
     const std::string value =
-        option.given.empty() ? option.default_text : fmt::to_string(fmt::join(option.given, ", "));
-    settings.push_back(
-        {{"option", option.name}, {"value", hide_passwords(value)}, {"meaning", option.help}});
+        values.empty() ? option.default_text : fmt::to_string(fmt::join(values, ", "));
+    settings.push_back({{"option", option.name},
+                        {"value", hide_passwords(value)},
+                        {"given", !values.empty()},
+                        {"meaning", option.help}});
   }
   return settings;
 }
@@ -45,17 +51,16 @@ void ReportOptions::declare(cli::Options& options) {
   options.value("report", "FILE.html", page,
                 "write a safety study, with a folder of clips beside it");
   options.custom(
-      "start-time", "TIME", [this](const std::string& text) { start = ClockTime::parse(text); },
+      "start-time", "CLOCK", [this](const std::string& text) { start = ClockTime::parse(text); },
       "the clock at the start, such as \"2024-05-01 08:30\" (default: the recording's own)");
   options.value("site", "NAME", site, "what the study calls the place (default: the input's name)");
   options.value("before", "FILE.html", before, "an earlier study to show beside this one").input();
 }
 
-bool ReportOptions::wanted() const {
-  if (page.empty() && (start || !site.empty() || !before.empty())) {
+void ReportOptions::check(bool start_is_stored) const {
+  if (page.empty() && ((start && !start_is_stored) || !site.empty() || !before.empty())) {
     throw UsageError("--start-time, --site and --before need --report");
   }
-  return !page.empty();
 }
 
 StudyReport::StudyReport(cli::Context& context, const ReportOptions& options, Subject subject)

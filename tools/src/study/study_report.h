@@ -9,8 +9,9 @@ namespace kdt::study {
 struct ReportOptions {
   /// Declares --report, --start-time, --site and --before.
   void declare(cli::Options& options);
-  /// Whether --report was given. Throws UsageError if the others were given without it.
-  bool wanted() const;
+  /// Throws UsageError if the others were given without --report.
+  void check(bool start_is_stored = false) const;
+  bool wanted() const { return !page.empty(); }
 
   std::string page;
   std::optional<ClockTime> start;

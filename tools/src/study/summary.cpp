@@ -215,16 +215,19 @@ Json compare_summaries(const Json& before, const Json& after) {
 }
 
 void write_events_csv(const Json& recordings, std::ostream& stream) {
-  const std::vector<std::string> own{"id1",    "id2",    "start",  "end",   "time",   "x",
-                                     "y",      "type",   "ttc",    "pet",   "drac",   "class1",
-                                     "class2", "speed1", "speed2", "clock", "lines1", "lines2"};
-  std::vector<std::string> columns = own;
-  columns.insert(columns.end(), {"unit", "site", "recording"});
+  // Those of kdt conflicts come first.
+  const std::vector<std::string> columns{"id1",    "id2",    "start",  "end",      "time", "x",
+                                         "y",      "type",   "ttc",    "pet",      "drac", "class1",
+                                         "class2", "speed1", "speed2", "angle",    "unit", "clock",
+                                         "lines1", "lines2", "site",   "recording"};
   CsvWriter csv(stream, columns);
   for (const Json& recording : recordings) {
     for (const Json& event : recording.at("events")) {
-      for (const std::string& column : own) write_cell(csv, event.at(column));
-      for (const char* key : {"unit", "site", "name"}) write_cell(csv, recording.at(key));
+      for (const std::string& column : columns) {
+        const bool is_shared = column == "unit" || column == "site";
+        write_cell(csv, column == "recording" ? recording.at("name")
+                                              : (is_shared ? recording : event).at(column));
+      }
       csv.end_row();
     }
   }

@@ -12,6 +12,7 @@ constexpr RoadUserClass car{"car", 4.5, 1.8};
 constexpr RoadUserClass van{"van", 5.5, 2};
 constexpr RoadUserClass truck{"truck", 10, 2.5};
 constexpr RoadUserClass bus{"bus", 12, 2.5};
+constexpr RoadUserClass tram{"tram", 18, 2.5};
 constexpr RoadUserClass motorcycle{"motorcycle", 2.2, 0.9};
 constexpr RoadUserClass bicycle{"bicycle", 1.7, 0.65};
 constexpr RoadUserClass pedestrian{"pedestrian", 0.5, 0.5};
@@ -24,11 +25,14 @@ constexpr auto synonyms = std::to_array<std::pair<std::string_view, const RoadUs
     {"hgv", &truck},
     {"trailer", &truck},
     {"truck_bus", &truck},
+    {"heavy", &truck},
+    {"tram", &tram},
     {"bus", &bus},
     {"coach", &bus},
     {"motorcycle", &motorcycle},
     {"motorbike", &motorcycle},
     {"moped", &motorcycle},
+    {"two-wheeler", &motorcycle},
     {"bicycle", &bicycle},
     {"bike", &bicycle},
     {"cyclist", &bicycle},

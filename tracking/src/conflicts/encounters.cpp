@@ -16,8 +16,7 @@ Conflict moment_of(const RoadUser& first, const RoadUser& second, double time_s,
     return user.heading_deg ? direction_of(*user.heading_deg) : user.velocity.value_or(Point{});
   };
   moment.angle_deg = angle_between(direction(first), direction(second));
-  if (moment.angle_deg >= 30) moment.type = ConflictType::lane_change;
-  if (moment.angle_deg > 80) moment.type = ConflictType::crossing;
+  moment.type = conflict_type_at(moment.angle_deg);
   return moment;
 }
 
@@ -33,6 +32,11 @@ bool is_harmless(const RoadUser& a, const RoadUser& b) {
 }
 
 }  // namespace
+
+ConflictType conflict_type_at(double angle_deg) {
+  if (angle_deg > 80) return ConflictType::crossing;
+  return angle_deg >= 30 ? ConflictType::lane_change : ConflictType::rear_end;
+}
 
 std::string_view name_of(ConflictType type) {
   if (type == ConflictType::rear_end) return "rear-end";

@@ -11,6 +11,9 @@
 
 namespace kdt {
 
+/// By the angle between two headings.
+ConflictType conflict_type_at(double angle_deg);
+
 /// Gathers the measurements of each pair into encounters, and reports those that are events.
 class Encounters {
  public:

@@ -1,11 +1,11 @@
 #include "tracks/track_writer.h"
 
 #include <algorithm>
-#include <filesystem>
 #include <tuple>
 
 #include "conflicts/footprint.h"
 #include "core/csv_writer.h"
+#include "core/file.h"
 #include "kdt/error.h"
 #include "tracks/export_formats.h"
 
@@ -57,12 +57,6 @@ class CsvConflictWriter : public ConflictWriter {
   CsvWriter csv_;
   std::string_view unit_;
 };
-
-std::string extension_of(const std::string& name) {
-  std::string extension = std::filesystem::path(name).extension();
-  for (char& letter : extension) letter = std::tolower(static_cast<unsigned char>(letter));
-  return extension;
-}
 
 bool wants_geojson(const std::string& name, const GroundFrame& frame) {
   if (extension_of(name) != ".geojson" && extension_of(name) != ".json") return false;

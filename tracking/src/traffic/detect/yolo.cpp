@@ -32,7 +32,7 @@ Sides from_cell(const Sides& raw, int cell, const YoloLayout& layout) {
 
 bool is_person(const Detection& detection) { return detection.kind == "pedestrian"; }
 bool is_cycle(const Detection& detection) {
-  return detection.kind == "cyclist" || detection.kind == "motorcycle";
+  return detection.kind == "bicycle" || detection.kind == "motorcycle";
 }
 
 /// Keeps the best of overlapping boxes, whatever their class, since a van is often both a car and a
@@ -87,7 +87,7 @@ std::optional<YoloLayout> recognise_layout(std::span<const float> output, int ro
 }
 
 std::vector<std::string> coco_road_users() {
-  std::vector<std::string> names{"pedestrian", "cyclist", "car",  "motorcycle",
+  std::vector<std::string> names{"pedestrian", "bicycle", "car",  "motorcycle",
                                  "",           "bus",     "tram", "truck"};
   names.resize(80);
   return names;

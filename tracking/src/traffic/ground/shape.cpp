@@ -14,7 +14,7 @@ constexpr std::array<Shape, 9> shapes{{{"car", 4.4, 1.8, 1.55, 0.5, 0.12},
                                        {"bus", 11, 2.5, 3.1, 0.97, 0.2},
                                        {"truck", 6, 2.1, 2.3, 0.85, 0.35},
                                        {"tram", 18, 2.5, 3.3, 0.97, 0.4},
-                                       {"cyclist", 1.8, 0.6, 1.7, 0.3, 0.1},
+                                       {"bicycle", 1.8, 0.6, 1.7, 0.3, 0.1},
                                        {"motorcycle", 2, 0.7, 1.6, 0.3, 0.1}}};
 
 /// The extent of the part of the points' convex hull that is in the picture.
