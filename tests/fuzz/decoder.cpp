@@ -25,6 +25,7 @@ void kdt::fuzz::test_one(Bytes input) {
     const Bytes coded = input.subspan(
         head_bytes, std::min<std::size_t>(input[1] | input[2] << 8, input.size() - head_bytes));
     input = input.subspan(head_bytes + coded.size());
+    if (coded.empty()) continue;
     decoder.push({seal_packet({coded.begin(), coded.end()}, {key, false, number}), key,
                   number * 40'000, 40'000},
                  discard);

@@ -15,8 +15,9 @@ void kdt::fuzz::test_one(Bytes input) {
   while (table.next()) {
     const std::string cell(table.text(0));
     hide_passwords(cell);
-    allowing_errors([&] { study::ClockTime::parse(cell).text(); });
+    allowing_errors([&] { study::ClockTime::parse(cell).iso_text(); });
     allowing_errors([&] { cli::parse_seconds(cell); });
+    allowing_errors([&] { cli::parse_fraction(cell); });
     allowing_errors([&] { cli::parse_size(cell); });
     table.optional_number(table.column("x"));
     table.integer(table.column("y"));
