@@ -20,7 +20,8 @@ target_link_libraries(kdt_core PUBLIC Threads::Threads PRIVATE fmt::fmt ZLIB::ZL
 kdt_add_library(media
   src/media/address.cpp
   src/media/camera.cpp
-  src/media/container.cpp
+  src/media/container_reader.cpp
+  src/media/container_writer.cpp
   src/media/demuxer.cpp
   src/media/ffmpeg.cpp
   src/media/ffmpeg_reader.cpp

@@ -7,6 +7,10 @@ set -euo pipefail
 # shellcheck source=tools/setup.sh
 source "$(dirname "$0")/setup.sh"
 
+# With the usual status of 1, a finding would pass for the error that a test expects.
+export ASAN_OPTIONS=exitcode=99 UBSAN_OPTIONS=exitcode=99:print_stacktrace=1
+export LSAN_OPTIONS="exitcode=99:print_suppressions=0:suppressions='$root/tests/leaks.supp'"
+
 install_packages library build test fuzz
 configure_sanitized "$build-sanitized"
 compile "$build-sanitized" "${@/#/test_}"

@@ -10,8 +10,13 @@
 #include <vector>
 
 #include "kdt/video.h"
+#include "matroska/outline.h"
 
 namespace kdt {
+
+/// The FourCC as FFmpeg holds it.
+inline constexpr std::uint32_t kdt_track_tag =
+    kdt_four_cc[0] | kdt_four_cc[1] << 8 | kdt_four_cc[2] << 16 | kdt_four_cc[3] << 24;
 
 /// One for each frame, in display order.
 struct ContainerPacket {

@@ -44,8 +44,16 @@ double seconds_in(double stamp) {
   return stamp;
 }
 
-/// JSON counts milliseconds, but these would be twelve days to four months after 1970 began.
-bool is_in_seconds(double stamp) { return stamp >= 1e9 && stamp < 1e10; }
+/// JSON counts milliseconds, but ten digits of them would be a date in the spring of 1970.
+double seconds_in_json(double stamp) {
+  return stamp >= 1e9 && stamp < 1e10 ? stamp : seconds_in(stamp / 1000);
+}
+
+std::string text_in(Json& record, const char* key) {
+  const Json& value = record[key];
+  if (value.is_string()) return value.get<std::string>();
+  return value.is_number() ? value.dump() : std::string();
+}
 
 bool says_yes(std::string_view text) { return text.find_first_of("TtYy1") == 0; }
 
@@ -125,18 +133,12 @@ void ReportFile::read_json(TextInput input) {
       if (!value.is_null() && !value.is_number()) fail(fmt::format("its {} is not a number", key));
       return value.is_null() ? NAN : value.get<double>();
     };
-    const auto text = [&](const char* key) {
-      const Json& value = record[key];
-      if (value.is_string()) return value.get<std::string>();
-      return value.is_number() ? value.dump() : std::string();
-    };
-    const auto time_s = [&] {
-      if (record["timestamp"].is_string()) return parse_clock(text("timestamp")).value_or(HUGE_VAL);
-      const double stamp = number("timestamp");
-      return is_in_seconds(stamp) ? stamp : seconds_in(stamp / 1000);
-    };
+    const auto text = [&](const char* key) { return text_in(record, key); };
     if (record["onground"] == true || says_yes(text("onground"))) return;
-    const Row row{time_s(),
+    const double time_s = record["timestamp"].is_string()
+                              ? parse_clock(text("timestamp")).value_or(HUGE_VAL)
+                              : seconds_in_json(number("timestamp"));
+    const Row row{time_s,
                   number("latitude"),
                   number("longitude"),
                   number("altitude"),

@@ -106,7 +106,11 @@ class DiscVoronoi::State {
   const KineticCounters& counters() const { return counters_; }
 
  private:
+  /// From the time since a window began to the time that is reported.
+  using Clock = std::function<double(double elapsed)>;
+
   void build();
+  DiscMesh::Handlers handlers_on(const Clock& clock);
   double window() const;
   bool is_nested(int disc) const;
   bool any_has_emerged() const;
@@ -161,18 +165,14 @@ double DiscVoronoi::State::window() const {
   return duration;
 }
 
-void DiscVoronoi::State::advance(double time) {
-  check_time(time, time_);
-  if (!std::exchange(has_started_, true) && options_.on_change)
-    report_difference({}, edges(), 0, options_.on_change);
-  const auto clock = [&](double elapsed) { return std::min(time_ + elapsed, time); };
+DiscMesh::Handlers DiscVoronoi::State::handlers_on(const Clock& clock) {
   DiscMesh::Handlers handlers;
   if (options_.on_change) {
-    handlers.on_change = [&](double elapsed, int a, int b, bool added) {
+    handlers.on_change = [this, clock](double elapsed, int a, int b, bool added) {
       options_.on_change({clock(elapsed), edge_between(ids_[a], ids_[b]), added});
     };
   }
-  handlers.collide = [&](double elapsed, int a, Site& first, int b, Site* second) {
+  handlers.collide = [this, clock](double elapsed, int a, Site& first, int b, Site* second) {
     second ? collide(first, *second) : hit_wall(first);
     if (options_.on_bounce) {
       options_.on_bounce(
@@ -182,6 +182,15 @@ void DiscVoronoi::State::advance(double time) {
     // The window was cut to when a hidden disc is due out, which this may have changed.
     return !is_nested(a) && !is_nested(b);
   };
+  return handlers;
+}
+
+void DiscVoronoi::State::advance(double time) {
+  check_time(time, time_);
+  if (!std::exchange(has_started_, true) && options_.on_change)
+    report_difference({}, edges(), 0, options_.on_change);
+  const auto clock = [&](double elapsed) { return std::min(time_ + elapsed, time); };
+  const DiscMesh::Handlers handlers = handlers_on(clock);
 
   using Ending = DiscMesh::Ending;
   for (int stalls = 0, standstills = 0; time_ < time;) {

@@ -1,5 +1,3 @@
-#include "media/container.h"
-
 #include <algorithm>
 #include <deque>
 #include <limits>
@@ -11,37 +9,19 @@ extern "C" {
 #include <libavutil/parseutils.h>
 }
 
-#include "core/output_file.h"
 #include "matroska/cluster_checker.h"
 #include "matroska/outline.h"
+#include "media/container.h"
 #include "media/demuxer.h"
-#include "media/muxer.h"
+#include "media/sound.h"
 #include "media/timeline.h"
 
 namespace kdt {
 namespace {
 
-constexpr std::uint32_t four_cc =
-    MKTAG(kdt_four_cc[0], kdt_four_cc[1], kdt_four_cc[2], kdt_four_cc[3]);
-/// Matroska may pad the codec's header with a zero, so this byte marks where it ends.
-constexpr std::uint8_t header_end = 0x80;
 constexpr std::int64_t rounding_us = 500;
 /// How far a muxer may store sound ahead of the pictures.
 constexpr std::int64_t sound_lead_us = 1'000'000;
-
-ffmpeg::ParametersPtr describe_track(const VideoFormat& format,
-                                     std::span<const std::uint8_t> header) {
-  ffmpeg::ParametersPtr track(ffmpeg::allocated(avcodec_parameters_alloc()));
-  track->codec_type = AVMEDIA_TYPE_VIDEO;
-  track->codec_tag = four_cc;
-  track->width = format.width;
-  track->height = format.height;
-  track->extradata_size = static_cast<int>(header.size() + 1);
-  track->extradata = static_cast<std::uint8_t*>(
-      ffmpeg::allocated(av_mallocz(track->extradata_size + AV_INPUT_BUFFER_PADDING_SIZE)));
-  *std::ranges::copy(header, track->extradata).out = header_end;
-  return track;
-}
 
 std::span<AVStream*> streams_of(const Demuxer& demuxer) {
   return {demuxer.context().streams, demuxer.context().nb_streams};
@@ -49,7 +29,7 @@ std::span<AVStream*> streams_of(const Demuxer& demuxer) {
 
 AVStream& kdt_track(const Demuxer& demuxer) {
   for (AVStream* stream : streams_of(demuxer)) {
-    if (stream->codecpar->codec_tag == four_cc) return *stream;
+    if (stream->codecpar->codec_tag == kdt_track_tag) return *stream;
   }
   throw Error(fmt::format("{}: this is not a .kdt file, or its header is damaged", demuxer.name()));
 }
@@ -63,40 +43,6 @@ std::optional<std::int64_t> stated_end_us(const AVStream& track) {
 }
 
 }  // namespace
-
-struct ContainerWriter::State {
-  std::string name;
-  Muxer muxer;
-  ffmpeg::PacketPtr packet = ffmpeg::make_packet();
-};
-
-ContainerWriter::ContainerWriter(const std::string& path, const VideoFormat& format,
-                                 std::span<const std::uint8_t> codec_header,
-                                 const ContainerOptions& options)
-    : state_(std::make_unique<State>(
-          State{output_name(path), Muxer(path, *describe_track(format, codec_header), format,
-                                         {.live = options.live,
-                                          .start_time_us = options.start_time_us,
-                                          .warn = options.warn})})) {}
-
-ContainerWriter::~ContainerWriter() = default;
-
-void ContainerWriter::push(ContainerPacket packet) {
-  if (packet.bytes.empty() || packet.bytes.size() > matroska::max_element_bytes) {
-    throw Error(fmt::format("{}: a packet of {} bytes cannot be stored", state_->name,
-                            packet.bytes.size()));
-  }
-  AVPacket& out = *state_->packet;
-  if (av_new_packet(&out, static_cast<int>(packet.bytes.size())) < 0) throw std::bad_alloc();
-  std::ranges::copy(packet.bytes, out.data);
-  out.pts = out.dts = packet.time_us;
-  out.duration = packet.duration_us;
-  out.flags = packet.key ? AV_PKT_FLAG_KEY : 0;
-  state_->muxer.write_video(out, ffmpeg::microseconds);
-  state_->muxer.write_sound(packet.sound.get(), packet.time_us);
-}
-
-void ContainerWriter::flush() { state_->muxer.finish(); }
 
 struct ContainerReader::State {
   struct Ahead {
@@ -146,9 +92,10 @@ struct ContainerReader::State {
 
   /// In a damaged stretch a time is believed only if it lies between its neighbours'.
   void mend_time(std::size_t index, std::optional<std::int64_t> before_us) {
-    if (index >= ahead.size() || !ahead[index].damage) return;
+    const auto damage = index < ahead.size() ? ahead[index].damage : std::nullopt;
+    if (!damage) return;
     std::int64_t& time_us = ahead[index].packet.time_us;
-    std::int64_t after_us = end_us_of(*ahead[index].damage);
+    std::int64_t after_us = end_us_of(*damage);
     const std::int64_t earliest_us = before_us ? *before_us + 1 : 0;
     if (index + 1 < ahead.size() && ahead[index + 1].packet.time_us > earliest_us)
       after_us = std::min(after_us, ahead[index + 1].packet.time_us);
@@ -212,8 +159,8 @@ const VideoFormat& ContainerReader::format() const { return state_->format; }
 bool ContainerReader::has_warned() const { return state_->reported_start.has_value(); }
 
 bool ContainerReader::damaged() const {
-  return has_warned() || state_->demuxer.damaged() ||
-         (state_->file && matroska::outline_of(*state_->file).damaged);
+  auto& file = state_->file;
+  return has_warned() || state_->demuxer.damaged() || (file && matroska::outline_of(*file).damaged);
 }
 
 SourceInfo ContainerReader::info() const {
