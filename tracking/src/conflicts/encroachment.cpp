@@ -42,7 +42,8 @@ void EncroachmentFinder::extend(Trail& trail, const RoadUser& user, double time_
       moving.forward = user.heading_deg && trail.user.heading_deg
                            ? turn_towards(before.forward, now.forward, 0.5)
                            : moving.velocity * (1 / speed);
-      trail.strides.push_back({trail.seen_s, duration_s, moving});
+      trail.strides.push_back(
+          {trail.seen_s, duration_s, moving, moving.radius() + speed * duration_s});
     }
   }
   trail.user = user;
@@ -83,15 +84,13 @@ void EncroachmentFinder::push(const TrafficInstant& instant, const Emit& emit) {
 
 void EncroachmentFinder::compare(const Trail& first, const Trail& second, const Emit& emit) const {
   const Stride& arrival = second.strides.back();
-  const double arrival_reach =
-      arrival.footprint.radius() + length_of(arrival.footprint.velocity) * arrival.duration_s;
   // The latest stride that shares a spot with the arrival gives the shortest time.
   for (const Stride& departure : first.strides | std::views::reverse) {
     if (std::abs(cross(departure.footprint.forward, arrival.footprint.forward)) < least_sine)
       continue;
-    const double reach = arrival_reach + departure.footprint.radius() +
-                         length_of(departure.footprint.velocity) * departure.duration_s;
-    if (length_of(arrival.footprint.centre - departure.footprint.centre) > reach) continue;
+    const Point offset = arrival.footprint.centre - departure.footprint.centre;
+    const double reach = arrival.reach + departure.reach;
+    if (dot(offset, offset) > reach * reach) continue;
     const auto shared = closest_succession(departure.footprint, departure.duration_s,
                                            arrival.footprint, arrival.duration_s);
     if (!shared) continue;

@@ -36,6 +36,8 @@ class EncroachmentFinder {
     double start_s;
     double duration_s;
     Footprint footprint;
+    /// It covers nothing further than this from where its centre starts.
+    double reach;
   };
   struct Trail {
     RoadUser user;

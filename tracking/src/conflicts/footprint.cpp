@@ -30,12 +30,6 @@ void clip(std::vector<Point>& polygon, Point normal, double limit) {
 
 }  // namespace
 
-Point turn_towards(Point from, Point to, double share) {
-  const Point between = mix(from, to, share);
-  const double length = length_of(between);
-  return length > 1e-6 ? between * (1 / length) : to;
-}
-
 Point Footprint::nearest_to(Point point) const {
   const Point offset = point - centre;
   return centre + forward * std::clamp(dot(forward, offset), -half_length, half_length) +
@@ -92,6 +86,15 @@ Point touching_point(const Footprint& a, const Footprint& b) {
 /// Each axis confines the two times to a strip, so this is a linear programme in the plane.
 std::optional<SharedSpot> closest_succession(const Footprint& first, double first_duration_s,
                                              const Footprint& second, double second_duration_s) {
+  // Nearly all pairs are apart along some axis however they move, which needs no polygon.
+  for (const Point axis : separating_axes(first, second)) {
+    const double travel = std::abs(dot(first.velocity, axis)) * first_duration_s +
+                          std::abs(dot(second.velocity, axis)) * second_duration_s;
+    if (std::abs(dot(second.centre - first.centre, axis)) >
+        first.reach(axis) + second.reach(axis) + travel) {
+      return std::nullopt;
+    }
+  }
   std::vector<Point> times{
       {0, 0}, {first_duration_s, 0}, {first_duration_s, second_duration_s}, {0, second_duration_s}};
   for (const Point axis : separating_axes(first, second)) {

@@ -25,7 +25,11 @@ inline double angle_between(Point a, Point b) {
   return std::abs(heading_of({dot(a, b), cross(a, b)}));
 }
 /// The unit vector part of the way from one unit vector to another.
-Point turn_towards(Point from, Point to, double share);
+inline Point turn_towards(Point from, Point to, double share) {
+  const Point between = mix(from, to, share);
+  const double length = length_of(between);
+  return length > 1e-6 ? between * (1 / length) : to;
+}
 
 inline double speed_of(const RoadUser& user) { return length_of(user.velocity.value_or(Point{})); }
 

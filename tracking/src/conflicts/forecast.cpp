@@ -9,38 +9,43 @@ constexpr double longest_leg_s = 0.1;
 class Walker {
  public:
   Walker(const Footprint& now, const Path& ahead, double spacing)
-      : position_(now.centre),
-        forward_(now.forward),
+      : from_{0, now.centre, now.forward},
         next_(ahead.waypoints().begin()),
         end_(ahead.waypoints().end()) {
     const double speed = length_of(now.velocity);
     onward_ = speed > 0 ? now.velocity * (1 / speed) : now.forward;
-    while (next_ != end_ && length_of(next_->position - position_) < spacing) ++next_;
+    while (next_ != end_ && length_of(next_->position - now.centre) < spacing) ++next_;
+    measure_stretch();
   }
 
-  Point position() const { return position_; }
-  Point forward() const { return forward_; }
+  Point position() const {
+    return next_ == end_ ? from_.position + onward_ * walked_
+                         : mix(from_.position, next_->position, walked_ / stretch_);
+  }
+  Point forward() const {
+    return next_ == end_ ? from_.forward
+                         : turn_towards(from_.forward, next_->forward, walked_ / stretch_);
+  }
 
   void walk(double distance) {
-    for (; next_ != end_; ++next_) {
-      const double remaining = length_of(next_->position - position_);
-      if (distance < remaining) {
-        forward_ = turn_towards(forward_, next_->forward, distance / remaining);
-        position_ = mix(position_, next_->position, distance / remaining);
-        return;
-      }
+    for (walked_ += distance; next_ != end_ && walked_ >= stretch_; measure_stretch()) {
       // A heading is steadier than the last short stretch of a path, but a user may be reversing.
-      forward_ = next_->forward;
-      onward_ = forward_ * (dot(forward_, next_->position - position_) < 0 ? -1 : 1);
-      position_ = next_->position;
-      distance -= remaining;
+      const bool reverses = dot(next_->forward, next_->position - from_.position) < 0;
+      onward_ = next_->forward * (reverses ? -1 : 1);
+      walked_ -= stretch_;
+      from_ = *next_++;
     }
-    position_ = position_ + onward_ * distance;
   }
 
  private:
-  Point position_;
-  Point forward_;
+  void measure_stretch() {
+    if (next_ != end_) stretch_ = length_of(next_->position - from_.position);
+  }
+
+  /// The last waypoint that was passed, the distance from it to the next, and how much is done.
+  Path::Waypoint from_;
+  double stretch_ = 0;
+  double walked_ = 0;
   Point onward_;
   std::deque<Path::Waypoint>::const_iterator next_;
   std::deque<Path::Waypoint>::const_iterator end_;
@@ -72,12 +77,13 @@ Forecast::Forecast(const Footprint& now, const Path& ahead, double spacing, doub
   const double stride = length_of(now.velocity) * leg_s_;
   legs_.reserve(count);
   Walker walker(now, ahead, spacing);
+  Point to = now.centre;
   for (int i = 0; i < count; ++i) {
-    const Point from = walker.position();
+    const Point from = to;
     const Point forward = walker.forward();
     walker.walk(stride);
-    add_leg({from, (walker.position() - from) * (1 / leg_s_), forward, now.half_length,
-             now.half_width});
+    to = walker.position();
+    add_leg({from, (to - from) * (1 / leg_s_), forward, now.half_length, now.half_width});
   }
 }
 
