@@ -104,3 +104,11 @@ TEST_CASE_METHOD(Archive, "options that contradict each other are wrong usage") 
   }
   CHECK(folder.list() == std::vector<std::string>{"a.kdt", "in.mkv", "silent.mp4"});
 }
+
+TEST_CASE("bits saved for a late key frame are not spent twice over after it") {
+  const Folder folder;
+  for (const char* line : {"sample -o in.y4m --size 160x90 --duration 5",
+                           "encode in.y4m -o a.kdt --preset fast --gop 100 --bitrate 20k"})
+    REQUIRE(run_kdt(folder, words(line)).status == 0);
+  CHECK(static_cast<double>(folder.read("a.kdt").size()) * 8 / 5 == Approx(20e3).epsilon(0.07));
+}

@@ -134,6 +134,16 @@ TEST_CASE("a bitrate is met within 5% over ten seconds") {
   CHECK(decodes_exactly(coded));
 }
 
+TEST_CASE("a bitrate is met by a video that ends just after a key frame") {
+  constexpr double container_bytes_per_frame = 7;
+  const Coded coded = encode(moving_shapes(112, 72, 255), {.bits_per_second = 15e3,
+                                                           .expected_duration_us = 10'200'000,
+                                                           .preset = Preset::fast,
+                                                           .live = true});
+  CHECK((static_cast<double>(coded.bytes()) + 255 * container_bytes_per_frame) * 8 / 10.2 ==
+        Approx(15e3).epsilon(0.02));
+}
+
 TEST_CASE("an emphasised box gains quality") {
   const Clip clip = moving_shapes(112, 72, 17);
   const auto error_in_box = [&](const Coded& coded) {

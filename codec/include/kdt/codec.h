@@ -45,6 +45,8 @@ struct EncoderOptions {
   double crf = 23;
   /// If above zero, the quality follows this mean rate and `crf` is ignored.
   double bits_per_second = 0;
+  /// The video's length, if it is known. `bits_per_second` is then met at its end too.
+  std::int64_t expected_duration_us = 0;
   Preset preset = Preset::medium;
   /// No look-ahead and no reordering.
   bool live = false;

@@ -8,6 +8,9 @@ namespace kdt {
 namespace {
 
 constexpr double crf_per_halving = 5.5;
+/// A group much better than its references codes the whole scene again, at a cost that the rate
+/// control neither foresees nor, unlike with single pictures, can stop half way.
+constexpr double largest_crf_fall_per_group = 4;
 
 Packet packet_for(const Frame& frame, RangeWriter& writer, bool key) {
   return {writer.finish(), key, frame.time_us, frame.duration_us, frame.sound};
@@ -82,9 +85,9 @@ void HybridCoder::rehearse() {
 void HybridCoder::code_ready_groups(const Emit<Packet>& emit) {
   for (; lookahead_.is_ready(); lookahead_.pop()) {
     if (rate_.active() && !std::exchange(rehearsed_, true)) rehearse();
-    crf_ = next_crf();
-    lookahead_.weigh(settings_.error_per_bit_at(crf_));
     const PictureGroup& group = lookahead_.groups().front();
+    crf_ = std::max(next_crf(), group.pictures.size() > 1 ? crf_ - largest_crf_fall_per_group : 0);
+    lookahead_.weigh(settings_.error_per_bit_at(crf_));
     std::vector<Packet> packets = code_group(group, crf_, true);
     rate_.observe(group.is_key(), static_cast<int>(packets.size()), bytes_in(packets), crf_);
     for (Packet& packet : packets) {

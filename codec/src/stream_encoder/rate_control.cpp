@@ -20,15 +20,23 @@ RateControl::RateControl(const EncoderOptions& options, Rational frame_rate, dou
     : bits_per_second_(options.bits_per_second),
       fixed_crf_(options.crf),
       gop_(options.gop),
+      expected_end_s_(static_cast<double>(options.expected_duration_us) / 1e6),
       frame_s_(1 / frame_rate.value()),
       crf_per_halving_(crf_per_halving) {}
+
+double RateControl::until_reckoning_s() const {
+  const double to_period_end_s =
+      period_s - std::fmod(elapsed_s_ + shortest_horizon_s, period_s) + shortest_horizon_s;
+  const double to_video_end_s = expected_end_s_ - elapsed_s_;
+  // A short last period could not pay for a key frame, so it joins the one before it.
+  const bool last = to_video_end_s > 0 && to_video_end_s < to_period_end_s + period_s / 2;
+  return last ? std::max(to_video_end_s, shortest_horizon_s) : to_period_end_s;
+}
 
 double RateControl::crf(int frames_to_next_key, std::optional<double> seconds_left) const {
   if (!active()) return fixed_crf_;
   if (key_bits_ == 0) return 28;
-  double horizon_s =
-      period_s - std::fmod(elapsed_s_ + shortest_horizon_s, period_s) + shortest_horizon_s;
-  horizon_s = std::min(horizon_s, seconds_left.value_or(horizon_s));
+  const double horizon_s = std::min(until_reckoning_s(), seconds_left.value_or(INFINITY));
   const double frames = std::max(std::round(horizon_s / frame_s_), 1.0);
   const double keys = std::max(std::ceil((frames - frames_to_next_key) / gop_), 0.0);
   const double bits_at_crf_0 =

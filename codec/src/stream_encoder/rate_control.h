@@ -7,7 +7,8 @@
 
 namespace kdt {
 
-/// Chooses the CRF so that the bits spent match the target at the end of every ten seconds.
+/// Chooses the CRF so that the bits spent match the target at the end of every ten seconds, and at
+/// the end of a video of known length.
 class RateControl {
  public:
   /// `crf_per_halving` is how much higher a CRF halves the rate.
@@ -27,9 +28,13 @@ class RateControl {
   void spend(int frames, std::size_t bytes, double seconds);
 
  private:
+  /// The time until the bits spent must next match the target.
+  double until_reckoning_s() const;
+
   double bits_per_second_;
   double fixed_crf_;
   int gop_;
+  double expected_end_s_;
   double frame_s_;
   double crf_per_halving_;
   double elapsed_s_ = 0;

@@ -58,6 +58,7 @@ class EncodeCommand final : public Command {
       context.run(graph);
       return;
     }
+    options.expected_duration_us = info.expected_duration_us;
     KdtOutput output(context, output_, source->format(), options, info.start_time_us);
     output.connect(frames);
     context.run(graph);

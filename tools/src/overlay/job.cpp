@@ -168,6 +168,7 @@ class Job {
     EncoderOptions options = request_.encoder;
     options.live = live_;
     if (info_.live && !context_.given("preset")) options.preset = Preset::fast;
+    if (!in_segments()) options.expected_duration_us = info_.expected_duration_us;
     const auto open = [this, options](Context& own, const Segment& segment) {
       const auto start = told_start();
       return std::make_unique<Archive>(own, segment.name_for(request_.archive), format_, options,
