@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
 # usage: tools/benchmarks/archive.sh [VIDEO]
 #
-# Archives a video, by default the sample, and times kdt conflicts on the archive against analysing
-# the video again. Fails unless it is 100 times faster. It needs build/bin/kdt.
+# Archives a video, by default a minute of the sample, and times kdt conflicts on the archive against
+# analysing the video again. Fails unless it is 100 times faster. It needs build/bin/kdt.
 set -euo pipefail
 # shellcheck source=tools/setup.sh
 source "$(dirname "$0")/../setup.sh"
@@ -13,7 +13,7 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
 video=${1:-$work/sample.mp4}
-[ $# -gt 0 ] || "$kdt" sample -o "$video" --quiet
+[ $# -gt 0 ] || "$kdt" sample -o "$video" --duration 1m --quiet
 "$kdt" overlay "$video" --archive "$work/archive.kdt" --preset fast --crf 35 --quiet
 
 # seconds RUNS ARGUMENT...: the wall time of the quickest run of kdt.
