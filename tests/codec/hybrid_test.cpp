@@ -29,6 +29,11 @@ std::vector<int> key_frames(const Coded& coded) {
   return keys;
 }
 
+double bits_in_file(const Coded& coded) {
+  constexpr std::size_t container_bytes_per_frame = 7;
+  return 8 * static_cast<double>(coded.bytes() + coded.packets.size() * container_bytes_per_frame);
+}
+
 }  // namespace
 
 TEST_CASE("the decoder shows what the encoder reconstructed, on any number of threads") {
@@ -124,24 +129,20 @@ TEST_CASE("live packets do not depend on later frames") {
 }
 
 TEST_CASE("a bitrate is met within 5% over ten seconds") {
-  constexpr double container_bytes_per_frame = 7;
   const Clip clip = moving_shapes(112, 72, 250);
   const double rate = GENERATE(15e3, 60e3);
   const Coded coded = encode(
       clip, {.bits_per_second = rate, .preset = Preset::fast, .live = GENERATE(false, true)});
-  CHECK((static_cast<double>(coded.bytes()) + 250 * container_bytes_per_frame) * 8 / 10 ==
-        Approx(rate).epsilon(0.05));
+  CHECK(bits_in_file(coded) / 10 == Approx(rate).epsilon(0.05));
   CHECK(decodes_exactly(coded));
 }
 
 TEST_CASE("a bitrate is met by a video that ends just after a key frame") {
-  constexpr double container_bytes_per_frame = 7;
   const Coded coded = encode(moving_shapes(112, 72, 255), {.bits_per_second = 15e3,
                                                            .expected_duration_us = 10'200'000,
                                                            .preset = Preset::fast,
                                                            .live = true});
-  CHECK((static_cast<double>(coded.bytes()) + 255 * container_bytes_per_frame) * 8 / 10.2 ==
-        Approx(15e3).epsilon(0.02));
+  CHECK(bits_in_file(coded) / 10.2 == Approx(15e3).epsilon(0.02));
 }
 
 TEST_CASE("an emphasised box gains quality") {

@@ -51,12 +51,14 @@ void study_archive(const ArchiveStudy& request, Context& context) {
   if (request.on_pairs) tracks.into(pairs.emplace(request, scene.calibration.has_value()));
   std::optional<study::StudyReport> report;
   if (request.report.wanted()) {
-    const auto start_us = open_video(request.input, {.sound = false})->info().start_time_us;
+    if (!stored->start) {
+      stored->start = study::ClockTime::from_utc(
+          open_video(request.input, {.sound = false})->info().start_time_us);
+    }
     assessed.into(report.emplace(
         context, request.report,
         study::Subject{request.input, scene, !scene.calibration, request.options.ttc_s,
-                       request.options.pet_s,
-                       stored->start ? stored->start : study::ClockTime::from_utc(start_us)}));
+                       request.options.pet_s, stored->start}));
   }
   {
     // Each item takes less time than handing it to another thread would.

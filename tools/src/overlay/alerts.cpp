@@ -4,11 +4,13 @@
 
 #include "conflicts/encounters.h"
 #include "traffic/boxes.h"
+#include "traffic/road_user.h"
 
 namespace kdt::overlay {
 namespace {
 
 using Json = nlohmann::ordered_json;
+using traffic::road_user;
 
 /// A pair that turns red again within this time is in the same encounter.
 constexpr double encounter_s = 5;
@@ -24,16 +26,14 @@ Conflict conflict_now(const TrafficFrame& item, const Hazard& hazard) {
   const Point towards_first = first.ground.centre - second.ground.centre;
   if (dot(first.ground.velocity + second.ground.velocity, towards_first) < 0)
     std::swap(first, second);
-  const std::vector<RoadUser> users = instant_of({.users = {first, second}}).users;
-  const double angle_deg = angle_between(direction_of(first.ground.heading_deg),
-                                         direction_of(second.ground.heading_deg));
-  return {.first = users[0],
-          .second = users[1],
-          .time_s = item.frame.time_s(),
-          .position = (users[0].position + users[1].position) * 0.5,
-          .type = conflict_type_at(angle_deg),
-          .angle_deg = angle_deg,
-          .ttc_s = hazard.ttc_s};
+  // The angle is that on the ground; all else is in the scene's units.
+  Conflict conflict =
+      moment_of(road_user(first, first.ground), road_user(second, second.ground),
+                item.frame.time_s(), (first.footprint.centre + second.footprint.centre) * 0.5);
+  conflict.first = road_user(first, first.footprint);
+  conflict.second = road_user(second, second.footprint);
+  conflict.ttc_s = hazard.ttc_s;
+  return conflict;
 }
 
 }  // namespace

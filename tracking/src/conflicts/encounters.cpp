@@ -10,16 +10,6 @@ constexpr double quiet_s = 5;
 /// One sample stands for the time since the one before, but not across a hole in the record.
 constexpr double longest_sample_s = 1.5;
 
-Conflict moment_of(const RoadUser& first, const RoadUser& second, double time_s, Point position) {
-  Conflict moment{.first = first, .second = second, .time_s = time_s, .position = position};
-  const auto direction = [](const RoadUser& user) {
-    return user.heading_deg ? direction_of(*user.heading_deg) : user.velocity.value_or(Point{});
-  };
-  moment.angle_deg = angle_between(direction(first), direction(second));
-  moment.type = conflict_type_at(moment.angle_deg);
-  return moment;
-}
-
 void keep_worse(std::optional<Conflict>& worst, const Conflict& moment) {
   const std::optional<double> drac = worst ? std::max(worst->drac, moment.drac) : moment.drac;
   if (!worst || moment.ttc_s < worst->ttc_s) worst = moment;
@@ -33,9 +23,15 @@ bool is_harmless(const RoadUser& a, const RoadUser& b) {
 
 }  // namespace
 
-ConflictType conflict_type_at(double angle_deg) {
-  if (angle_deg > 80) return ConflictType::crossing;
-  return angle_deg >= 30 ? ConflictType::lane_change : ConflictType::rear_end;
+Conflict moment_of(const RoadUser& first, const RoadUser& second, double time_s, Point position) {
+  Conflict moment{.first = first, .second = second, .time_s = time_s, .position = position};
+  const auto direction = [](const RoadUser& user) {
+    return user.heading_deg ? direction_of(*user.heading_deg) : user.velocity.value_or(Point{});
+  };
+  moment.angle_deg = angle_between(direction(first), direction(second));
+  if (moment.angle_deg >= 30) moment.type = ConflictType::lane_change;
+  if (moment.angle_deg > 80) moment.type = ConflictType::crossing;
+  return moment;
 }
 
 std::string_view name_of(ConflictType type) {

@@ -11,8 +11,8 @@
 
 namespace kdt {
 
-/// By the angle between two headings.
-ConflictType conflict_type_at(double angle_deg);
+/// A conflict with its angle and type, and no measures yet.
+Conflict moment_of(const RoadUser& first, const RoadUser& second, double time_s, Point position);
 
 /// Gathers the measurements of each pair into encounters, and reports those that are events.
 class Encounters {

@@ -62,7 +62,6 @@ std::optional<double> first_touch(const Footprint& a, const Footprint& b, double
   return enter;
 }
 
-/// Projecting onto each in turn converges on a point of both.
 double gap_between(const Footprint& a, const Footprint& b) {
   if (first_touch(a, b, 0)) return 0;
   double gap = HUGE_VAL;
@@ -77,6 +76,7 @@ double gap_between(const Footprint& a, const Footprint& b) {
   return gap;
 }
 
+/// Projecting onto each in turn converges on a point of both.
 Point touching_point(const Footprint& a, const Footprint& b) {
   Point point = mix(a.centre, b.centre, 0.5);
   for (int round = 0; round < 16; ++round) point = b.nearest_to(a.nearest_to(point));
