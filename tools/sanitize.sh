@@ -2,7 +2,8 @@
 # usage: tools/sanitize.sh [SUITE...]
 #
 # Runs the test suites that are named, such as core or codec, or else all of them, under
-# AddressSanitizer and UndefinedBehaviorSanitizer, and then the graph's tests under ThreadSanitizer.
+# AddressSanitizer and UndefinedBehaviorSanitizer, and then under ThreadSanitizer the tests that
+# run the threads of the graph, the encoder and the overlay.
 set -euo pipefail
 # shellcheck source=tools/setup.sh
 source "$(dirname "$0")/setup.sh"
@@ -16,7 +17,8 @@ configure_sanitized "$build-sanitized"
 compile "$build-sanitized" "${@/#/test_}"
 run_tests "$build-sanitized" -R "^($(IFS='|' && echo "${*:-.*}")):"
 
-clang++-19 -std=c++20 -gline-tables-only -fsanitize=thread -I "$root/pipeline/include" \
-    "$root"/{pipeline/src/core/graph.cpp,tests/pipeline/core/graph_test.cpp,tests/support/main.cpp} \
-    -o "$build-sanitized/test_graph_threads"
-"$build-sanitized/test_graph_threads"
+configure "$build-threads" -DCMAKE_CXX_COMPILER=clang++-19 -DCMAKE_BUILD_TYPE=Sanitized \
+    -DCMAKE_CXX_FLAGS="-O1 -gline-tables-only -fsanitize=thread" -DKDT_INSTALL=OFF
+compile "$build-threads" test_core test_codec test_traffic_commands
+TSAN_OPTIONS=exitcode=99:halt_on_error=1 run_tests "$build-threads" \
+    -R '^core:|^(codec|traffic_commands):.*(threads|each segment|answers again|live overlay)'

@@ -36,17 +36,23 @@ inline std::vector<TrafficFrame> scripted(
   return items;
 }
 
-/// The sample's true outlines, as a tracker that made no mistakes would give them.
-inline std::vector<TrafficFrame> true_boxes(const SampleVideo& video, double duration_s) {
+/// The sample's road users, as a tracker that made no mistakes would give them.
+inline std::vector<TrackedUser> true_outlines(const SampleVideo& video, double time_s) {
   const VideoFormat format = video.format();
+  std::vector<TrackedUser> users;
+  for (const SampleUser& user : video.truth(time_s)) {
+    const auto [left, top, right, bottom] = user.outline_px;
+    users.push_back(
+        {user.id,
+         {std::max(left, 0.0), std::max(top, 0.0), std::min<double>(right, format.width),
+          std::min<double>(bottom, format.height)}});
+  }
+  return users;
+}
+
+inline std::vector<TrafficFrame> true_boxes(const SampleVideo& video, double duration_s) {
   return scripted(duration_s, [&](double time_s, TrafficFrame& item) {
-    for (const SampleUser& user : video.truth(time_s)) {
-      const auto [left, top, right, bottom] = user.outline_px;
-      item.users.push_back(
-          {user.id,
-           {std::max(left, 0.0), std::max(top, 0.0), std::min<double>(right, format.width),
-            std::min<double>(bottom, format.height)}});
-    }
+    item.users = true_outlines(video, time_s);
   });
 }
 

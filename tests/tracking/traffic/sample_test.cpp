@@ -1,11 +1,9 @@
 #include <catch2/catch.hpp>
 
-#include "harness.h"
-#include "traffic/boxes.h"
+#include "scores.h"
 
 using namespace kdt;
 using namespace kdt::test;
-using traffic::median;
 using traffic::norm;
 
 namespace {
@@ -35,35 +33,6 @@ std::vector<Conflict> by_ttc(std::vector<Conflict> conflicts) {
   std::erase_if(conflicts,
                 [](const Conflict& conflict) { return conflict.ttc_s.value_or(9) >= 1.5; });
   return conflicts;
-}
-
-struct Accuracy {
-  double found_share;
-  double position_m;
-  double speed_share;
-};
-
-/// Medians over every true road user in every frame, each against the nearest that was found.
-Accuracy accuracy_of(const std::vector<TrafficFrame>& items, const SampleVideo& video) {
-  std::vector<double> distances;
-  std::vector<double> speed_errors;
-  double count = 0;
-  for (const TrafficFrame& item : items) {
-    for (const SampleUser& truth : video.truth(item.frame.time_s())) {
-      ++count;
-      const auto distance = [&](const TrackedUser& user) {
-        return norm(user.footprint.centre - Point{truth.x, truth.y});
-      };
-      const auto nearest = std::ranges::min_element(item.users, {}, distance);
-      if (nearest == item.users.end() || distance(*nearest) > 3) continue;
-      distances.push_back(distance(*nearest));
-      const double speed = std::hypot(truth.vx, truth.vy);
-      if (speed > 1)
-        speed_errors.push_back(std::abs(norm(nearest->footprint.velocity) / speed - 1));
-    }
-  }
-  REQUIRE(!speed_errors.empty());
-  return {static_cast<double>(distances.size()) / count, median(distances), median(speed_errors)};
 }
 
 }  // namespace
@@ -125,9 +94,13 @@ TEST_CASE("from the sample's pictures alone come its tracks and its near miss") 
   items = through(*make_conflict_finder(scene), items);
 
   const Accuracy accuracy = accuracy_of(items, video);
-  CHECK(accuracy.found_share > 0.85);
-  CHECK(accuracy.position_m < 0.7);
-  CHECK(accuracy.speed_share < 0.05);
+  const TrackingScores scores = tracking_scores_of(items, video);
+  // Each limit is just short of what is measured, so that a fall in quality fails.
+  CHECK(scores.mota > 81);
+  CHECK(scores.idf1 > 87);
+  CHECK(accuracy.found_share > 0.98);
+  CHECK(accuracy.position_m < 0.31);
+  CHECK(accuracy.speed_share < 0.031);
   const Conflict truth = by_ttc(true_conflicts(video, 14)).at(0);
   const std::vector<Conflict> found = by_ttc(conflicts_in(items));
   REQUIRE(found.size() == 1);
