@@ -9,7 +9,7 @@ function(kdt_install_libraries export)
     # Users of a compiled library do not need the header-only libraries that went into it.
     get_target_property(links kdt_${name} INTERFACE_LINK_LIBRARIES)
     if(links)
-      list(FILTER links EXCLUDE REGEX "LINK_ONLY:(Boost::headers|Eigen3::|nlohmann_json::)")
+      list(FILTER links EXCLUDE REGEX "LINK_ONLY:(Boost::headers|date::|Eigen3::|nlohmann_json::)")
       set_target_properties(kdt_${name} PROPERTIES INTERFACE_LINK_LIBRARIES "${links}")
     endif()
     install(TARGETS kdt_${name} EXPORT ${export} COMPONENT development
@@ -25,7 +25,7 @@ if(KDT_GEOMETRY_ONLY)
           tracking/include/kdt/hull.h tracking/include/kdt/kinetic.h tracking/include/kdt/point.h
           DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/kdt COMPONENT development)
 else()
-  kdt_install_libraries(kdtVideo core media motion conflicts traffic decoder encoder archive)
+  kdt_install_libraries(kdtVideo core media motion conflicts tracks traffic decoder encoder archive)
   install(DIRECTORY pipeline/include/ tracking/include/ codec/include/
           DESTINATION ${CMAKE_INSTALL_INCLUDEDIR} COMPONENT development)
   install(FILES cmake/Libraries.cmake cmake/OpenCV.cmake DESTINATION ${package_dir} COMPONENT development)

@@ -12,14 +12,26 @@ function(kdt_configure_target target)
   endif()
 endfunction()
 
-# kdt_add_library(NAME SOURCE...) defines kdt_NAME, also known as kdt::NAME. Its folder's include/
-# is the public interface; src/ is visible only to targets of this project.
+# kdt_add_library(NAME SOURCE...) defines kdt_NAME, also known as kdt::NAME. Whoever links it sees
+# only its folder's include/. It sees its folder's src/, and the internal/ of the folders below.
 function(kdt_add_library name)
   add_library(kdt_${name} STATIC ${ARGN})
   add_library(kdt::${name} ALIAS kdt_${name})
   set_target_properties(kdt_${name} PROPERTIES EXPORT_NAME ${name})
   kdt_configure_target(kdt_${name})
-  target_include_directories(kdt_${name} PUBLIC
-                             $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
-                             $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/src>)
+  target_include_directories(kdt_${name}
+    PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+    PRIVATE src ${PROJECT_SOURCE_DIR}/pipeline/support)
+  get_filename_component(folder ${CMAKE_CURRENT_SOURCE_DIR} NAME)
+  if(folder MATCHES "^(pipeline|tracking|codec)$")
+    target_include_directories(kdt_${name} PRIVATE ${PROJECT_SOURCE_DIR}/pipeline/internal)
+  endif()
+  if(folder MATCHES "^(tracking|codec)$")
+    target_include_directories(kdt_${name} PRIVATE ${PROJECT_SOURCE_DIR}/tracking/internal)
+  endif()
 endfunction()
+
+# Only tests, fuzzers and benchmarks may link this.
+add_library(kdt_insides INTERFACE)
+target_include_directories(kdt_insides INTERFACE
+  pipeline/support pipeline/internal pipeline/src tracking/internal tracking/src codec/src tools/src)

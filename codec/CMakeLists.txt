@@ -67,5 +67,9 @@ target_compile_options(kdt_encoder PRIVATE -fno-math-errno -fno-trapping-math)
 
 kdt_add_library(archive
   src/archive/archive.cpp
-  src/archive/retimer.cpp)
-target_link_libraries(kdt_archive PUBLIC kdt::decoder kdt::media PRIVATE fmt::fmt)
+  src/archive/packet_reader.cpp
+  src/archive/retimer.cpp
+  src/archive/stored_analysis.cpp
+  src/archive/tracked_writer.cpp)
+target_link_libraries(kdt_archive PUBLIC kdt::decoder kdt::media kdt::tracks
+                                  PRIVATE kdt::encoder fmt::fmt)

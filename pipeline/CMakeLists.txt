@@ -1,24 +1,34 @@
 kdt_add_library(core
-  src/core/csv_writer.cpp
-  src/core/file.cpp
+  src/core/clock.cpp
   src/core/frame.cpp
   src/core/graph.cpp
-  src/core/output_file.cpp
-  src/core/output_folder.cpp
   src/core/quality.cpp
-  src/core/table_cells.cpp
-  src/core/table_reader.cpp
-  src/core/text_input.cpp
-  src/core/unicode.cpp
-  src/core/worker_pool.cpp
   src/matroska/attachments.cpp
   src/matroska/cluster_checker.cpp
   src/matroska/ebml.cpp
-  src/matroska/outline.cpp)
-target_link_libraries(kdt_core PUBLIC Threads::Threads PRIVATE fmt::fmt ZLIB::ZLIB)
+  src/matroska/outline.cpp
+  support/kdt_support/address.cpp
+  support/kdt_support/csv_writer.cpp
+  support/kdt_support/file.cpp
+  support/kdt_support/output_file.cpp
+  support/kdt_support/output_folder.cpp
+  support/kdt_support/table_cells.cpp
+  support/kdt_support/table_reader.cpp
+  support/kdt_support/text_input.cpp
+  support/kdt_support/unicode.cpp
+  support/kdt_support/worker_pool.cpp)
+target_link_libraries(kdt_core PUBLIC Threads::Threads PRIVATE date::date fmt::fmt ZLIB::ZLIB)
+# GCC sees unset values inside the date library's parser.
+set_source_files_properties(src/core/clock.cpp PROPERTIES
+                            COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
+
+# Plumbing that the program shares with the libraries. Its code is a part of kdt::core, or of
+# kdt::media for pictures.h, and its headers are not installed.
+add_library(kdt_support INTERFACE)
+target_include_directories(kdt_support INTERFACE support)
+target_link_libraries(kdt_support INTERFACE kdt::core nlohmann_json::nlohmann_json)
 
 kdt_add_library(media
-  src/media/address.cpp
   src/media/camera.cpp
   src/media/container_reader.cpp
   src/media/container_writer.cpp
@@ -48,6 +58,6 @@ add_library(kdt_ffmpeg_on_demand OBJECT EXCLUDE_FROM_ALL src/media/on_demand.cpp
 kdt_configure_target(kdt_ffmpeg_on_demand)
 target_compile_options(kdt_ffmpeg_on_demand PRIVATE -Wno-ignored-attributes)
 target_include_directories(kdt_ffmpeg_on_demand SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
-target_link_libraries(kdt_ffmpeg_on_demand PRIVATE kdt::core fmt::fmt PkgConfig::KdtFFmpeg
+target_link_libraries(kdt_ffmpeg_on_demand PRIVATE kdt_support fmt::fmt PkgConfig::KdtFFmpeg
                                                    ${CMAKE_DL_LIBS})
 target_link_options(kdt_ffmpeg_on_demand INTERFACE LINKER:--as-needed)

@@ -17,6 +17,7 @@ endfunction()
 add_sample(count_road_users kdt::media kdt::traffic)
 add_sample(moving_points kdt::kinetic)
 add_sample(privacy_mask kdt::archive kdt::encoder)
+add_sample(study_counts kdt::archive kdt::traffic)
 
 # The junction that kdt sample renders is a part of the program.
 if(NOT COMMAND kdt_add_library)

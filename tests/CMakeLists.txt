@@ -4,7 +4,7 @@ include(Catch)
 add_library(kdt_test_main STATIC support/folder.cpp support/main.cpp support/process.cpp)
 kdt_configure_target(kdt_test_main)
 target_include_directories(kdt_test_main PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(kdt_test_main PUBLIC Catch2::Catch2 fmt::fmt)
+target_link_libraries(kdt_test_main PUBLIC Catch2::Catch2 fmt::fmt kdt_insides)
 target_compile_options(kdt_test_main PRIVATE -O0)
 set_source_files_properties(support/process.cpp PROPERTIES
                             COMPILE_DEFINITIONS KDT_PROGRAM="$<TARGET_FILE:kdt>")

@@ -8,7 +8,6 @@ add_library(kdt_cli STATIC
   src/cli/help.cpp
   src/cli/kdt_output.cpp
   src/cli/manual.cpp
-  src/cli/open_video.cpp
   src/cli/options.cpp
   src/cli/parse.cpp
   src/cli/recording.cpp
@@ -17,12 +16,12 @@ add_library(kdt_cli STATIC
   src/commands/batch.cpp
   src/commands/calibrate.cpp
   src/commands/compare.cpp
-  src/commands/overlay.cpp
+  src/commands/conflicts.cpp
   src/commands/decode.cpp
   src/commands/encode.cpp
   src/commands/graph.cpp
   src/commands/info.cpp
-  src/commands/conflicts.cpp
+  src/commands/overlay.cpp
   src/commands/report.cpp
   src/commands/sample.cpp
   src/commands/study.cpp
@@ -31,34 +30,23 @@ add_library(kdt_cli STATIC
   src/compare/comparison.cpp
   src/compare/comparison_text.cpp
   src/compare/contenders.cpp
-  src/overlay/alerts.cpp
-  src/overlay/analysis.cpp
-  src/overlay/archive.cpp
-  src/overlay/job.cpp
-  src/overlay/stored_analysis.cpp
-  src/overlay/tables.cpp
-  src/conflicts/aircraft_study.cpp
-  src/conflicts/archive_study.cpp
   src/graph/model.cpp
   src/graph/pictures.cpp
   src/graph/point_table.cpp
   src/graph/tables.cpp
   src/graph/track_hull_model.cpp
+  src/overlay/job.cpp
+  src/overlay/tables.cpp
   src/report/measurement.cpp
   src/report/measurement_text.cpp
   src/report/page.cpp
   src/report/quality_page.cpp
-  src/study/clips.cpp
-  src/study/clock_time.cpp
-  src/study/recorder.cpp
   src/study/study_page.cpp
-  src/study/study_report.cpp
-  src/study/summary.cpp
-)
+  src/study/study_report.cpp)
 kdt_configure_target(kdt_cli)
 # Its JSON code is slow to optimise under the sanitizers, and none of it is hot.
 target_compile_options(kdt_cli PRIVATE $<$<CONFIG:Sanitized>:-O0>)
-target_include_directories(kdt_cli PUBLIC src)
+target_include_directories(kdt_cli PRIVATE src)
 target_compile_definitions(kdt_cli PUBLIC KDT_VERSION="${PROJECT_VERSION}")
 target_link_libraries(kdt_cli PUBLIC
   Boost::program_options
@@ -70,11 +58,13 @@ target_link_libraries(kdt_cli PUBLIC
   kdt::media
   kdt::sample
   kdt::traffic
-  nlohmann_json::nlohmann_json
+  kdt_insides
+  kdt_support
 )
 
 add_executable(kdt src/main.cpp)
 kdt_configure_target(kdt)
+target_include_directories(kdt PRIVATE src)
 target_link_libraries(kdt PRIVATE kdt_cli)
 if(KDT_FFMPEG_ON_DEMAND)
   target_link_libraries(kdt PRIVATE kdt_ffmpeg_on_demand)
@@ -102,5 +92,5 @@ target_include_directories(kdt_cli SYSTEM PRIVATE ${MUSTACHE_INCLUDE_DIR})
 if(KDT_BUILD_TESTS)
   add_executable(benchmark_kinetic benchmarks/kinetic.cpp)
   kdt_configure_target(benchmark_kinetic)
-  target_link_libraries(benchmark_kinetic PRIVATE fmt::fmt kdt::kinetic kdt_cgal_peer)
+  target_link_libraries(benchmark_kinetic PRIVATE fmt::fmt kdt::kinetic kdt_cgal_peer kdt_insides)
 endif()

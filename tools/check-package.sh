@@ -53,6 +53,7 @@ cp -r "$root/samples" samples
 build_project samples samples/build -DCMAKE_PREFIX_PATH="$work/prefix"
 samples/build/moving_points >changes.txt
 samples/build/count_road_users junction.mp4 | grep '^[1-9][0-9]* road users'
+samples/build/study_counts junction.mp4 junction-scene.json | cmp - study_files/counts.csv
 samples/build/privacy_mask junction.mp4 masked.kdt
 $kdt info masked.kdt --verify >/dev/null
 

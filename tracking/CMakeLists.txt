@@ -27,6 +27,7 @@ kdt_add_library(conflicts
   src/aircraft/flight.cpp
   src/aircraft/report_file.cpp
   src/aircraft/separation_monitor.cpp
+  src/aircraft/separation_study.cpp
   src/conflicts/classes.cpp
   src/conflicts/encounters.cpp
   src/conflicts/encroachment.cpp
@@ -36,6 +37,7 @@ kdt_add_library(conflicts
   src/conflicts/smoother.cpp
   src/conflicts/study.cpp
   src/tracks/columns.cpp
+  src/tracks/event_fields.cpp
   src/tracks/geojson_writer.cpp
   src/tracks/scratch_file.cpp
   src/tracks/ssam_writer.cpp
@@ -46,8 +48,30 @@ kdt_add_library(conflicts
 target_link_libraries(kdt_conflicts PUBLIC kdt::core
                       PRIVATE kdt::kinetic fmt::fmt nlohmann_json::nlohmann_json EXPAT::EXPAT)
 
-kdt_add_library(traffic
+# All that follows the locator. It needs no OpenCV, no FFmpeg and no solver.
+kdt_add_library(tracks
+  src/study/recorder.cpp
+  src/study/study_reader.cpp
+  src/study/study_tables.cpp
+  src/study/study_writer.cpp
+  src/study/summary.cpp
+  src/traffic/alerter.cpp
   src/traffic/conflict_finder.cpp
+  src/traffic/ground/camera.cpp
+  src/traffic/ground/scene_file.cpp
+  src/traffic/ground/survey.cpp
+  src/traffic/proximity_graph.cpp
+  src/traffic/reaction.cpp
+  src/traffic/road_user.cpp
+  src/traffic/stored_tracks.cpp
+  src/traffic/tables.cpp)
+target_link_libraries(kdt_tracks PUBLIC kdt::conflicts
+  PRIVATE kdt::kinetic Boost::headers fmt::fmt nlohmann_json::nlohmann_json ZLIB::ZLIB)
+target_compile_options(kdt_tracks PRIVATE -fno-trapping-math -fno-math-errno)
+
+kdt_add_library(traffic
+  src/study/clips.cpp
+  src/traffic/analysis.cpp
   src/traffic/detect/background.cpp
   src/traffic/detect/detection_reader.cpp
   src/traffic/detect/motion_detector.cpp
@@ -64,18 +88,13 @@ kdt_add_library(traffic
   src/traffic/draw/painter.cpp
   src/traffic/draw/plan.cpp
   src/traffic/ground/calibration.cpp
-  src/traffic/ground/camera.cpp
   src/traffic/ground/camera_guess.cpp
   src/traffic/ground/ground_track.cpp
   src/traffic/ground/locator.cpp
-  src/traffic/ground/scene_file.cpp
+  src/traffic/ground/scene_fitting.cpp
   src/traffic/ground/shape.cpp
-  src/traffic/ground/survey.cpp
   src/traffic/groups.cpp
   src/traffic/opencv_settings.cpp
-  src/traffic/proximity_graph.cpp
-  src/traffic/reaction.cpp
-  src/traffic/stored_tracks.cpp
   src/traffic/track/assignment.cpp
   src/traffic/track/blob_matching.cpp
   src/traffic/track/box_filter.cpp
@@ -83,12 +102,11 @@ kdt_add_library(traffic
   src/traffic/track/hindsight.cpp
   src/traffic/track/pictures.cpp
   src/traffic/track/size_model.cpp
-  src/traffic/track/tracker.cpp
-  src/traffic/traffic_frame.cpp)
+  src/traffic/track/tracker.cpp)
 target_link_libraries(kdt_traffic
-  PUBLIC kdt::conflicts
-  PRIVATE kdt::kinetic kdt::opencv Eigen3::Eigen Freetype::Freetype fmt::fmt
-          nlohmann_json::nlohmann_json ZLIB::ZLIB)
+  PUBLIC kdt::tracks
+  PRIVATE kdt::kinetic kdt::media kdt::opencv Eigen3::Eigen Freetype::Freetype fmt::fmt
+          nlohmann_json::nlohmann_json)
 # Lets the compiler vectorise the loops over pixels that compare and clamp.
 target_compile_options(kdt_traffic PRIVATE -fno-trapping-math -fno-math-errno)
 

@@ -50,6 +50,18 @@ TEST_CASE("the decoder shows what the encoder reconstructed, on any number of th
   CHECK(psnr(clip, alone.reconstruction) > 33);
 }
 
+TEST_CASE("frames that are pushed one by one give the packets of a graph") {
+  const Clip clip = moving_shapes(64, 48, 12);
+  const EncoderOptions options{.mode = GENERATE(CodecMode::hybrid, CodecMode::mesh)};
+  Encoder encoder(clip.format, options);
+  Coded pushed;
+  const Emit<Packet> keep = [&](Packet packet) { pushed.packets.push_back(std::move(packet)); };
+  for (const Frame& frame : clip.frames) encoder.push(frame, keep);
+  encoder.flush(keep);
+  CHECK(same_packets(pushed, encode(clip, options)));
+  CHECK_THROWS_AS(encoder.push(clip.frames[0], keep), UsageError);
+}
+
 TEST_CASE("pictures of any size are coded") {
   const auto [width, height] =
       GENERATE(table<int, int>({{1, 1}, {2, 37}, {7, 7}, {9, 8}, {65, 63}, {131, 3}}));

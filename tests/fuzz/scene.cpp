@@ -2,21 +2,21 @@
 
 #include "kdt/scene.h"
 
-#include <nlohmann/json.hpp>
-
 #include "fuzz/fuzz.h"
+#include "kdt/study.h"
 #include "kdt/traffic.h"
-#include "study/study_page.h"
-#include "traffic/ground/survey.h"
 
 void kdt::fuzz::test_one(Bytes input) {
   const std::string text(input.begin(), input.end());
   const std::string path = file_with(input);
   allowing_errors([&] { scene_text(parse_scene(text, "scene")); });
-  allowing_errors([&] { study::parse_recordings(text, "study"); });
+  allowing_errors([&] {
+    const auto recordings = parse_study(text, "study");
+    study_text({recordings, recordings});
+  });
   allowing_errors([&] {
     Scene scene{640, 360};
-    traffic::read_survey(path, scene);
+    read_survey(path, scene);
     calibrate(scene);
   });
   const auto detections = make_detection_reader(path);

@@ -2,10 +2,10 @@
 
 #include "batch/manifest.h"
 #include "cli/options.h"
-#include "core/table_reader.h"
 #include "fuzz/fuzz.h"
-#include "media/address.h"
-#include "study/clock_time.h"
+#include "kdt/clock.h"
+#include "kdt_support/address.h"
+#include "kdt_support/table_reader.h"
 
 void kdt::fuzz::test_one(Bytes input) {
   const std::string path = file_with(input);
@@ -15,7 +15,7 @@ void kdt::fuzz::test_one(Bytes input) {
   while (table.next()) {
     const std::string cell(table.text(0));
     hide_passwords(cell);
-    allowing_errors([&] { study::ClockTime::parse(cell).iso_text(); });
+    allowing_errors([&] { ClockTime::parse(cell).iso_text(); });
     allowing_errors([&] { cli::parse_seconds(cell); });
     allowing_errors([&] { cli::parse_fraction(cell); });
     allowing_errors([&] { cli::parse_size(cell); });

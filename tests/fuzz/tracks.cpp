@@ -2,7 +2,7 @@
 
 #include "aircraft/report_file.h"
 #include "fuzz/fuzz.h"
-#include "tracks/track_file.h"
+#include "kdt/track_files.h"
 
 void kdt::fuzz::test_one(Bytes input) {
   const std::string path = file_with(input);

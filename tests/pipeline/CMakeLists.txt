@@ -1,5 +1,6 @@
 kdt_add_test(core
   SOURCES
+    core/clock_test.cpp
     core/graph_test.cpp
     core/output_file_test.cpp
     core/table_test.cpp

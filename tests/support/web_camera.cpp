@@ -9,7 +9,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "media/pictures.h"
+#include "kdt_support/pictures.h"
 
 namespace kdt::test {
 namespace {

@@ -7,7 +7,7 @@
 #include <catch2/catch.hpp>
 #include <fmt/core.h>
 
-#include "media/address.h"
+#include "kdt_support/address.h"
 #include "support/clips.h"
 #include "support/web_camera.h"
 

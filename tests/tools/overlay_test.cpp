@@ -6,9 +6,9 @@
 #include <catch2/catch.hpp>
 #include <nlohmann/json.hpp>
 
-#include "core/table_reader.h"
 #include "kdt/point.h"
 #include "kdt/video.h"
+#include "kdt_support/table_reader.h"
 #include "support/process.h"
 
 using namespace kdt;

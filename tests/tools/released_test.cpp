@@ -6,8 +6,8 @@
 #include <catch2/catch.hpp>
 #include <nlohmann/json.hpp>
 
-#include "core/table_reader.h"
 #include "kdt/scene.h"
+#include "kdt_support/table_reader.h"
 #include "support/process.h"
 
 using namespace kdt::test;

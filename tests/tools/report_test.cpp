@@ -1,7 +1,7 @@
 #include <catch2/catch.hpp>
 #include <nlohmann/json.hpp>
 
-#include "core/table_reader.h"
+#include "kdt_support/table_reader.h"
 #include "support/clips.h"
 
 namespace {

@@ -3,7 +3,6 @@
 
 #include <catch2/catch.hpp>
 
-#include "study/clock_time.h"
 #include "support/browser.h"
 #include "support/clips.h"
 #include "tools/near_misses.h"
@@ -36,22 +35,6 @@ constexpr const char* scene = R"({"kdt_scene": 1, "width": 160, "height": 120, "
     "lines": [{"name": "=<b>west", "from": [62, 120], "to": [62, 0]}]})";
 
 }  // namespace
-
-TEST_CASE("clock times are read as they are written") {
-  using kdt::study::ClockTime;
-  for (const char* text : {"2024-02-29T23:59:30", "29.02.2024 23:59:30", "2024/02/29 23:59:30.4",
-                           "20240229T235930Z", "2024-02-29 23:59:30+02:00"}) {
-    CHECK(ClockTime::parse(text).text(31) == "2024-03-01 00:00:01");
-  }
-  for (const char* iso : {"2024-05-01T08:30:00.250+02:00", "2024-05-01T08:30:00Z", "08:30:00"})
-    CHECK(ClockTime::parse(iso).iso_text() == iso);
-  CHECK(ClockTime::parse("8:30").text(5) == "08:30:05");
-  CHECK(ClockTime::parse("1970-01-02 00:01Z").seconds == 86'460);
-  for (const char* wrong :
-       {"", "01/02/2024 08:00", "2023-02-29 08:00", "24:00", "8:30 pm", "2024-05-01"}) {
-    CHECK_THROWS_AS(ClockTime::parse(wrong), kdt::UsageError);
-  }
-}
 
 TEST_CASE("a study counts by type and line and quarter of an hour") {
   const Folder folder;

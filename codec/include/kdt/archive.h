@@ -67,7 +67,30 @@ class ArchiveReader final : public VideoSource {
   void skip_to(std::int64_t time_us) override;
 
   CodecMode mode() const;
+  int format_version() const;
   DecodeStatistics statistics() const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+/// Whether this is a regular file that holds kdt video, whatever its name.
+bool is_kdt_file(const std::string& path);
+
+/// Opens a .kdt file, or else whatever a VideoReader reads.
+std::unique_ptr<VideoSource> open_video(const std::string& path, const ReadOptions& options = {});
+
+/// The packets of a .kdt file, checked against their checksums and counters but not decoded.
+class PacketReader final : public Source<Packet> {
+ public:
+  explicit PacketReader(const std::string& path);
+  ~PacketReader() override;
+
+  std::optional<Packet> next() override;
+  SourceInfo info() const;
+  /// After the last packet: whether nothing was damaged or missing.
+  bool is_whole() const;
 
  private:
   struct State;

@@ -19,6 +19,7 @@
 #include "kdt/frame.h"
 #include "kdt/graph.h"
 #include "kdt/motion.h"
+#include "kdt/packet.h"
 
 namespace kdt {
 
@@ -28,16 +29,6 @@ enum class CodecMode : std::uint8_t { hybrid, mesh };
 enum class Preset : std::uint8_t { fast, medium, slow };
 /// How a mesh-mode picture is drawn. `automatic` takes what the encoder found better.
 enum class Render : std::uint8_t { automatic, interpolate, warp };
-
-/// The coded form of one frame. There is exactly one for each, in display order.
-struct Packet {
-  std::vector<std::uint8_t> bytes;
-  /// Decoding can start here.
-  bool key = false;
-  std::int64_t time_us = 0;
-  std::int64_t duration_us = 0;
-  std::shared_ptr<const Sound> sound;
-};
 
 struct EncoderOptions {
   CodecMode mode = CodecMode::hybrid;
@@ -81,9 +72,17 @@ class Encoder {
   /// What a Decoder needs before the first packet.
   const std::vector<std::uint8_t>& header() const;
 
-  /// Adds the stages for feature selection, block matching and coding. Call it once.
+  /// Adds the encoder's stages to a graph, where they run side by side. Call it once.
   Stream<Packet> connect(Stream<Frame> frames);
   Stream<Packet> connect(Stream<EmphasisedFrame> frames);
+
+  /// In place of connect(): codes a frame at a time, and gives the same packets. They come out some
+  /// frames later, and the last ones from flush(), which ends the stream.
+  void push(Frame frame, const Emit<Packet>& emit) {
+    push(EmphasisedFrame{std::move(frame)}, emit);
+  }
+  void push(EmphasisedFrame frame, const Emit<Packet>& emit);
+  void flush(const Emit<Packet>& emit);
 
  private:
   struct Stages;

@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include "archive/retimer.h"
+#include "format/stream_header.h"
 #include "media/container.h"
 
 namespace kdt {
@@ -40,10 +41,7 @@ ArchiveWriter::ArchiveWriter(const std::string& path, const VideoFormat& format,
 
 ArchiveWriter::~ArchiveWriter() = default;
 
-void ArchiveWriter::push(Packet packet) {
-  state_->container.push({std::move(packet.bytes), packet.key, packet.time_us, packet.duration_us,
-                          std::move(packet.sound)});
-}
+void ArchiveWriter::push(Packet packet) { state_->container.push(std::move(packet)); }
 
 void ArchiveWriter::flush() { state_->container.flush(); }
 
@@ -90,9 +88,7 @@ struct ArchiveReader::State {
                packet->time_us - first_time_us >= *options.duration_us - 500) {
       finish();
     } else {
-      decoder.push({std::move(packet->bytes), packet->key, packet->time_us, packet->duration_us,
-                    std::move(packet->sound)},
-                   keep);
+      decoder.push(std::move(*packet), keep);
     }
   }
 
@@ -135,6 +131,10 @@ ArchiveReader::~ArchiveReader() = default;
 const VideoFormat& ArchiveReader::format() const { return state_->format; }
 CodecMode ArchiveReader::mode() const { return state_->decoder.mode(); }
 
+int ArchiveReader::format_version() const {
+  return read_stream_header(state_->container.codec_header()).version;
+}
+
 SourceInfo ArchiveReader::info() const {
   SourceInfo info = state_->container.info();
   const ArchiveReadOptions& options = state_->options;
@@ -166,6 +166,14 @@ std::optional<Frame> ArchiveReader::next() {
     if (frame || state.ended) return frame;
     state.read_packet();
   }
+}
+
+bool is_kdt_file(const std::string& path) { return matroska::holds_kdt_video(path); }
+
+std::unique_ptr<VideoSource> open_video(const std::string& path, const ReadOptions& options) {
+  if (!is_kdt_file(path)) return std::make_unique<VideoReader>(path, options);
+  return std::make_unique<ArchiveReader>(
+      path, ArchiveReadOptions{{.threads = options.threads, .warn = options.warn}, options.sound});
 }
 
 }  // namespace kdt

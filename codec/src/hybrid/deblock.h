@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/worker_pool.h"
 #include "hybrid/coded_picture.h"
+#include "kdt_support/worker_pool.h"
 
 namespace kdt {
 

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "core/worker_pool.h"
 #include "format/picture_decoder.h"
 #include "hybrid/sequence.h"
+#include "kdt_support/worker_pool.h"
 
 namespace kdt {
 

@@ -3,8 +3,8 @@
 #include <array>
 #include <memory>
 
-#include "core/grid.h"
 #include "kdt/frame.h"
+#include "kdt_support/grid.h"
 #include "kernels/samples.h"
 
 namespace kdt {

@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "core/grid.h"
 #include "hybrid/motion_mesh.h"
+#include "kdt_support/grid.h"
 
 namespace kdt {
 

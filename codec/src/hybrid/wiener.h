@@ -3,8 +3,8 @@
 /// The last loop filter: linear filters that the encoder fits to each picture, one for each class
 /// of cell. Untouched cells are spared.
 
-#include "core/worker_pool.h"
 #include "hybrid/coded_picture.h"
+#include "kdt_support/worker_pool.h"
 
 namespace kdt {
 

@@ -3,9 +3,9 @@
 #include <deque>
 #include <optional>
 
-#include "core/worker_pool.h"
 #include "hybrid_encoder/plan.h"
 #include "hybrid_encoder/settings.h"
+#include "kdt_support/worker_pool.h"
 
 namespace kdt {
 

@@ -1,10 +1,10 @@
 #pragma once
 
-#include "core/worker_pool.h"
 #include "format/range_coder.h"
 #include "hybrid/sequence.h"
 #include "hybrid_encoder/half_samples.h"
 #include "hybrid_encoder/picture_task.h"
+#include "kdt_support/worker_pool.h"
 
 namespace kdt {
 

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "core/worker_pool.h"
 #include "hybrid/models.h"
 #include "hybrid_encoder/picture_task.h"
+#include "kdt_support/worker_pool.h"
 
 namespace kdt {
 

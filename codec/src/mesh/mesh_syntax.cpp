@@ -1,6 +1,6 @@
 #include "mesh/mesh_syntax.h"
 
-#include "core/grid.h"
+#include "kdt_support/grid.h"
 
 namespace kdt {
 namespace {

@@ -3,8 +3,8 @@
 #include <array>
 #include <cstdint>
 
-#include "core/grid.h"
 #include "kdt/frame.h"
+#include "kdt_support/grid.h"
 #include "kinetic/predicates.h"
 
 namespace kdt {

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "core/grid.h"
+#include "kdt_support/grid.h"
 
 namespace kdt {
 namespace {

@@ -56,6 +56,14 @@ class PacketSealer final : public Stage<Packet, Packet> {
   std::uint32_t frame_number_ = 0;
 };
 
+enum class Feeding : std::uint8_t { not_yet, by_push, over };
+constexpr const char* one_stream_only = "an encoder codes one stream";
+
+template <class In, class Out>
+Emit<In> feeder_of(Stage<In, Out>& stage, const Emit<Out>& emit) {
+  return [&stage, &emit](In item) { stage.push(std::move(item), emit); };
+}
+
 /// Checks the options and fills in the defaults that depend on others.
 EncoderOptions settled(EncoderOptions options) {
   const auto check = [](bool holds, const char* otherwise) {
@@ -85,7 +93,7 @@ struct Encoder::Stages {
   std::unique_ptr<BlockMatcher> matcher;
   std::unique_ptr<Stage<AnalysedFrame, Packet>> coder;
   PacketSealer sealer;
-  bool connected = false;
+  Feeding feeding = Feeding::not_yet;
 };
 
 Encoder::Encoder(const VideoFormat& format, const EncoderOptions& options)
@@ -117,12 +125,30 @@ Stream<Packet> Encoder::connect(Stream<Frame> frames) {
 }
 
 Stream<Packet> Encoder::connect(Stream<EmphasisedFrame> frames) {
-  if (std::exchange(stages_->connected, true)) throw UsageError("an encoder codes one stream");
+  if (std::exchange(stages_->feeding, Feeding::over) != Feeding::not_yet)
+    throw UsageError(one_stream_only);
   return frames.then(stages_->size_check)
       .then(*stages_->selector)
       .then(*stages_->matcher)
       .then(*stages_->coder)
       .then(stages_->sealer);
+}
+
+void Encoder::push(EmphasisedFrame frame, const Emit<Packet>& emit) {
+  if (stages_->feeding == Feeding::over) throw UsageError(one_stream_only);
+  stages_->feeding = Feeding::by_push;
+  const Emit<Packet> seal = feeder_of(stages_->sealer, emit);
+  const Emit<AnalysedFrame> code = feeder_of(*stages_->coder, seal);
+  const Emit<AnalysedFrame> match = feeder_of(*stages_->matcher, code);
+  stages_->size_check.push(std::move(frame), feeder_of(*stages_->selector, match));
+}
+
+void Encoder::flush(const Emit<Packet>& emit) {
+  if (std::exchange(stages_->feeding, Feeding::over) == Feeding::over)
+    throw UsageError(one_stream_only);
+  // The stages before the coder hold nothing back.
+  stages_->coder->flush(feeder_of(stages_->sealer, emit));
+  stages_->sealer.flush(emit);
 }
 
 }  // namespace kdt

@@ -50,6 +50,10 @@ class VideoSource : public Source<Frame> {
   virtual void skip_to(std::int64_t /*time_us*/) {}
 };
 
+/// Ends a source after this much video, or leaves it whole for 0.
+std::unique_ptr<VideoSource> first_part_of(std::unique_ptr<VideoSource> source,
+                                           std::int64_t duration_us);
+
 struct ReadOptions {
   /// Threads for decoding; 0 means one for each core.
   int threads = 0;

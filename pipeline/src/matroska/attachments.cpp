@@ -9,7 +9,7 @@
 
 #include <fmt/core.h>
 
-#include "core/output_file.h"
+#include "kdt_support/output_file.h"
 #include "matroska/outline.h"
 
 namespace kdt {

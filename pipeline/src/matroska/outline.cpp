@@ -72,7 +72,7 @@ Outline outline_of(File& file) {
 
 }  // namespace matroska
 
-bool is_kdt_file(const std::string& path) {
+bool matroska::holds_kdt_video(const std::string& path) {
   using matroska::Id;
   std::error_code ignored;
   if (path == "-" || !std::filesystem::is_regular_file(path, ignored)) return false;

@@ -10,7 +10,7 @@
 
 #include <fmt/core.h>
 
-#include "media/address.h"
+#include "kdt_support/address.h"
 #include "media/demuxer.h"
 #include "media/ffmpeg_reader.h"
 #include "media/sound.h"

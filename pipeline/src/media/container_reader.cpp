@@ -46,7 +46,7 @@ std::optional<std::int64_t> stated_end_us(const AVStream& track) {
 
 struct ContainerReader::State {
   struct Ahead {
-    ContainerPacket packet;
+    Packet packet;
     std::optional<matroska::ClusterChecker::Damage> damage;
   };
 
@@ -179,7 +179,7 @@ SourceInfo ContainerReader::info() const {
           .video_bytes = bytes};
 }
 
-std::optional<ContainerPacket> ContainerReader::next() {
+std::optional<Packet> ContainerReader::next() {
   State& state = *state_;
   auto& ahead = state.ahead;
   while (ahead.size() < 3 && state.read_ahead()) {
@@ -190,7 +190,7 @@ std::optional<ContainerPacket> ContainerReader::next() {
   state.mend_time(1, time_us);
   state.report_damage(ahead[0]);
   state.last_time_us = time_us;
-  ContainerPacket packet = std::move(ahead[0].packet);
+  Packet packet = std::move(ahead[0].packet);
   ahead.pop_front();
   const std::int64_t next_us =
       ahead.empty() ? std::numeric_limits<std::int64_t>::max() : ahead[0].packet.time_us;

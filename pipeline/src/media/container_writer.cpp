@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "core/output_file.h"
+#include "kdt_support/output_file.h"
 #include "media/container.h"
 #include "media/muxer.h"
 
@@ -45,7 +45,7 @@ ContainerWriter::ContainerWriter(const std::string& path, const VideoFormat& for
 
 ContainerWriter::~ContainerWriter() = default;
 
-void ContainerWriter::push(ContainerPacket packet) {
+void ContainerWriter::push(Packet packet) {
   if (packet.bytes.empty() || packet.bytes.size() > matroska::max_element_bytes) {
     throw Error(fmt::format("{}: a packet of {} bytes cannot be stored", state_->name,
                             packet.bytes.size()));

@@ -10,7 +10,7 @@ extern "C" {
 }
 
 #include "kdt/error.h"
-#include "media/address.h"
+#include "kdt_support/address.h"
 
 namespace kdt {
 namespace {

@@ -6,7 +6,7 @@
 #include <optional>
 #include <vector>
 
-#include "core/file.h"
+#include "kdt_support/file.h"
 #include "media/ffmpeg.h"
 
 namespace kdt {

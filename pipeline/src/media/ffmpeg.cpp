@@ -7,9 +7,9 @@
 #include <cstdio>
 #include <mutex>
 
-#include "core/file.h"
 #include "kdt/video.h"
-#include "media/address.h"
+#include "kdt_support/address.h"
+#include "kdt_support/file.h"
 
 namespace kdt {
 namespace {

@@ -5,7 +5,7 @@
 
 #include <fmt/core.h>
 
-#include "core/output_file.h"
+#include "kdt_support/output_file.h"
 #include "media/muxer.h"
 
 namespace kdt {

@@ -5,7 +5,7 @@
 
 #include <fmt/chrono.h>
 
-#include "core/output_file.h"
+#include "kdt_support/output_file.h"
 
 namespace kdt {
 namespace {

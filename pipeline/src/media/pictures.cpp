@@ -1,4 +1,4 @@
-#include "media/pictures.h"
+#include "kdt_support/pictures.h"
 
 #include <algorithm>
 

@@ -6,7 +6,7 @@
 
 #include <fmt/core.h>
 
-#include "core/output_file.h"
+#include "kdt_support/output_file.h"
 #include "media/demuxer.h"
 #include "media/ffmpeg_reader.h"
 #include "media/ffmpeg_writer.h"
@@ -23,7 +23,35 @@ std::string video_extension_of(const std::string& path) {
   return is_stream ? ".y4m" : extension;
 }
 
+class Limited final : public VideoSource {
+ public:
+  Limited(std::unique_ptr<VideoSource> source, std::int64_t duration_us)
+      : source_(std::move(source)), duration_us_(duration_us) {}
+
+  const VideoFormat& format() const override { return source_->format(); }
+  SourceInfo info() const override {
+    SourceInfo info = source_->info();
+    info.expected_duration_us =
+        info.live ? duration_us_ : std::min(info.expected_duration_us, duration_us_);
+    return info;
+  }
+  std::optional<Frame> next() override {
+    std::optional<Frame> frame = source_->next();
+    return frame && frame->time_us < duration_us_ ? frame : std::nullopt;
+  }
+
+ private:
+  std::unique_ptr<VideoSource> source_;
+  std::int64_t duration_us_;
+};
+
 }  // namespace
+
+std::unique_ptr<VideoSource> first_part_of(std::unique_ptr<VideoSource> source,
+                                           std::int64_t duration_us) {
+  if (duration_us == 0) return source;
+  return std::make_unique<Limited>(std::move(source), duration_us);
+}
 
 VideoReader::VideoReader(const std::string& path, const ReadOptions& options) {
   auto file = std::make_unique<InputFile>(path);

@@ -8,7 +8,7 @@
 
 #include <fmt/core.h>
 
-#include "core/output_file.h"
+#include "kdt_support/output_file.h"
 #include "media/timeline.h"
 
 namespace kdt {

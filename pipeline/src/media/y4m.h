@@ -5,8 +5,8 @@
 
 #include <memory>
 
-#include "core/file.h"
 #include "kdt/video.h"
+#include "kdt_support/file.h"
 
 namespace kdt {
 

@@ -1,4 +1,4 @@
-#include "core/output_file.h"
+#include "kdt_support/output_file.h"
 
 #include <filesystem>
 #include <ostream>

@@ -4,9 +4,9 @@
 #include <catch2/catch.hpp>
 #include <fmt/core.h>
 
-#include "core/csv_writer.h"
-#include "core/table_reader.h"
 #include "kdt/error.h"
+#include "kdt_support/csv_writer.h"
+#include "kdt_support/table_reader.h"
 #include "support/process.h"
 
 namespace {

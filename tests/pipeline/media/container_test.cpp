@@ -14,7 +14,7 @@ namespace {
 
 using namespace kdt::test;
 using Bytes = std::vector<std::uint8_t>;
-using Packets = std::vector<kdt::ContainerPacket>;
+using Packets = std::vector<kdt::Packet>;
 
 const kdt::VideoFormat format{.width = 64, .height = 48, .frame_rate = {30000, 1001}};
 
@@ -69,8 +69,9 @@ TEST_CASE("packets come back as they went in and survive a copy by ffmpeg") {
   check_holds(folder / "a.kdt", packets);
   ffmpeg(folder, words("-i a.kdt -c copy copy.mkv"));
   check_holds(folder / "copy.mkv", packets);
-  CHECK(kdt::is_kdt_file(folder / "copy.mkv"));
-  CHECK_FALSE(kdt::is_kdt_file(make_clip(folder, "other.kdt", h264 + "-f matroska", 1)));
+  CHECK(kdt::matroska::holds_kdt_video(folder / "copy.mkv"));
+  CHECK_FALSE(
+      kdt::matroska::holds_kdt_video(make_clip(folder, "other.kdt", h264 + "-f matroska", 1)));
 
   packets.back().duration_us = 700'000;
   write(folder / "held.kdt", packets);
@@ -106,7 +107,7 @@ TEST_CASE("seeking finds the key packet at or before a time even in an unfinishe
   kdt::ContainerReader reader(folder / "a.kdt");
   for (const int target : {160, 0, 49, 50, 100, 99, 199, 1}) {
     reader.seek(packets[target].time_us);
-    CHECK(reader.next().value_or(kdt::ContainerPacket{}).bytes == packets[target / 50 * 50].bytes);
+    CHECK(reader.next().value_or(kdt::Packet{}).bytes == packets[target / 50 * 50].bytes);
   }
   reader.seek(-1'000'000);
   CHECK(read_rest(reader).size() > 180);

@@ -3,7 +3,7 @@
 #include <catch2/catch.hpp>
 
 #include "kdt/quality.h"
-#include "media/pictures.h"
+#include "kdt_support/pictures.h"
 #include "support/clips.h"
 
 using namespace kdt::test;

@@ -1,14 +1,18 @@
+#include "kdt/track_files.h"
+
 #include <cstring>
 #include <sstream>
 
 #include <catch2/catch.hpp>
 #include <nlohmann/json.hpp>
 
+#include "conflicts/footprint.h"
+#include "conflicts/geodesy.h"
+#include "kdt/track_files.h"
 #include "oracles/scenes.h"
 #include "support/folder.h"
 #include "tracks/columns.h"
-#include "tracks/track_file.h"
-#include "tracks/track_writer.h"
+#include "tracks/time_sorter.h"
 
 namespace {
 
@@ -26,9 +30,9 @@ std::vector<TrafficInstant> read_all(const std::string& path,
 std::string written(const std::string& name, const GroundFrame& frame) {
   std::ostringstream stream;
   const auto writer = make_track_writer(name, stream, frame);
-  writer->write({2, {{"=a", {10, 20}, Point{0, 5}, 90, 4, 2, "car"}}});
-  writer->write({2.5, {{"=a", {10, 23}, Point{0, 7}, 90, 4, 2, "car"}}});
-  writer->finish();
+  writer->push({2, {{"=a", {10, 20}, Point{0, 5}, 90, 4, 2, "car"}}});
+  writer->push({2.5, {{"=a", {10, 23}, Point{0, 7}, 90, 4, 2, "car"}}});
+  writer->flush();
   return stream.str();
 }
 
@@ -177,7 +181,7 @@ TEST_CASE("written tracks read back, with their unit, and hold no formula") {
   CHECK_THAT(text, !Contains(",=a"));
   TrackFile file(folder.write("t.csv", text), {});
   CHECK(file.info().in_pixels);
-  CHECK(file.units_per_metre() == 4 / 4.5);
+  CHECK(file.info().units_per_metre == 4 / 4.5);
   CHECK(file.next().value_or(TrafficInstant{}).users.at(0).id == "=a");
 }
 
@@ -203,8 +207,7 @@ TEST_CASE("SSAM records have their published layout") {
 
 TEST_CASE("GeoJSON has longitudes first, and needs a georeference") {
   const TangentPlane plane({45, 7});
-  const auto json = nlohmann::json::parse(
-      written("t.geojson", {.to_wgs84 = [&](Point point) { return plane.to_wgs84(point); }}));
+  const auto json = nlohmann::json::parse(written("t.geojson", {.origin = Point{7, 45}}));
   const auto& start = json["features"][0]["geometry"]["coordinates"][0];
   // At 45 degrees, a degree of longitude is 78,847 m long, and one of latitude 111,132 m.
   CHECK(start[0].get<double>() - 7 == Approx(10 / 78847.0).epsilon(1e-3));

@@ -14,8 +14,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "core/file.h"
-#include "core/output_file.h"
+#include "kdt_support/file.h"
+#include "kdt_support/output_file.h"
 
 namespace kdt::batch {
 namespace {

@@ -8,11 +8,11 @@
 
 #include <fmt/core.h>
 
-#include "core/file.h"
-#include "core/table_reader.h"
+#include "kdt/clock.h"
 #include "kdt/error.h"
-#include "media/address.h"
-#include "study/clock_time.h"
+#include "kdt_support/address.h"
+#include "kdt_support/file.h"
+#include "kdt_support/table_reader.h"
 
 namespace kdt::batch {
 namespace {
@@ -39,7 +39,7 @@ std::string resolve(const fs::path& folder, std::string path) {
 
 void check_start_time(const TableReader& table, const std::string& text) {
   try {
-    if (!text.empty()) study::ClockTime::parse(text);
+    if (!text.empty()) ClockTime::parse(text);
   } catch (const UsageError& error) {
     table.fail(fmt::format("the start time \"{}\": {}", text, error.what()));
   }

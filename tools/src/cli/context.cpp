@@ -5,10 +5,10 @@
 
 #include <fmt/core.h>
 
-#include "cli/open_video.h"
 #include "cli/signals.h"
 #include "cli/terminal.h"
-#include "media/address.h"
+#include "kdt/archive.h"
+#include "kdt_support/address.h"
 
 namespace kdt::cli {
 namespace {
@@ -59,20 +59,22 @@ std::unique_ptr<VideoSource> Context::open_video(const std::string& name, bool s
   camera.read = {.threads = threads(), .sound = sound, .warn = warn};
   camera.should_stop = interrupted;
   return with_progress(is_camera_address(name) ? open_camera(name, camera)
-                                               : cli::open_video(name, camera.read));
+                                               : kdt::open_video(name, camera.read));
 }
 
 std::unique_ptr<VideoSource> Context::with_progress(std::unique_ptr<VideoSource> source) const {
   return common_.quiet ? std::move(source) : show_progress(std::move(source));
 }
 
-OutputFile& Context::output(const std::string& name) {
+OutputFile& Context::output(const std::string& name, bool live) {
   for (const OutputFile& other : outputs_) {
     if (name != "/dev/null" && same_name(other.name(), name)) {
       throw UsageError(fmt::format("{}: two outputs have this name", output_name(name)));
     }
   }
-  return outputs_.emplace_back(name, OutputRules{common_.force, inputs_, warn});
+  OutputFile& file = outputs_.emplace_back(name, OutputRules{common_.force, inputs_, warn});
+  if (live) file.keep_on_failure();
+  return file;
 }
 
 OutputFolder& Context::output_folder(const std::string& name, const std::string& marker) {
@@ -90,9 +92,7 @@ std::unique_ptr<VideoWriter> Context::create_video(const std::string& name,
   VideoWriter::check_name(name);
   options.threads = threads();
   options.warn = warn;
-  OutputFile& file = output(name);
-  if (options.live) file.keep_on_failure();
-  return std::make_unique<VideoWriter>(file.path(), format, options);
+  return std::make_unique<VideoWriter>(output(name, options.live).path(), format, options);
 }
 
 void Context::commit() {
@@ -103,9 +103,14 @@ void Context::commit() {
 }
 
 void Context::run(Graph& graph) const {
-  const bool stopped_before = interrupted();
   const StopOnSignal stopper(graph);
-  graph.run(threads());
+  run_until_interrupted([&] { graph.run(threads()); });
+}
+
+void Context::run_until_interrupted(const std::function<void()>& work) {
+  const bool stopped_before = interrupted();
+  finish_on_signal();
+  work();
   show_status("");
   if (interrupted() && !stopped_before) warn("interrupted; the results cover what was read so far");
 }

@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "cli/options.h"
-#include "core/output_folder.h"
 #include "kdt/camera.h"
+#include "kdt_support/output_folder.h"
 
 namespace kdt::cli {
 
@@ -52,8 +52,9 @@ class Context {
   /// Keeps outputs from replacing a file that the command line does not name as an input.
   void protect(const std::string& path) { inputs_.push_back(path); }
   /// Claims an output; do so before the long work. Write to its path() or stream(). It gets its
-  /// name when the command returns, and is removed if the command throws.
-  OutputFile& output(const std::string& name);
+  /// name when the command returns, and is removed if the command throws, unless it is `live` and
+  /// so cannot be made again.
+  OutputFile& output(const std::string& name, bool live = false);
   /// As output(), for a folder that holds the file `marker`.
   OutputFolder& output_folder(const std::string& name, const std::string& marker);
   /// Where a file is now: an output does not have its name until it is committed.
@@ -67,6 +68,8 @@ class Context {
   /// Runs the graph on --threads. Ctrl-C ends the stream early, and the command carries on to
   /// finish its files.
   void run(Graph& graph) const;
+  /// The same for work that asks interrupted() by itself.
+  static void run_until_interrupted(const std::function<void()>& work);
   static bool interrupted();
 
  private:

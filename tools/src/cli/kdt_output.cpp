@@ -6,22 +6,18 @@
 
 namespace kdt::cli {
 
-KdtOutput::KdtOutput(Context& context, const std::string& name, const VideoFormat& format,
-                     const EncoderOptions& options, std::optional<std::int64_t> clock_us)
-    : encoder_(format, options),
-      file_(context.output(name)),
-      writer_(file_.path(), format, encoder_.header(),
-              {options.live, clock_us, Context::warnings()}) {
-  if (options.live) file_.keep_on_failure();
-}
+KdtFile::KdtFile(Context& context, const std::string& name, const VideoFormat& format,
+                 const Encoder& encoder, bool live, std::optional<std::int64_t> clock_us)
+    : file_(context.output(name, live)),
+      writer_(file_.path(), format, encoder.header(), {live, clock_us, Context::warnings()}) {}
 
-void KdtOutput::push(Packet packet) {
+void KdtFile::push(Packet packet) {
   ++frames_;
   end_us_ = packet.time_us + packet.duration_us;
   writer_.push(std::move(packet));
 }
 
-std::string KdtOutput::summary() const {
+std::string KdtFile::summary() const {
   std::error_code not_a_file;
   const auto bytes = std::filesystem::file_size(file_.path(), not_a_file);
   if (not_a_file) return {};
@@ -29,6 +25,18 @@ std::string KdtOutput::summary() const {
       8e3 * static_cast<double>(bytes) / static_cast<double>(std::max<std::int64_t>(end_us_, 1));
   return fmt::format("{}: {} frames, {} bytes, {:.1f} kbit/s\n", file_.name(), frames_, bytes,
                      kbps);
+}
+
+KdtSegment::KdtSegment(Context& context, const std::string& name, const VideoFormat& format,
+                       const EncoderOptions& options, std::optional<std::int64_t> clock_us)
+    : context_(context),
+      encoder_(format, options),
+      file_(context, name, format, encoder_, options.live, clock_us) {}
+
+void KdtSegment::flush() {
+  encoder_.flush(write_);
+  file_.flush();
+  context_.summarise(file_.summary());
 }
 
 }  // namespace kdt::cli

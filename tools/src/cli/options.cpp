@@ -6,9 +6,9 @@
 
 #include <fmt/format.h>
 
-#include "core/table_cells.h"
 #include "kdt/error.h"
 #include "kdt/frame.h"
+#include "kdt_support/table_cells.h"
 
 namespace kdt::cli {
 namespace {

@@ -7,8 +7,8 @@
 
 #include "cli/help.h"
 #include "cli/options.h"
-#include "core/file.h"
 #include "kdt/error.h"
+#include "kdt_support/file.h"
 
 namespace kdt::cli {
 namespace {

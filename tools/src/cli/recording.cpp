@@ -8,28 +8,6 @@
 namespace kdt::cli {
 namespace {
 
-class Limited final : public VideoSource {
- public:
-  Limited(std::unique_ptr<VideoSource> source, std::int64_t duration_us)
-      : source_(std::move(source)), duration_us_(duration_us) {}
-
-  const VideoFormat& format() const override { return source_->format(); }
-  SourceInfo info() const override {
-    SourceInfo info = source_->info();
-    info.expected_duration_us =
-        info.live ? duration_us_ : std::min(info.expected_duration_us, duration_us_);
-    return info;
-  }
-  std::optional<Frame> next() override {
-    std::optional<Frame> frame = source_->next();
-    return frame && frame->time_us < duration_us_ ? frame : std::nullopt;
-  }
-
- private:
-  std::unique_ptr<VideoSource> source_;
-  std::int64_t duration_us_;
-};
-
 double parse_positive_seconds(const std::string& text) {
   const double seconds = parse_seconds(text);
   if (seconds < 1e-3) throw UsageError("expected a time above zero");
@@ -68,12 +46,7 @@ void RecordingOptions::declare(Options& options) {
 
 std::unique_ptr<VideoSource> RecordingOptions::open(Context& context, const std::string& name,
                                                     bool sound) const {
-  return limited(context.open_video(name, sound, camera));
-}
-
-std::unique_ptr<VideoSource> RecordingOptions::limited(std::unique_ptr<VideoSource> source) const {
-  if (duration_us == 0) return source;
-  return std::make_unique<Limited>(std::move(source), duration_us);
+  return first_part_of(context.open_video(name, sound, camera), duration_us);
 }
 
 std::string Segment::name_for(const std::string& name) const {

@@ -15,8 +15,6 @@ struct RecordingOptions {
   void declare(Options& options);
   /// As Context::open_video(), with these options.
   std::unique_ptr<VideoSource> open(Context& context, const std::string& name, bool sound) const;
-  /// Ends a source after --duration.
-  std::unique_ptr<VideoSource> limited(std::unique_ptr<VideoSource> source) const;
 
   /// 0 stands for none, in both.
   std::int64_t segment_us = 0;

@@ -4,7 +4,7 @@
 #include <csignal>
 #include <ctime>
 
-#include "core/output_file.h"
+#include "kdt_support/output_file.h"
 
 namespace kdt::cli {
 namespace {
@@ -42,11 +42,12 @@ void install_signal_handlers() {
   std::signal(SIGXFSZ, SIG_IGN);
 }
 
+void finish_on_signal() { has_work_to_finish = true; }
 bool stop_requested() { return requested_at_ms != 0; }
 
 StopOnSignal::StopOnSignal(Graph& graph) {
   running_graph = &graph;
-  has_work_to_finish = true;
+  finish_on_signal();
 }
 
 StopOnSignal::~StopOnSignal() { running_graph = nullptr; }

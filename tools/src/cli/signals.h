@@ -4,13 +4,15 @@
 
 namespace kdt::cli {
 
-/// Once a graph has started, the first Ctrl-C or SIGTERM asks the program to finish its files. Any
-/// other ends it at once. A closed pipe or a file-size limit becomes an ordinary write error.
+/// Ctrl-C or SIGTERM ends the program at once. A closed pipe or a file-size limit becomes an
+/// ordinary write error.
 void install_signal_handlers();
 
+/// From now on the first such signal only asks the program to stop and finish its files.
+void finish_on_signal();
 bool stop_requested();
 
-/// Passes a request to stop on to a graph while it runs.
+/// As finish_on_signal(), and passes the request on to a graph while it runs.
 class StopOnSignal {
  public:
   explicit StopOnSignal(Graph& graph);

@@ -9,8 +9,8 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
-#include "core/file.h"
-#include "media/address.h"
+#include "kdt_support/address.h"
+#include "kdt_support/file.h"
 
 namespace kdt::cli {
 namespace {

@@ -3,11 +3,10 @@
 #include <filesystem>
 
 #include <fmt/core.h>
-#include <nlohmann/json.hpp>
 
 #include "batch/job_folder.h"
 #include "cli/command.h"
-#include "core/csv_writer.h"
+#include "kdt_support/csv_writer.h"
 #include "study/study_page.h"
 
 namespace kdt::cli {
@@ -108,15 +107,17 @@ class BatchCommand final : public Command {
     replacing.force = true;
     Context outputs(replacing, context.options());
     const std::string page_name = results_ + "/study.html";
-    study::StudyPage page(outputs, page_name, before_);
+    StudyPage page(outputs, page_name, before_);
     CsvWriter failures(outputs.output(results_ + "/failures.csv").stream(), {"name", "cause"});
-    report::Json recordings = report::Json::array();
+    std::vector<StudyRecording> recordings;
     std::vector<std::string> missing;
     for (const JobFolder& job : jobs) {
       if (job.done()) {
-        study::read_recordings(job.study_path(), page_name, recordings);
-        // Its own study has the full path, which means nothing to whoever is sent this one.
-        if (!recordings.empty()) recordings.back()["name"] = job.name();
+        for (StudyRecording& recording : read_study(job.study_path(), page_name)) {
+          // Its own study has the full path, which means nothing to whoever is sent this one.
+          recording.name = job.name();
+          recordings.push_back(std::move(recording));
+        }
         continue;
       }
       const std::string cause =
@@ -124,9 +125,9 @@ class BatchCommand final : public Command {
       failures.text(job.name()).text(cause).end_row();
       missing.push_back(fmt::format("{} ({})", job.name(), cause));
     }
-    const report::Json summary = page.write(std::move(recordings), missing);
+    const StudySummary summary = page.write(std::move(recordings), missing);
     outputs.commit();
-    context.summarise(study::summary_line(page_name, summary));
+    context.summarise(summary_line(page_name, summary));
     return missing.size();
   }
 

@@ -4,18 +4,15 @@
 #include <ostream>
 
 #include <fmt/core.h>
-#include <nlohmann/json.hpp>
 
 #include "cli/command.h"
-#include "cli/open_video.h"
-#include "core/file.h"
-#include "core/text_input.h"
-#include "media/address.h"
-#include "media/pictures.h"
+#include "kdt/archive.h"
+#include "kdt/scene.h"
+#include "kdt_support/address.h"
+#include "kdt_support/file.h"
+#include "kdt_support/pictures.h"
+#include "kdt_support/text_input.h"
 #include "report/page.h"
-#include "traffic/draw/calibration_picture.h"
-#include "traffic/ground/camera.h"
-#include "traffic/ground/survey.h"
 
 namespace kdt::cli {
 namespace {
@@ -48,33 +45,6 @@ std::string residual_table(const Scene& scene, const CalibrationFit& fit) {
   text += distortion != 0 ? fmt::format(", with a lens distortion of {:.3f}\n", distortion) : "\n";
   if (used == 4) text += "Four points always fit exactly; add more to have them checked.\n";
   return text;
-}
-
-/// Catches the usual mistakes: a wrong unit, and points that do not belong together.
-void warn_if_unlikely(const Scene& scene, const CalibrationFit& fit, const std::string& name) {
-  const traffic::Camera camera(fit.calibration, scene.width, scene.height);
-  const Point middle{scene.width / 2.0, scene.height * 0.75};
-  const double view_m = scene.width * traffic::norm(camera.ground_of(middle + Point{1, 0}) -
-                                                    camera.ground_of(middle));
-  if (view_m < 3 || view_m > 1000) {
-    Context::warn(
-        fmt::format("{}: the picture would be {:.3g} m wide; are the positions in metres? Degrees "
-                    "need the columns latitude and longitude",
-                    name, view_m));
-  }
-  std::vector<double> residuals = fit.residuals_m;
-  if (fit.outlier) {
-    Context::warn(fmt::format(
-        "{}: point {} is {:.1f} m from where the others put it, and is left out; check it", name,
-        *fit.outlier + 1, residuals[*fit.outlier]));
-    residuals[*fit.outlier] = 0;
-  }
-  if (const double worst_m = std::ranges::max(residuals); worst_m > 2) {
-    Context::warn(
-        fmt::format("{}: the points disagree by up to {:.1f} m; check that each is on the road's "
-                    "surface and has its own position",
-                    name, worst_m));
-  }
 }
 
 class CalibrateCommand final : public Command {
@@ -150,12 +120,11 @@ class CalibrateCommand final : public Command {
 
   void write_page(Context& context, const Frame& frame) const {
     const std::string video = hide_passwords(input_);
-    const report::Json fields{
-        {"video", video},
-        {"picture", image_data_url(encode_jpeg(*frame.picture, frame.colour, 2))}};
-    const report::Json scene = report::Json::parse(scene_text(scene_for(scene_file_, frame)));
-    context.output(output_).stream()
-        << report::render_page("calibrate", "Calibrate " + video, fields, {{"scene", scene}});
+    const Json fields{{"video", video},
+                      {"picture", image_data_url(encode_jpeg(*frame.picture, frame.colour, 2))}};
+    const Json scene = Json::parse(scene_text(scene_for(scene_file_, frame)));
+    context.output(output_).stream() << report::render_page(
+        "calibrate", "Calibrate " + video, fields, json_text({{"scene", scene}}, -1));
     context.commit();
     context.summarise(
         fmt::format("Open {} in a browser, click the points and save the scene.\n", output_));
@@ -166,7 +135,7 @@ class CalibrateCommand final : public Command {
     if (is_scene && !scene_file_.empty())
       throw UsageError("--points is a scene already, so leave out --scene");
     Scene scene = scene_for(is_scene ? points_ : scene_file_, frame);
-    if (!is_scene) traffic::read_survey(points_, scene);
+    if (!is_scene) read_survey(points_, scene);
     CalibrationFit fit;
     try {
       fit = calibrate(scene);
@@ -174,13 +143,13 @@ class CalibrateCommand final : public Command {
       throw Error(fmt::format("{}: {}", points_, error.what()));
     }
     scene.calibration = fit.calibration;
-    warn_if_unlikely(scene, fit, points_);
+    for (const std::string& doubt : doubts_about(scene, fit)) Context::warn(points_ + ": " + doubt);
     context.output(output_).stream() << scene_text(scene);
     if (picture_.empty() && output_ != "-" && !output_.starts_with("/dev/")) {
       picture_ = std::filesystem::path(output_).replace_extension(".jpg").string();
     }
     if (!picture_.empty()) {
-      const Picture picture = traffic::calibration_picture(frame, scene, fit);
+      const Picture picture = calibration_picture(frame, scene, fit);
       context.output(picture_).stream()
           << (extension_of(picture_) == ".png" ? encode_png(picture, frame.colour)
                                                : encode_jpeg(picture, frame.colour));

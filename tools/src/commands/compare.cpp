@@ -6,7 +6,7 @@
 
 #include "cli/command.h"
 #include "compare/comparison.h"
-#include "media/address.h"
+#include "kdt_support/address.h"
 
 namespace kdt::cli {
 namespace {
@@ -81,11 +81,11 @@ class CompareCommand final : public Command {
     for (const std::string& note : comparison.notes) Context::warn(note);
     if (page) match_sizes(clip, comparison);
 
-    const report::Json json = as_json(clip, comparison);
+    const Json json = as_json(clip, comparison);
     if (page) page->stream() << as_page(clip, comparison, json);
     if (csv) compare::write_csv(json, csv->stream());
     context.commit();
-    context.print(json_ ? report::json_text(json) : compare::as_table(json));
+    context.print(json_ ? json_text(json) : compare::as_table(json));
   }
 
  private:

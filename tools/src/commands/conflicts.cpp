@@ -6,33 +6,24 @@
 #include <fmt/format.h>
 
 #include "cli/command.h"
-#include "conflicts/aircraft_study.h"
-#include "conflicts/archive_study.h"
-#include "core/csv_writer.h"
-#include "matroska/outline.h"
+#include "cli/signals.h"
+#include "kdt/aircraft.h"
+#include "kdt/tracked_archive.h"
+#include "kdt_support/file.h"
+#include "overlay/tables.h"
 #include "study/study_report.h"
-#include "tracks/track_file.h"
-#include "tracks/track_writer.h"
 
 namespace kdt::cli {
 namespace {
 
-GeoPoint parse_origin(const std::string& text) {
+/// The longitude is x.
+Point parse_origin(const std::string& text) {
   const std::size_t comma = text.find(',');
   if (comma == std::string::npos) throw UsageError("expected LATITUDE,LONGITUDE");
-  const GeoPoint origin{parse_number(text.substr(0, comma)), parse_number(text.substr(comma + 1))};
-  if (std::abs(origin.latitude) > 90 || std::abs(origin.longitude) > 180)
+  const Point origin{parse_number(text.substr(comma + 1)), parse_number(text.substr(0, comma))};
+  if (std::abs(origin.y) > 90 || std::abs(origin.x) > 180)
     throw UsageError("expected a latitude within 90 degrees, then a longitude within 180");
   return origin;
-}
-
-void write_pairs(CsvWriter& csv, const TrafficInstant& instant,
-                 const std::vector<PairMeasure>& pairs) {
-  for (const PairMeasure& pair : pairs) {
-    csv.number(instant.time_s, 6);
-    csv.text(instant.users[pair.first].id).text(instant.users[pair.second].id);
-    csv.number(pair.ttc_s, 3).number(pair.drac, 3).end_row();
-  }
 }
 
 class ConflictsCommand final : public Command {
@@ -91,11 +82,13 @@ class ConflictsCommand final : public Command {
     report_.check();
     if (!report_.wanted() && (!video_.empty() || !scene_file_.empty()))
       throw UsageError("--video and --scene need --report");
-    if (!aircraft_ && is_kdt_file(input_)) {
+    if (aircraft_) {
+      study_aircraft(context);
+    } else if (is_kdt_file(input_)) {
       study_stored_tracks(context);
-      return;
+    } else {
+      study_track_file(context);
     }
-    aircraft_ ? study_aircraft(input_, output_, separation_, context) : study_roads(context);
   }
 
  private:
@@ -105,19 +98,19 @@ class ConflictsCommand final : public Command {
     options.value("scene", "FILE", scene_file_, "its calibration and counting lines").input();
   }
 
-  std::unique_ptr<study::StudyReport> report_for(Context& context, bool in_pixels) const {
+  std::unique_ptr<StudyReport> report_for(Context& context, bool in_pixels) const {
     if (!report_.wanted()) return nullptr;
-    study::Subject subject{input_, {}, in_pixels, study_.ttc_s, study_.pet_s};
+    StudySubject subject{.name = input_, .in_pixels = in_pixels, .conflicts = study_};
     if (!scene_file_.empty()) subject.scene = read_scene(scene_file_, Context::warn);
     if (!video_.empty()) {
       const auto video = context.open_video(video_, false);
-      subject.start = study::ClockTime::from_utc(video->info().start_time_us);
+      subject.start = ClockTime::from_utc(video->info().start_time_us);
       if (scene_file_.empty()) subject.scene = {video->format().width, video->format().height};
     }
     if (subject.scene.width > 0 && !in_pixels && !subject.scene.calibration)
       throw Error(input_ +
                   ": tracks in metres need a calibrated --scene to be placed in a picture");
-    return std::make_unique<study::StudyReport>(context, report_, subject);
+    return std::make_unique<StudyReport>(context, report_, subject);
   }
 
   void declare_measures(Options& options) {
@@ -140,88 +133,107 @@ class ConflictsCommand final : public Command {
         .range(0, 1000);
   }
 
-  GroundFrame adapt_to(const TrackFile& file) {
-    const std::optional<double> scale = file.units_per_metre();
-    if (!scale)
-      throw Error(input_ + ": tracks in pixels need a length column to give them a scale");
-    study_.units_per_metre = *scale;
-    study_.positions_are_fronts = file.info().positions_are_fronts;
-    GroundFrame frame{.in_pixels = file.info().in_pixels};
-    if (origin_)
-      frame.to_wgs84 = [plane = TangentPlane(*origin_)](Point p) { return plane.to_wgs84(p); };
-    return frame;
+  void study_aircraft(Context& context) const {
+    if (extension_of(output_).ends_with("json"))
+      throw UsageError(output_ + ": warnings about aircraft are written as CSV only");
+    OutputFile* table = output_.empty() ? nullptr : &context.output(output_);
+    const auto [aircraft, spells] = study_separation(input_, separation_, Context::warn);
+    if (table) write_spells_csv(spells, table->stream());
+    context.commit();
+    const auto lost = std::ranges::count(spells, 0.0, [](const auto& s) { return s.worst.lead_s; });
+    context.summarise(fmt::format("aircraft: {}\nwarnings: {}, with separation lost in {}\n",
+                                  aircraft, spells.size(), lost));
   }
 
+  /// Decodes no picture, unless a report needs clips.
   void study_stored_tracks(Context& context) const {
     for (const char* name : {"types", "fps", "video", "scene"})
       if (context.given(name))
         throw UsageError(
             fmt::format("--{} is not for a .kdt file, which has all that it needs", name));
-    ArchiveStudy request{
-        input_, study_, {.tracks = tracks_, .conflicts = output_}, report_, origin_};
-    std::optional<CsvWriter> pairs;
-    if (!pairs_.empty())
-      request.on_pairs = std::bind_front(write_pairs, std::ref(pairs.emplace(open_pairs(context))));
-    study_archive(request, context);
+    std::optional<StoredAnalysis> stored = open_stored_analysis(input_, Context::warn);
+    if (!stored)
+      throw Error(input_ +
+                  ": it holds video but no tracks; kdt overlay --archive writes a file with both");
+    Scene& scene = stored->scene;
+    if (origin_) scene.origin = origin_;
+    const auto finder = make_conflict_finder(scene, {study_});
+    const auto tables = open_tables(
+        context, {.tracks = tracks_, .conflicts = output_, .pairs = pairs_}, scene, study_, false);
+    Graph graph;
+    const auto assessed = graph.from(*stored->tracks).then(*finder);
+    assessed.into(*tables);
+    std::optional<StudyReport> report;
+    if (report_.wanted()) {
+      if (!stored->start)
+        stored->start =
+            ClockTime::from_utc(open_video(input_, {.sound = false})->info().start_time_us);
+      report.emplace(
+          context, report_,
+          StudySubject{
+              .name = input_, .scene = scene, .conflicts = study_, .start = stored->start});
+      assessed.into(report->recorder());
+    }
+    {
+      // Each item takes less time than handing it to another thread would.
+      const StopOnSignal stopper(graph);
+      graph.run(1);
+    }
+    if (report) report->write({input_});
+    context.commit();
+    context.summarise(summary_of(tables->totals(), scene));
   }
 
-  CsvWriter open_pairs(Context& context) const {
-    return {context.output(pairs_).stream(), {"time", "id1", "id2", "ttc", "drac"}};
-  }
-
-  void study_roads(Context& context) {
+  void study_track_file(Context& context) {
     reading_.warn = Context::warnings();
     TrackFile file(input_, reading_);
     for (const std::string& companion : file.info().companions) context.protect(companion);
-    const GroundFrame frame = adapt_to(file);
-    std::unique_ptr<ConflictWriter> events;
-    std::unique_ptr<TrackWriter> tracks;
-    std::optional<CsvWriter> pairs;
+    study_ = file.adapted(study_);
+    const GroundFrame frame{file.info().in_pixels, origin_};
+    std::unique_ptr<Sink<Conflict>> events;
+    std::unique_ptr<Sink<TrafficInstant>> tracks;
+    decltype(ConflictHandlers::on_instant) write_pairs;
     if (!output_.empty())
       events = make_conflict_writer(output_, context.output(output_).stream(), frame);
     if (!tracks_.empty())
       tracks = make_track_writer(tracks_, context.output(tracks_).stream(), frame);
-    if (!pairs_.empty()) pairs.emplace(open_pairs(context));
-
+    if (!pairs_.empty()) write_pairs = make_pair_writer(context.output(pairs_).stream());
     const auto report = report_for(context, frame.in_pixels);
 
     std::vector<Conflict> conflicts;
     const auto on_instant = [&](const TrafficInstant& instant,
-                                const std::vector<PairMeasure>& found) {
-      first_s_ = std::min(first_s_, instant.time_s);
-      duration_s_ = instant.time_s - first_s_;
-      if (tracks) tracks->write(instant);
-      if (report) report->add(instant);
-      if (pairs) write_pairs(*pairs, instant, found);
+                                const std::vector<PairMeasure>& pairs) {
+      if (tracks) tracks->push(instant);
+      if (report) report->recorder().add(instant);
+      if (write_pairs) write_pairs(instant, pairs);
     };
     const auto on_conflict = [&](const Conflict& conflict) {
       conflicts.push_back(conflict);
-      if (report) report->add(conflict);
+      if (report) report->recorder().add(conflict);
     };
     ConflictStudy study(study_, {on_instant, on_conflict});
-    for (auto instant = file.next(); instant && !Context::interrupted(); instant = file.next())
-      study.push(std::move(*instant));
+    while (auto instant = file.next()) study.push(std::move(*instant));
     study.flush();
 
     sort_by_time(conflicts);
-    if (tracks) tracks->finish();
+    if (tracks) tracks->flush();
     if (events) {
-      for (const Conflict& conflict : conflicts) events->write(conflict);
-      events->finish();
+      for (const Conflict& conflict : conflicts) events->push(conflict);
+      events->flush();
     }
     if (report) report->write({video_});
     context.commit();
-    context.summarise(summary(file, conflicts));
+    context.summarise(summary(file.info(), conflicts));
   }
 
-  std::string summary(const TrackFile& file, const std::vector<Conflict>& conflicts) const {
+  std::string summary(const TrackFileInfo& file, const std::vector<Conflict>& conflicts) const {
     const auto by_ttc = std::ranges::count_if(
         conflicts, [&](const Conflict& c) { return c.ttc_s.value_or(HUGE_VAL) < study_.ttc_s; });
     std::string text = fmt::format(
         "road users:  {} in {:.1f} s ({}{})\nconflicts:   {} ({} with TTC under {} s, {} more with "
         "PET under {} s)\n",
-        file.user_count(), duration_s_, file.info().format,
-        file.info().in_pixels ? ", in pixels" : "", conflicts.size(), by_ttc, study_.ttc_s,
+        file.road_users, file.last_s - file.first_s, file.format,
+        file.in_pixels ? ", in pixels" : "", conflicts.size(), by_ttc, study_.ttc_s,
         std::ssize(conflicts) - by_ttc, study_.pet_s);
     for (const auto type :
          {ConflictType::rear_end, ConflictType::lane_change, ConflictType::crossing})
@@ -236,14 +248,12 @@ class ConflictsCommand final : public Command {
   std::string tracks_;
   std::string video_;
   std::string scene_file_;
-  study::ReportOptions report_;
+  ReportOptions report_;
   ConflictOptions study_;
   TrackFileOptions reading_;
-  std::optional<GeoPoint> origin_;
+  std::optional<Point> origin_;
   bool aircraft_ = false;
   SeparationOptions separation_;
-  double first_s_ = HUGE_VAL;
-  double duration_s_ = 0;
 };
 
 }  // namespace

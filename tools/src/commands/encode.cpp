@@ -4,8 +4,8 @@
 #include "cli/encoder_options.h"
 #include "cli/kdt_output.h"
 #include "cli/recording.h"
-#include "core/file.h"
-#include "overlay/stored_analysis.h"
+#include "kdt/tracked_archive.h"
+#include "kdt_support/file.h"
 
 namespace kdt::cli {
 namespace {
@@ -38,7 +38,7 @@ class EncodeCommand final : public Command {
           fmt::format("{}: encode writes a .kdt file; give it a name that ends so", output_));
     }
     const auto source = recording_.open(context, input_, true);
-    if (overlay::open_stored_analysis(input_, {})) {
+    if (open_stored_analysis(input_)) {
       Context::warn(input_ +
                     ": its stored tracks are not copied; kdt overlay --archive keeps them");
     }
@@ -51,16 +51,17 @@ class EncodeCommand final : public Command {
     if (recording_.segment_us > 0) {
       const auto segments = open_segments<Frame>(
           context, recording_, info, [&](Context& own, const Segment& segment) {
-            return std::make_unique<KdtSegment<Frame>>(own, segment.name_for(output_),
-                                                       source->format(), options, segment.clock_us);
+            return std::make_unique<KdtSegment>(own, segment.name_for(output_), source->format(),
+                                                options, segment.clock_us);
           });
       frames.into(*segments);
       context.run(graph);
       return;
     }
     options.expected_duration_us = info.expected_duration_us;
-    KdtOutput output(context, output_, source->format(), options, info.start_time_us);
-    output.connect(frames);
+    Encoder encoder(source->format(), options);
+    KdtFile output(context, output_, source->format(), encoder, options.live, info.start_time_us);
+    encoder.connect(frames).into(output);
     context.run(graph);
     context.commit();
     context.summarise(output.summary());

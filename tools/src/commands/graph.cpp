@@ -3,9 +3,9 @@
 #include <fmt/format.h>
 
 #include "cli/command.h"
-#include "core/file.h"
 #include "graph/pictures.h"
 #include "graph/tables.h"
+#include "kdt_support/file.h"
 
 namespace kdt::cli {
 namespace {

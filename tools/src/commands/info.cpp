@@ -1,19 +1,11 @@
 #include <fmt/format.h>
-#include <nlohmann/json.hpp>
 
 #include "cli/command.h"
-#include "format/packet_frame.h"
-#include "format/stream_header.h"
-#include "kdt/archive.h"
-#include "matroska/outline.h"
-#include "media/container.h"
-#include "overlay/stored_analysis.h"
+#include "kdt/tracked_archive.h"
 #include "report/measurement.h"
 
 namespace kdt::cli {
 namespace {
-
-using Json = nlohmann::ordered_json;
 
 /// Counts frames or packets.
 template <class Item>
@@ -29,32 +21,6 @@ struct Tally final : Sink<Item> {
   std::int64_t end_us = 0;
 };
 
-/// A file's packets, checked against their checksums and counters but not decoded.
-class CheckedPackets final : public Source<ContainerPacket> {
- public:
-  explicit CheckedPackets(ContainerReader& container) : container_(&container) {}
-
-  std::optional<ContainerPacket> next() override {
-    auto packet = container_->next();
-    if (!packet) return packet;
-    const auto opened = open_packet(packet->bytes, next_number_);
-    const PacketMarks marks = opened ? opened->marks : PacketMarks();
-    intact_so_far_ = intact_so_far_ && opened && marks.frame_number == next_number_;
-    ended_ = marks.last;
-    next_number_ = ended_ ? 0 : marks.frame_number + 1;
-    return packet;
-  }
-
-  SourceInfo info() const { return container_->info(); }
-  bool are_whole() const { return intact_so_far_ && ended_; }
-
- private:
-  ContainerReader* container_;
-  std::uint32_t next_number_ = 0;
-  bool intact_so_far_ = true;
-  bool ended_ = false;
-};
-
 std::string ratio_text(Rational ratio, char between) {
   return fmt::format("{}{}{}", ratio.numerator, between, ratio.denominator);
 }
@@ -68,7 +34,7 @@ Json describe(const Context& context, Reader& reader, const VideoFormat& format)
   context.run(graph);
   const SourceInfo info = reader.info();
   const double duration_s = static_cast<double>(tally.end_us) / 1e6;
-  const auto start = study::ClockTime::from_utc(info.start_time_us);
+  const auto start = ClockTime::from_utc(info.start_time_us);
   constexpr std::array field_orders{"progressive", "top field first", "bottom field first"};
   return {{"container", info.container},
           {"codec", info.codec},
@@ -130,7 +96,7 @@ class InfoCommand final : public Command {
     facts.update(is_kdt_file(input_) ? describe_archive(context) : describe_video(context));
     if (verify_) facts["intact"] = faults_ == 0;
     if (json_) {
-      context.print(facts.dump(2, ' ', false, Json::error_handler_t::replace) + "\n");
+      context.print(json_text(facts));
     } else if (verify_) {
       context.summarise(as_text(facts));
     } else {
@@ -157,11 +123,10 @@ class InfoCommand final : public Command {
     auto archive = std::make_unique<ArchiveReader>(input_, options);
     const ArchiveReader& decoded = *archive;
     const auto source = context.with_progress(std::move(archive));
-    ContainerReader container(input_, {context.threads(), false, {}});
-    CheckedPackets packets(container);
+    PacketReader packets(input_);
     Json facts = verify_ ? describe<Frame>(context, *source, source->format())
-                         : describe<ContainerPacket>(context, packets, source->format());
-    facts["format_version"] = read_stream_header(container.codec_header()).version;
+                         : describe<Packet>(context, packets, source->format());
+    facts["format_version"] = decoded.format_version();
     facts["mode"] = decoded.mode() == CodecMode::mesh ? "mesh" : "hybrid";
     describe_analysis(facts);
     if (verify_) {
@@ -170,7 +135,7 @@ class InfoCommand final : public Command {
       facts["vertices_per_frame"] =
           static_cast<double>(statistics.vertices) / static_cast<double>(statistics.frames);
       facts["bytes_by_part"] = report::parts_as_json(statistics.bytes_by_part, facts["bytes"]);
-    } else if ((!packets.are_whole() || container.damaged()) && !Context::interrupted()) {
+    } else if (!packets.is_whole() && !Context::interrupted()) {
       Context::warn(fmt::format("{}: it is damaged or cut short; --verify tells where", input_));
     }
     return facts;
@@ -179,7 +144,7 @@ class InfoCommand final : public Command {
   void describe_analysis(Json& facts) {
     facts["stored_tracks"] = false;
     try {
-      auto stored = overlay::open_stored_analysis(input_, {});
+      auto stored = open_stored_analysis(input_);
       if (!stored) return;
       while (stored->tracks->next() && verify_) {
       }

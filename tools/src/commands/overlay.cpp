@@ -1,7 +1,6 @@
 #include "cli/command.h"
 #include "cli/encoder_options.h"
 #include "overlay/job.h"
-#include "traffic/opencv_settings.h"
 
 namespace kdt::cli {
 namespace {
@@ -45,7 +44,7 @@ class OverlayCommand final : public Command {
     options.flag("analyse-again", request_.analyse_again,
                  "ignore the tracks that a .kdt input has stored");
     request_.recording.declare(options);
-    options.flag("live", request_.live,
+    options.flag("live", request_.analysis.live,
                  "never look ahead, and print each conflict as a line of JSON; "
                  "cameras are always live");
     options.example("Take a first look:", "kdt overlay camera.mp4 -o overlay.mp4");
@@ -59,28 +58,25 @@ class OverlayCommand final : public Command {
   void run(Context& context) override {
     check_options(context);
     request_.encoder = checked_encoder_options(context, request_.encoder);
-    traffic::show_opencv_log(context.common().verbose);
-    traffic::set_opencv_threads(request_.analysis.model.empty() ? 1 : context.threads());
-    overlay::run_job(context, request_);
+    configure_opencv(request_.model.empty() ? 1 : context.threads(), context.common().verbose);
+    run_overlay(context, request_);
   }
 
  private:
   void declare_detection(Options& options) {
     options
-        .value("model", "FILE.onnx", request_.analysis.model,
+        .value("model", "FILE.onnx", request_.model,
                "also detect with a YOLOX, YOLOv5 or YOLOv8 network")
         .input();
     options
-        .value("model-rate", "HZ", request_.analysis.network.rate_hz,
+        .value("model-rate", "HZ", request_.network.rate_hz,
                "runs of the network for each second of video; 0 chooses")
         .range(0, 1000);
     options.custom(
         "model-classes", "A,B,...",
-        [this](const std::string& text) { request_.analysis.network.classes = split_list(text); },
+        [this](const std::string& text) { request_.network.classes = split_list(text); },
         "the network's classes, if they are not COCO's; an empty name drops one");
-    options
-        .value("detections", "FILE", request_.analysis.detections,
-               "take boxes from a MOTChallenge file")
+    options.value("detections", "FILE", request_.detections, "take boxes from a MOTChallenge file")
         .input();
     options
         .value("longest-wait", "TIME", request_.analysis.motion.longest_wait_s,
@@ -121,10 +117,9 @@ class OverlayCommand final : public Command {
   }
 
   void check_options(const Context& context) const {
-    if (!request_.analysis.model.empty() && !request_.analysis.detections.empty())
+    if (!request_.model.empty() && !request_.detections.empty())
       throw UsageError("give --model or --detections, not both");
-    if (request_.analysis.model.empty() &&
-        (context.given("model-rate") || context.given("model-classes"))) {
+    if (request_.model.empty() && (context.given("model-rate") || context.given("model-classes"))) {
       throw UsageError("--model-rate and --model-classes need --model");
     }
     if (request_.look.distance && request_.look.rule != AlarmRule::distance)
@@ -141,7 +136,7 @@ class OverlayCommand final : public Command {
     if (!request_.output.empty()) VideoWriter::check_name(request_.output);
   }
 
-  overlay::Request request_;
+  OverlayRequest request_;
 };
 
 }  // namespace

@@ -3,9 +3,8 @@
 #include <nlohmann/json.hpp>
 
 #include "cli/command.h"
-#include "cli/open_video.h"
 #include "kdt/archive.h"
-#include "media/address.h"
+#include "kdt_support/address.h"
 #include "report/quality_page.h"
 
 namespace kdt::cli {
@@ -64,8 +63,7 @@ class ReportCommand final : public Command {
     if (archive) result.bytes_by_part = archive->statistics().bytes_by_part;
     if (page_file) page_file->stream() << page.render(result);
     context.commit();
-    context.print(json_ ? report::json_text(as_json(result, list.frames))
-                        : as_table(result, list.frames));
+    context.print(json_ ? json_text(as_json(result, list.frames)) : as_table(result, list.frames));
   }
 
  private:

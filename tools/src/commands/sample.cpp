@@ -8,7 +8,7 @@
 
 #include "cli/command.h"
 #include "kdt/scene.h"
-#include "tracks/track_writer.h"
+#include "kdt/track_files.h"
 
 namespace kdt::cli {
 namespace {
@@ -45,13 +45,13 @@ class TruthWriter final : public Sink<Frame> {
                                user.width,
                                user.kind});
     }
-    writer_->write(instant);
+    writer_->push(std::move(instant));
   }
-  void flush() override { writer_->finish(); }
+  void flush() override { writer_->flush(); }
 
  private:
   const SampleVideo& video_;
-  std::unique_ptr<TrackWriter> writer_;
+  std::unique_ptr<Sink<TrafficInstant>> writer_;
 };
 
 class SampleCommand final : public Command {

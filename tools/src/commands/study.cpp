@@ -1,21 +1,12 @@
-#include <set>
+#include <algorithm>
 
 #include <fmt/core.h>
-#include <nlohmann/json.hpp>
 
 #include "cli/command.h"
 #include "study/study_page.h"
 
 namespace kdt::cli {
 namespace {
-
-/// The same for two studies of one recording, whatever their thresholds.
-std::string identity_of(const report::Json& recording) {
-  std::string identity;
-  for (const char* key : {"name", "site", "start_time", "duration", "users_by_bin"})
-    identity += report::json_text(recording.at(key), -1);
-  return identity;
-}
 
 class StudyCommand final : public Command {
  public:
@@ -32,24 +23,23 @@ class StudyCommand final : public Command {
   }
 
   void run(Context& context) override {
-    study::StudyPage page(context, output_, before_);
-    report::Json recordings = report::Json::array();
-    std::set<std::string> seen;
+    StudyPage page(context, output_, before_);
+    std::vector<StudyRecording> recordings;
     for (const std::string& input : inputs_) {
-      report::Json own = report::Json::array();
-      study::read_recordings(input, output_, own);
-      for (report::Json& recording : own) {
-        if (seen.insert(identity_of(recording)).second) {
-          recordings.push_back(std::move(recording));
+      for (StudyRecording& recording : read_study(input, output_)) {
+        if (std::ranges::any_of(recordings,
+                                std::bind_front(is_same_recording, std::cref(recording)))) {
+          Context::warn(
+              fmt::format("{}: its recording \"{}\" is in the study already, and counts once",
+                          input, recording.name));
         } else {
-          Context::warn(fmt::format("{}: its recording {} is in the study already, and counts once",
-                                    input, recording.at("name").dump()));
+          recordings.push_back(std::move(recording));
         }
       }
     }
-    const report::Json summary = page.write(std::move(recordings));
+    const StudySummary summary = page.write(std::move(recordings));
     context.commit();
-    context.summarise(study::summary_line(output_, summary));
+    context.summarise(summary_line(output_, summary));
   }
 
  private:

@@ -8,10 +8,10 @@
 
 #include <fmt/core.h>
 
-#include "cli/open_video.h"
 #include "cli/signals.h"
 #include "cli/terminal.h"
-#include "core/file.h"
+#include "kdt/archive.h"
+#include "kdt_support/file.h"
 #include "media/timeline.h"
 
 namespace kdt::compare {
@@ -112,7 +112,7 @@ Trial Clip::measure(const Contender& contender, double level) const {
   VideoReader originals(raw_path());
   QualityPool pool;
   double decoding_since_s = processor_seconds();
-  const auto decoder = cli::open_video(path, {.threads = 1});
+  const auto decoder = kdt::open_video(path, {.threads = 1});
   while (const auto decoded = decoder->next()) {
     trial.decode_s += processor_seconds() - decoding_since_s;
     const auto original = originals.next();

@@ -4,7 +4,7 @@
 
 #include "compare/contenders.h"
 #include "kdt/quality.h"
-#include "media/pictures.h"
+#include "kdt_support/pictures.h"
 #include "report/page.h"
 
 namespace kdt::compare {
@@ -78,9 +78,9 @@ Comparison run_comparison(const Clip& clip, const std::vector<Contender>& conten
 /// Encodes further, to bring every contender to the size of one of the first's middle trials.
 void match_sizes(const Clip& clip, Comparison& comparison);
 
-report::Json as_json(const Clip& clip, const Comparison& comparison);
-std::string as_table(const report::Json& json);
-void write_csv(const report::Json& json, std::ostream& stream);
-std::string as_page(const Clip& clip, const Comparison& comparison, const report::Json& json);
+Json as_json(const Clip& clip, const Comparison& comparison);
+std::string as_table(const Json& json);
+void write_csv(const Json& json, std::ostream& stream);
+std::string as_page(const Clip& clip, const Comparison& comparison, const Json& json);
 
 }  // namespace kdt::compare

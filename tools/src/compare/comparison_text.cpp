@@ -5,14 +5,10 @@
 
 #include "compare/bjontegaard.h"
 #include "compare/comparison.h"
-#include "core/csv_writer.h"
+#include "kdt_support/csv_writer.h"
 
 namespace kdt::compare {
 namespace {
-
-using report::Json;
-
-Json or_null(std::optional<double> value) { return value ? Json(*value) : Json(); }
 
 std::string figure(const Json& value, const char* format) {
   return value.is_null() ? "-" : fmt::format(fmt::runtime(format), value.get<double>());
@@ -163,7 +159,8 @@ std::string as_page(const Clip& clip, const Comparison& comparison, const Json& 
   }
   fields["crops"] = describe_crops(clip, comparison);
   fields["crop_frame"] = clip.showcase_frame();
-  return report::render_page("compare", "Codecs on " + comparison.name, fields, json);
+  return report::render_page("compare", "Codecs on " + comparison.name, fields,
+                             json_text(json, -1));
 }
 
 }  // namespace kdt::compare

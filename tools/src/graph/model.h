@@ -8,7 +8,7 @@
 #include "conflicts/footprint.h"
 #include "graph/point_table.h"
 #include "kdt/discs.h"
-#include "tracks/track_file.h"
+#include "kdt/track_files.h"
 
 namespace kdt::cli {
 

@@ -8,7 +8,7 @@
 
 #include <fmt/format.h>
 
-#include "core/table_reader.h"
+#include "kdt_support/table_reader.h"
 #include "kinetic/support.h"
 #include "tracks/import_formats.h"
 

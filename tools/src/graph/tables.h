@@ -2,8 +2,8 @@
 
 #include <map>
 
-#include "core/csv_writer.h"
 #include "graph/model.h"
+#include "kdt_support/csv_writer.h"
 
 namespace kdt::cli {
 

@@ -21,13 +21,15 @@ class TrackHullModel final : public Model {
         on_change_(std::move(on_change)),
         hull_(largest_step.value_or(0)),
         smoother_({.smooth_s = 0,
-                   .units_per_metre = file_->units_per_metre().value_or(1),
+                   .units_per_metre = file_->info().units_per_metre.value_or(1),
                    .positions_are_fronts = file_->info().positions_are_fronts},
                   [this](TrafficInstant instant) { ready_.push_back(std::move(instant)); }) {}
 
-  double start_time() const override { return file_->extent().first_s; }
-  std::optional<double> end_time() const override { return file_->extent().last_s; }
-  Bounds extent(double /*until*/) const override { return file_->extent().ground; }
+  double start_time() const override { return file_->info().first_s; }
+  std::optional<double> end_time() const override { return file_->info().last_s; }
+  Bounds extent(double /*until*/) const override {
+    return {file_->info().lowest, file_->info().highest};
+  }
   const std::vector<std::string>& names() const override { return names_; }
 
   void advance(double time) override {

@@ -1,110 +1,88 @@
 #include "overlay/job.h"
 
-#include <filesystem>
-
 #include <fmt/core.h>
 
-#include "cli/open_video.h"
-#include "overlay/alerts.h"
-#include "overlay/archive.h"
-#include "overlay/pictures.h"
-#include "overlay/stored_analysis.h"
+#include "kdt/tracked_archive.h"
+#include "kdt_support/address.h"
 
-namespace kdt::overlay {
+namespace kdt::cli {
 namespace {
 
-using cli::Context;
-using cli::Segment;
 using Items = Stream<TrafficFrame>;
 
-/// Ends stored tracks after --duration.
-class LimitedTracks final : public Source<TrafficFrame> {
+class AlertPrinter final : public Sink<Conflict> {
  public:
-  LimitedTracks(Source<TrafficFrame>& tracks, std::int64_t duration_us)
-      : tracks_(tracks), duration_us_(duration_us) {}
+  AlertPrinter(const Context& context, const Scene& scene)
+      : context_(context), ground_(ground_frame_of(scene)) {}
 
-  std::optional<TrafficFrame> next() override {
-    std::optional<TrafficFrame> item = tracks_.next();
-    return item && duration_us_ > 0 && item->frame.time_us >= duration_us_ ? std::nullopt : item;
-  }
+  void push(Conflict conflict) override { context_.print(alert_line(conflict, ground_)); }
 
  private:
-  Source<TrafficFrame>& tracks_;
-  std::int64_t duration_us_;
+  const Context& context_;
+  GroundFrame ground_;
 };
 
-bool wants_new_tracks(const Request& request) {
-  return request.analyse_again || !request.analysis.model.empty() ||
-         !request.analysis.detections.empty();
+Footage open_input(Context& context, const OverlayRequest& request) {
+  const bool sound = !request.output.empty() || !request.archive.empty();
+  if (is_camera_address(request.input))
+    return {request.recording.open(context, request.input, sound)};
+  Footage footage = open_footage(request.input, {context.threads(), sound, Context::warn});
+  footage.video =
+      first_part_of(context.with_progress(std::move(footage.video)), request.recording.duration_us);
+  return footage;
 }
 
-bool can_be_read_twice(const std::string& input) {
-  std::error_code ignored;
-  return input != "-" && std::filesystem::is_regular_file(input, ignored);
-}
-
-/// The tables need no pictures, and look far ahead. The overlay and the archive get theirs in one
-/// of two ways: from a reading of their own that keeps pace with that analysis, or, when the input
-/// is read once, down a second branch that looks only a few seconds ahead.
+/// Opens what the request names, and hands it to the analysis.
 class Job {
  public:
-  Job(Context& context, const Request& request)
+  Job(Context& context, const OverlayRequest& request)
       : context_(context),
         request_(request),
         stored_(open_stored_analysis(request.input, Context::warn)),
-        stored_tracks_(stored_ && !wants_new_tracks(request) ? std::move(stored_->tracks)
-                                                             : nullptr),
-        wants_pictures_(!request.output.empty() || !request.archive.empty()),
-        restores_pictures_(wants_pictures_ &&
-                           (stored_tracks_ || (request.archive.empty() && !request.live &&
-                                               can_be_read_twice(request.input)))),
-        video_(request.recording.open(context, request.input, wants_pictures_)),
-        format_(video_->format()),
-        info_(video_->info()),
-        live_(request.live || info_.live),
-        scene_(load_scene()),
-        analysis_(scene_, request.analysis) {}
+        footage_(open_input(context, request)),
+        format_(footage_.video->format()),
+        info_(footage_.video->info()),
+        live_(request.analysis.live || info_.live),
+        scene_(load_scene()) {}
 
   void run() {
-    if (stored_tracks_ && context_.given("longest-wait"))
+    const bool recalls =
+        stored_ && !request_.analyse_again && request_.model.empty() && request_.detections.empty();
+    if (recalls && context_.given("longest-wait"))
       throw UsageError("--longest-wait does not change stored tracks; add --analyse-again");
-    const Foresight foresight = live_ ? Foresight::none : Foresight::full;
-    const Items tracked = stored_tracks_ ? recall() : track(foresight);
-    // Stored tracks have their footprints already, unless another scene is given.
-    const bool located = stored_tracks_ && request_.scene_file.empty();
-    const Items light =
-        wants_pictures_ && !restores_pictures_ && !live_ ? without_pictures(tracked) : tracked;
-    const Items study =
-        analysis_.assess(located ? light : analysis_.locate(light, foresight), foresight);
+    if (recalls) footage_.tracks = std::move(stored_->tracks);
+    const auto detector = make_detector();
+    open_outputs();
 
-    Tables tables(context_, in_segments() ? TableNames{} : request_.tables, scene_, ttc_s(), live_);
-    study.into(tables);
-    if (in_segments()) attach(study, rolling_tables());
-    if (live_) attach(study, std::make_unique<Alerts>(context_, scene_, ttc_s()));
-    const auto report = make_report();
-    if (report) study.into(*report);
-    if (wants_pictures_) {
-      const Items shown = with_pictures(tracked, study);
-      if (!request_.output.empty()) draw(shown);
-      if (!request_.archive.empty()) archive(shown, study);
-    }
+    AnalysisOptions options = request_.analysis;
+    options.scene = scene_;
+    options.detector = detector.get();
+    options.start_from_motion = request_.detections.empty();
+    options.locate_again = !request_.scene_file.empty();
+    options.duration_us = request_.recording.duration_us;
+    options.results = [this](Items items) { connect_results(items); };
+    if (painter_ || archive_) options.pictures = [this](Items items) { connect_pictures(items); };
+    options.threads = context_.threads();
+    options.should_stop = Context::interrupted;
+    Context::run_until_interrupted([&] { analyse(std::move(footage_), options); });
 
-    context_.run(graph_);
-    if (whole_archive_) whole_archive_->attach();
-    if (report)
-      report->write(in_segments() ? std::vector{request_.input}
-                                  : std::vector{request_.input, request_.archive, request_.output});
+    if (report_)
+      report_->write(in_segments()
+                         ? std::vector{request_.input}
+                         : std::vector{request_.input, request_.archive, request_.output});
     context_.commit();
-    if (!live_)
-      context_.summarise((stored_tracks_ ? "From the stored tracks: " : "") + tables.summary());
+    if (!live_) {
+      context_.summarise((recalls ? "From the stored tracks: " : "") +
+                         summary_of(tables_->totals(), scene_));
+    }
   }
 
  private:
   bool in_segments() const { return request_.recording.segment_us > 0; }
-  double ttc_s() const { return request_.analysis.conflicts.ttc_s; }
+  const ConflictOptions& thresholds() const { return request_.analysis.conflicts; }
 
   /// From --start-time, now or when the archive was made.
-  std::optional<study::ClockTime> told_start() const {
+  std::optional<ClockTime> told_start() const {
     return request_.report.start || !stored_ ? request_.report.start : stored_->start;
   }
 
@@ -122,114 +100,108 @@ class Job {
     }
   }
 
-  void attach(Items items, std::unique_ptr<Sink<TrafficFrame>> sink) {
-    items.into(*sinks_.emplace_back(std::move(sink)));
-  }
-  Items without_pictures(Items items) {
-    return analysis_.add(items, std::make_unique<PictureDropper>());
-  }
-
-  Items recall() {
-    return graph_.from(limited_tracks_.emplace(*stored_tracks_, request_.recording.duration_us));
+  std::unique_ptr<TrafficStage> make_detector() const {
+    if (!request_.detections.empty())
+      return make_detection_reader(request_.detections, Context::warn);
+    if (request_.model.empty()) return nullptr;
+    return make_network_detector(request_.model, scene_, request_.network);
   }
 
-  Items track(Foresight foresight) {
-    // The later reading shows the progress and gives the warnings.
-    if (restores_pictures_) {
-      first_reading_ = request_.recording.limited(
-          cli::open_video(request_.input, {.threads = context_.threads(), .sound = false}));
+  void open_outputs() {
+    tables_ = open_tables(context_, in_segments() ? TableNames{} : request_.tables, scene_,
+                          thresholds(), live_);
+    if (in_segments()) open_rolling_tables();
+    if (request_.report.wanted()) {
+      report_.emplace(
+          context_, request_.report,
+          StudySubject{
+              .name = request_.input,
+              .scene = scene_,
+              .conflicts = thresholds(),
+              .start = told_start() ? told_start() : ClockTime::from_utc(info_.start_time_us)});
     }
-    const Items detected = analysis_.detect(
-        graph_.from(restores_pictures_ ? *first_reading_ : *video_), foresight, Context::warn);
-    return analysis_.track(
-        wants_pictures_ && !restores_pictures_ ? detected : without_pictures(detected), foresight);
-  }
-
-  Items with_pictures(Items tracked, Items study) {
-    if (restores_pictures_)
-      return analysis_.add(study, std::make_unique<PictureRestorer>(std::move(video_)));
-    return live_ ? study
-                 : analysis_.assess(analysis_.locate(tracked, Foresight::brief), Foresight::brief);
-  }
-
-  void draw(Items shown) {
-    PainterOptions look = request_.look;
-    look.ttc_s = ttc_s();
-    painter_ = make_painter(scene_, look);
-    writer_ = open_segments<Frame>(
-        context_, request_.recording, info_, [this](Context& own, const Segment& segment) {
-          return own.create_video(segment.name_for(request_.output), format_,
-                                  {.live = live_, .start_time_us = segment.clock_us});
-        });
-    shown.then(*painter_).into(*writer_);
-  }
-
-  void archive(Items shown, Items study) {
-    EncoderOptions options = request_.encoder;
-    options.live = live_;
-    if (info_.live && !context_.given("preset")) options.preset = Preset::fast;
-    if (!in_segments()) options.expected_duration_us = info_.expected_duration_us;
-    const auto open = [this, options](Context& own, const Segment& segment) {
-      const auto start = told_start();
-      return std::make_unique<Archive>(own, segment.name_for(request_.archive), format_, options,
-                                       segment.clock_us, scene_,
-                                       start ? start->iso_text(segment.start_us / 1e6) : "");
-    };
-    if (in_segments()) {
-      attach(shown, open_segments<TrafficFrame>(context_, request_.recording, info_, open));
-      return;
-    }
-    whole_archive_ = open(context_, {0, info_.start_time_us, true});
-    shown.into(*whole_archive_);
-    study.into(whole_archive_->other_tracks());
+    if (!request_.output.empty()) open_drawing();
+    if (!request_.archive.empty()) open_archive();
   }
 
   /// Times and ids run on from one segment's tables to the next.
-  std::unique_ptr<Sink<TrafficFrame>> rolling_tables() const {
+  void open_rolling_tables() {
     const auto open = [this](Context& own, const Segment& segment) {
       const TableNames& all = request_.tables;
       const TableNames names{segment.name_for(all.tracks), segment.name_for(all.mot),
                              segment.name_for(all.edges), segment.name_for(all.conflicts)};
-      return std::make_unique<Tables>(own, names, scene_, ttc_s(), live_);
+      return open_tables(own, names, scene_, thresholds(), live_);
     };
-    return std::make_unique<cli::Rolling<TrafficFrame>>(context_, request_.recording.segment_us,
-                                                        info_.start_time_us, false, open);
+    rolling_tables_ = std::make_unique<Rolling<TrafficFrame>>(
+        context_, request_.recording.segment_us, info_.start_time_us, false, open);
   }
 
-  std::unique_ptr<study::StudyReport> make_report() const {
-    if (!request_.report.wanted()) return nullptr;
-    return std::make_unique<study::StudyReport>(
-        context_, request_.report,
-        study::Subject{
-            request_.input, scene_, !scene_.calibration, ttc_s(), request_.analysis.conflicts.pet_s,
-            told_start() ? told_start() : study::ClockTime::from_utc(info_.start_time_us)});
+  void open_drawing() {
+    PainterOptions look = request_.look;
+    look.ttc_s = thresholds().ttc_s;
+    painter_ = make_painter(scene_, look);
+    video_ = open_segments<Frame>(
+        context_, request_.recording, info_, [this](Context& own, const Segment& segment) {
+          return own.create_video(segment.name_for(request_.output), format_,
+                                  {.live = live_, .start_time_us = segment.clock_us});
+        });
+  }
+
+  void open_archive() {
+    EncoderOptions encoder = request_.encoder;
+    encoder.live = live_;
+    if (info_.live && !context_.given("preset")) encoder.preset = Preset::fast;
+    if (!in_segments()) encoder.expected_duration_us = info_.expected_duration_us;
+    // A pipe's pictures come with rougher tracks than the tables get.
+    const bool takes_results = !footage_.reopen && !live_ && !in_segments();
+    archive_ = open_segments<TrafficFrame>(
+        context_, request_.recording, info_,
+        [this, encoder, takes_results](Context& own, const Segment& segment) {
+          TrackedArchiveOptions options{encoder, {live_, segment.clock_us, Context::warn}};
+          if (const auto start = told_start()) options.start = start->after(segment.start_us / 1e6);
+          auto archive = std::make_unique<TrackedArchiveWriter>(
+              own.output(segment.name_for(request_.archive), live_).path(), format_, scene_,
+              options);
+          if (takes_results) archive_tracks_ = &archive->other_tracks();
+          return archive;
+        });
+  }
+
+  void connect_results(Items items) {
+    items.into(*tables_);
+    if (rolling_tables_) items.into(*rolling_tables_);
+    if (live_) items.then(*alerter_).into(alerts_);
+    if (report_) items.into(report_->recorder());
+    if (archive_tracks_) items.into(*archive_tracks_);
+  }
+
+  void connect_pictures(Items items) {
+    if (painter_) items.then(*painter_).into(*video_);
+    if (archive_) items.into(*archive_);
   }
 
   Context& context_;
-  const Request& request_;
+  const OverlayRequest& request_;
   std::optional<StoredAnalysis> stored_;
-  /// Null if the video is to be analysed.
-  std::unique_ptr<Source<TrafficFrame>> stored_tracks_;
-  bool wants_pictures_;
-  bool restores_pictures_;
-  std::unique_ptr<VideoSource> video_;
+  Footage footage_;
   VideoFormat format_;
   SourceInfo info_;
   bool live_;
   Scene scene_;
-  Analysis analysis_;
 
-  Graph graph_;
-  std::unique_ptr<VideoSource> first_reading_;
-  std::optional<LimitedTracks> limited_tracks_;
+  std::unique_ptr<TrafficTables> tables_;
+  std::unique_ptr<Sink<TrafficFrame>> rolling_tables_;
+  std::unique_ptr<Stage<TrafficFrame, Conflict>> alerter_ = make_alerter(thresholds());
+  AlertPrinter alerts_{context_, scene_};
+  std::optional<StudyReport> report_;
   std::unique_ptr<Stage<TrafficFrame, Frame>> painter_;
-  std::unique_ptr<Sink<Frame>> writer_;
-  std::unique_ptr<Archive> whole_archive_;
-  std::vector<std::unique_ptr<Sink<TrafficFrame>>> sinks_;
+  std::unique_ptr<Sink<Frame>> video_;
+  std::unique_ptr<Sink<TrafficFrame>> archive_;
+  Sink<TrafficFrame>* archive_tracks_ = nullptr;
 };
 
 }  // namespace
 
-void run_job(cli::Context& context, const Request& request) { Job(context, request).run(); }
+void run_overlay(Context& context, const OverlayRequest& request) { Job(context, request).run(); }
 
-}  // namespace kdt::overlay
+}  // namespace kdt::cli

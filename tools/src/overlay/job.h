@@ -1,32 +1,34 @@
 #pragma once
 
 #include "cli/recording.h"
+#include "kdt/analysis.h"
 #include "kdt/codec.h"
-#include "overlay/analysis.h"
 #include "overlay/tables.h"
 #include "study/study_report.h"
 
-namespace kdt::overlay {
+namespace kdt::cli {
 
 /// All that kdt overlay was asked to do. An empty name is not read or written.
-struct Request {
+struct OverlayRequest {
   std::string input;
   std::string scene_file;
   /// Ignores any tracks that the input has stored.
   bool analyse_again = false;
-  bool live = false;
+  std::string model;
+  NetworkOptions network;
+  std::string detections;
   AnalysisOptions analysis;
-  cli::RecordingOptions recording;
+  RecordingOptions recording;
 
   std::string output;
   PainterOptions look;
   TableNames tables;
-  study::ReportOptions report;
+  ReportOptions report;
   std::string archive;
   EncoderOptions encoder;
 };
 
-/// Builds the graph from the input to every output, runs it, and commits the files.
-void run_job(cli::Context& context, const Request& request);
+/// Opens the input and every output, runs the analysis, and commits the files.
+void run_overlay(Context& context, const OverlayRequest& request);
 
-}  // namespace kdt::overlay
+}  // namespace kdt::cli

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "media/pictures.h"
+#include "kdt_support/pictures.h"
 
 namespace kdt::report {
 namespace {

@@ -6,9 +6,9 @@
 #include <optional>
 #include <string>
 
-#include "core/csv_writer.h"
 #include "kdt/quality.h"
 #include "kdt/video.h"
+#include "kdt_support/csv_writer.h"
 #include "report/page.h"
 
 namespace kdt::report {

@@ -50,9 +50,9 @@ std::string fill(const std::string& name, const mustache::data& fields) {
 }
 
 /// Without "<", nothing in the data can end the script element that holds it.
-std::string script_safe(const Json& data) {
+std::string script_safe(std::string_view json) {
   std::string safe;
-  for (const char character : data.dump(-1, ' ', false, Json::error_handler_t::replace)) {
+  for (const char character : json.substr(0, json.find_last_not_of('\n') + 1)) {
     if (character == '<') {
       safe += "\\u003c";
     } else {
@@ -65,20 +65,16 @@ std::string script_safe(const Json& data) {
 }  // namespace
 
 std::string render_page(const std::string& name, const std::string& title, const Json& fields,
-                        const Json& data) {
+                        std::string_view data_json) {
   mustache::data page;
   page.set("title", title);
   page.set("version", KDT_VERSION);
   page.set("style", source("page", ".css") + source(name, ".css"));
   page.set("body", fill(name, to_mustache(fields)));
-  page.set("data", script_safe(data));
+  page.set("data", script_safe(data_json));
   page.set("helpers", source("page", ".js"));
   page.set("script", source(name, ".js"));
   return fill("page", page);
-}
-
-std::string json_text(const Json& json, int indent) {
-  return json.dump(indent, ' ', false, Json::error_handler_t::replace) + '\n';
 }
 
 }  // namespace kdt::report

@@ -6,7 +6,7 @@
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
-#include "media/pictures.h"
+#include "kdt_support/pictures.h"
 
 namespace kdt::report {
 namespace {
@@ -158,7 +158,7 @@ std::string QualityPage::render(const Measurement& measurement) const {
   for (const MeasuredFrame& frame : worst_)
     fields["worst"].push_back(describe_worst(frame, pixel_aspect_));
   return render_page("quality", "Quality of " + measurement.distorted.name, fields,
-                     {{"summary", summary}, {"points", points}});
+                     json_text({{"summary", summary}, {"points", points}}, -1));
 }
 
 }  // namespace kdt::report

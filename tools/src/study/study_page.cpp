@@ -7,51 +7,18 @@
 #include <set>
 
 #include <fmt/format.h>
-#include <nlohmann/json.hpp>
 
-#include "core/text_input.h"
-#include "study/summary.h"
+#include "report/page.h"
 
-namespace kdt::study {
+namespace kdt::cli {
 namespace {
 
 namespace fs = std::filesystem;
-using report::Json;
-
-constexpr int format_version = 1;
-constexpr std::size_t max_study_bytes = std::size_t{1} << 30;
-constexpr int max_nesting = 32;
+using Recordings = std::vector<StudyRecording>;
 
 std::string folder_name(const std::string& page) {
   if (page == "-") throw UsageError("a study has a folder beside it, so it needs a file's name");
   return fs::path(page).replace_extension().string() + "_files";
-}
-
-std::string_view json_in(std::string_view text) {
-  constexpr std::string_view opening = R"(<script id="data" type="application/json">)";
-  if (!text.starts_with("<") || text.find(opening) == std::string_view::npos) return text;
-  text.remove_prefix(text.find(opening) + opening.size());
-  return text.substr(0, text.find("</script>"));
-}
-
-/// A picture or plan is needed only once for each site.
-void drop_repeated_views(Json& recordings) {
-  std::set<std::string> sites;
-  for (Json& recording : recordings) {
-    if (!sites.insert(recording.at("site")).second) {
-      recording.at("view").erase("image");
-      recording.at("view").at("paths").clear();
-    }
-  }
-}
-
-/// The earlier study's heat map needs only the spots.
-Json without_details(Json recordings) {
-  for (Json& recording : recordings) {
-    for (Json& event : recording.at("events")) event = {{"spot", event.at("spot")}};
-  }
-  drop_repeated_views(recordings);
-  return recordings;
 }
 
 std::string length_text(double seconds) {
@@ -61,48 +28,53 @@ std::string length_text(double seconds) {
 }
 
 /// Each distinct set of settings once, with the recordings that used it.
-Json describe_settings(const Json& recordings) {
+Json describe_settings(const Recordings& recordings) {
+  std::vector<std::vector<StudySetting>> distinct;
   Json groups = Json::array();
-  for (const Json& recording : recordings) {
-    auto group = std::ranges::find_if(
-        groups, [&](const Json& other) { return other["settings"] == recording.at("settings"); });
-    if (group == groups.end()) {
-      group = groups.insert(groups.end(), Json{{"settings", recording.at("settings")}});
+  for (const StudyRecording& recording : recordings) {
+    const std::size_t group = std::ranges::find(distinct, recording.settings) - distinct.begin();
+    if (group == distinct.size()) {
+      distinct.push_back(recording.settings);
+      Json& rows = groups[group]["settings"];
+      for (const auto& [option, value, given, meaning] : recording.settings)
+        rows.push_back({{"option", option}, {"value", value}, {"meaning", meaning}});
     }
-    (*group)["recordings"].push_back({{"name", recording.at("name")},
-                                      {"start_time", recording.at("start_time")},
-                                      {"zone", recording.at("zone")},
-                                      {"length", length_text(recording.at("duration"))}});
+    const std::optional<ClockTime>& start = recording.start;
+    groups[group]["recordings"].push_back({{"name", recording.name},
+                                           {"start_time", start ? Json(start->text()) : Json()},
+                                           {"zone", start ? start->zone_text() : ""},
+                                           {"length", length_text(recording.duration_s)}});
   }
   return groups;
 }
 
-Json describe(const Json& recordings, const Json& summary, const char* label) {
-  const Json& rate = summary["per_1000"];
+Json describe(const Recordings& recordings, const StudySummary& summary, const char* label) {
+  const std::optional<double> rate = summary.total.per_thousand();
   return {{"label", label},
-          {"summary", summary},
-          {"length", length_text(summary["duration"])},
-          {"rate", rate.is_null() ? "–" : fmt::format("{:.1f}", rate.get<double>())},
-          {"mixed_thresholds", summary["thresholds"].size() > 1},
-          {"in_pixels",
-           std::ranges::any_of(recordings, [](const Json& r) { return r.at("unit") == "px"; })},
+          {"conflicts", summary.total.conflicts},
+          {"road_users", summary.total.road_users},
+          {"thresholds", summary.thresholds},
+          {"length", length_text(summary.duration_s)},
+          {"rate", rate ? fmt::format("{:.1f}", *rate) : "–"},
+          {"mixed_thresholds", summary.thresholds.size() > 1},
+          {"in_pixels", std::ranges::any_of(recordings, &StudyRecording::in_pixels)},
           {"groups", describe_settings(recordings)}};
 }
 
 /// The options of the analysis that are not the same in all recordings of both studies.
-std::string differing_options(const Json& before, const Json& after) {
+std::string differing_options(const Recordings& before, const Recordings& after) {
   // These describe a recording, so they are bound to differ. The thresholds have their own warning.
   constexpr std::array exempt{"scene", "video", "types", "fps", "origin", "duration", "ttc", "pet"};
   std::map<std::string, std::size_t> counts;
   std::set<std::string> given;
   std::map<std::string, std::set<std::string>> values;
-  for (const Json* recordings : {&before, &after}) {
-    for (const Json& recording : *recordings) {
-      for (const Json& setting : recording.at("settings")) {
-        const std::string option = setting.at("option");
+  for (const Recordings* recordings : {&before, &after}) {
+    for (const StudyRecording& recording : *recordings) {
+      for (const StudySetting& setting : recording.settings) {
+        const std::string& option = setting.option;
         ++counts[option];
-        if (setting.at("given") == true) given.insert(option);
-        values[option].insert(option == "detections" ? "" : setting.at("value").dump());
+        if (setting.given) given.insert(option);
+        values[option].insert(option == "detections" ? "" : setting.value);
       }
     }
   }
@@ -116,19 +88,18 @@ std::string differing_options(const Json& before, const Json& after) {
   return fmt::to_string(fmt::join(names, ", "));
 }
 
-std::string change_text(const Json& change) {
-  if (change["ratio_low"].is_null())
+std::string change_text(const StudyChange& change) {
+  if (!change.ratio_low)
     return "There are no conflicts to compare, or one of the studies has no road users.";
-  const auto percent = [&](const char* key) { return 100 * (change[key].get<double>() - 1); };
-  const bool has_ratio = !change["ratio"].is_null();
-  const bool clear = percent("ratio_low") > 0 || (has_ratio && percent("ratio_high") < 0);
+  const auto percent = [](double ratio) { return 100 * (ratio - 1); };
+  const bool clear = change.ratio_low > 1 || change.ratio_high.value_or(1) < 1;
   const char* verdict =
       clear ? "That is more than chance alone would give." : "That could be chance.";
-  if (!has_ratio)
+  if (!change.ratio || !change.ratio_high)
     return fmt::format("There were no conflicts before, and now there are. {}", verdict);
   return fmt::format(
       "Conflicts for each road user changed by {:+.0f}% (95% interval: {:+.0f}% to {:+.0f}%). {}",
-      percent("ratio"), percent("ratio_low"), percent("ratio_high"), verdict);
+      percent(*change.ratio), percent(*change.ratio_low), percent(*change.ratio_high), verdict);
 }
 
 template <class Write>
@@ -140,92 +111,44 @@ void write_in(const OutputFolder& folder, const std::string& name, Write write) 
 
 }  // namespace
 
-Json parse_recordings(std::string_view text, const std::string& name) {
-  const auto limit_depth = [&](int depth, Json::parse_event_t, Json&) {
-    if (depth <= max_nesting) return true;
-    throw Error(
-        fmt::format("{}: it is nested deeper than the limit of {} levels", name, max_nesting));
-  };
-  try {
-    Json study = Json::parse(json_in(text), limit_depth);
-    if (study.at("kdt_study").get<double>() > format_version) {
-      throw Error(fmt::format("{}: this study needs a newer kdt", name));
-    }
-    Json recordings = std::move(study.at("recordings").get_ref<Json::array_t&>());
-    // Using every field now puts the file's name on any fault.
-    std::ostream nowhere(nullptr);
-    describe(recordings, summarise(recordings), "");
-    write_events_csv(recordings, nowhere);
-    without_details(recordings);
-    differing_options(recordings, Json::array());
-    return recordings;
-  } catch (const Json::exception&) {
-    throw Error(fmt::format(
-        "{}: this is not a study that kdt wrote with --report, or it is damaged", name));
-  }
-}
-
-void read_recordings(const std::string& path, const std::string& new_page, Json& all) {
-  Json recordings = parse_recordings(TextInput(path).read_all(max_study_bytes), path);
-  // Links start at the page's folder, which is above that of study.json.
-  fs::path base = fs::absolute(path).parent_path();
-  if (fs::path(path).filename() == "study.json") base = base.parent_path();
-  base = fs::proximate(base, fs::absolute(new_page).parent_path());
-  for (Json& recording : recordings) {
-    for (Json& event : recording.at("events")) {
-      for (const char* link : {"picture", "clip"}) {
-        if (!event.contains(link) || !event[link].is_string()) continue;
-        event[link] = (base / event[link].get<std::string>()).lexically_normal().string();
-      }
-    }
-    all.push_back(std::move(recording));
-  }
-}
-
-std::string summary_line(const std::string& page, const Json& summary) {
+std::string summary_line(const std::string& page, const StudySummary& summary) {
   return fmt::format("{}: recordings: {}, road users: {}, conflicts: {}\n", page,
-                     summary["recordings"].dump(), summary["road_users"].dump(),
-                     summary["conflicts"].dump());
+                     summary.recordings, summary.total.road_users, summary.total.conflicts);
 }
 
-StudyPage::StudyPage(cli::Context& context, const std::string& name, const std::string& before)
-    : page_(context.output(name)), folder_(context.output_folder(folder_name(name), "study.json")) {
-  if (before.empty()) return;
-  before_ = std::make_shared<Json>(Json::array());
-  read_recordings(before, name, *before_);
+StudyPage::StudyPage(Context& context, const std::string& name, const std::string& before)
+    : page_(context.output(name)),
+      folder_(context.output_folder(folder_name(name), "study.json")),
+      study_{.folder = folder_.link_to("")} {
+  if (!before.empty()) study_.before = read_study(before, name);
 }
 
-Json StudyPage::write(Json recordings, const std::vector<std::string>& missing) {
-  drop_repeated_views(recordings);
-  const Json summary = summarise(recordings);
-  const std::string subject = summary["by_site"].size() == 1
-                                  ? summary["by_site"][0]["name"].get<std::string>()
-                                  : fmt::format("{} sites", summary["by_site"].size());
-  Json fields{{"subject", subject},
-              {"missing", missing},
-              {"change", nullptr},
-              {"studies", Json::array({describe(recordings, summary, before_ ? "After" : "")})}};
-  write_in(folder_, "events.csv", [&](std::ostream& out) { write_events_csv(recordings, out); });
-  write_in(folder_, "counts.csv", [&](std::ostream& out) { write_counts_csv(summary, out); });
-
-  Json study{{"kdt_study", format_version},
-             {"summary", summary},
-             {"missing", missing},
-             {"folder", folder_.link_to("")},
-             {"recordings", std::move(recordings)}};
-  if (before_) {
-    const Json earlier = summarise(*before_);
-    study["change"] = compare_summaries(earlier, summary);
-    study["before"] = {{"summary", earlier}, {"recordings", without_details(*before_)}};
-    fields["studies"].insert(fields["studies"].begin(), describe(*before_, earlier, "Before"));
-    const std::string differing = differing_options(*before_, study["recordings"]);
-    fields["change"] = {{"text", change_text(study["change"])},
+StudySummary StudyPage::write(Recordings recordings, std::vector<std::string> missing) {
+  study_.recordings = std::move(recordings);
+  study_.missing = std::move(missing);
+  StudySummary summary = summarise(study_.recordings);
+  const std::string subject = summary.by_site.size() == 1
+                                  ? summary.by_site[0].name
+                                  : fmt::format("{} sites", summary.by_site.size());
+  Json fields{{"subject", subject}, {"missing", study_.missing}, {"change", nullptr}};
+  if (const auto& before = study_.before) {
+    const StudySummary earlier = summarise(*before);
+    const StudyChange change = change_between(earlier, summary);
+    const std::string differing = differing_options(*before, study_.recordings);
+    fields["studies"].push_back(describe(*before, earlier, "Before"));
+    fields["change"] = {{"text", change_text(change)},
                         {"differing_options", differing.empty() ? Json() : Json(differing)},
-                        {"same_thresholds", study["change"]["same_thresholds"]}};
+                        {"same_thresholds", change.same_thresholds}};
   }
-  write_in(folder_, "study.json", [&](std::ostream& out) { out << report::json_text(study, -1); });
-  page_.stream() << report::render_page("study", "Safety study of " + subject, fields, study);
+  fields["studies"].push_back(describe(study_.recordings, summary, study_.before ? "After" : ""));
+
+  const std::string text = study_text(study_);
+  write_in(folder_, "events.csv",
+           [&](std::ostream& out) { write_events_csv(study_.recordings, out); });
+  write_in(folder_, "counts.csv", [&](std::ostream& out) { write_counts_csv(summary, out); });
+  write_in(folder_, "study.json", [&](std::ostream& out) { out << text; });
+  page_.stream() << report::render_page("study", "Safety study of " + subject, fields, text);
   return summary;
 }
 
-}  // namespace kdt::study
+}  // namespace kdt::cli

@@ -4,29 +4,21 @@
 #include <filesystem>
 
 #include <fmt/format.h>
-#include <nlohmann/json.hpp>
 
-#include "cli/open_video.h"
-#include "media/address.h"
-#include "study/clips.h"
+#include "kdt/archive.h"
+#include "kdt_support/address.h"
 
-namespace kdt::study {
+namespace kdt::cli {
 namespace {
 
-Subject adjusted(Subject subject, const ReportOptions& options) {
-  subject.name = hide_passwords(subject.name);
-  if (options.start) subject.start = options.start;
-  return subject;
-}
-
 /// Every option that has a value and can have changed the result.
-Json settings_of(const cli::Options& options) {
+std::vector<StudySetting> settings_of(const Options& options) {
   constexpr std::array unrelated{
       "",        "threads", "force",   "quiet",      "verbose",  "start-time", "site", "before",
       "timeout", "give-up", "segment", "separation", "vertical", "lookahead",  "crf",  "bitrate",
       "preset",  "gop",     "rule",    "distance",   "graph",    "groups"};
-  Json settings = Json::array();
-  for (const cli::Option& option : options.all()) {
+  std::vector<StudySetting> settings;
+  for (const Option& option : options.all()) {
     if (option.is_output() || std::ranges::count(unrelated, option.name) > 0) continue;
     if (option.name == "model-rate" && !options.given("model")) continue;
     if (option.given.empty() && option.default_text.empty()) continue;
@@ -37,17 +29,24 @@ Json settings_of(const cli::Options& options) {
     }
     const std::string value =
         values.empty() ? option.default_text : fmt::to_string(fmt::join(values, ", "));
-    settings.push_back({{"option", option.name},
-                        {"value", hide_passwords(value)},
-                        {"given", !values.empty()},
-                        {"meaning", option.help}});
+    settings.push_back({option.name, hide_passwords(value), !values.empty(), option.help});
   }
   return settings;
 }
 
+StudySubject adjusted(StudySubject subject, const ReportOptions& report, const Options& options) {
+  subject.name = hide_passwords(subject.name);
+  subject.site = report.site;
+  if (subject.site.empty() && !is_camera_address(subject.name))
+    subject.site = std::filesystem::path(subject.name).filename();
+  if (report.start) subject.start = report.start;
+  subject.settings = settings_of(options);
+  return subject;
+}
+
 }  // namespace
 
-void ReportOptions::declare(cli::Options& options) {
+void ReportOptions::declare(Options& options) {
   options.value("report", "FILE.html", page,
                 "write a safety study, with a folder of clips beside it");
   options.custom(
@@ -63,39 +62,28 @@ void ReportOptions::check(bool start_is_stored) const {
   }
 }
 
-StudyReport::StudyReport(cli::Context& context, const ReportOptions& options, Subject subject)
+StudyReport::StudyReport(Context& context, const ReportOptions& options, StudySubject subject)
     : context_(context),
-      site_(options.site),
       page_(context, options.page, options.before),
-      recorder_(adjusted(std::move(subject), options)) {
-  const std::string& name = recorder_.subject().name;
-  if (site_.empty())
-    site_ = is_camera_address(name) ? name : std::filesystem::path(name).filename().string();
-}
-
-void StudyReport::push(TrafficFrame item) {
-  add(instant_of(item));
-  for (const Conflict& conflict : item.conflicts) add(conflict);
-}
+      recorder_(adjusted(std::move(subject), options, context.options())) {}
 
 void StudyReport::write(const std::vector<std::string>& videos) {
-  Json recording = recorder_.finish();
-  recording["site"] = site_;
-  recording["settings"] = settings_of(context_.options());
+  StudyRecording recording = recorder_.finish();
   for (const std::string& name : videos) {
     const std::string path = context_.present_path(name);
     std::error_code ignored;
     if (name == "-" || !std::filesystem::is_regular_file(path, ignored)) continue;
-    const auto video = context_.with_progress(
-        cli::open_video(path, {.threads = context_.threads(), .sound = false}));
+    const auto video =
+        context_.with_progress(open_video(path, {.threads = context_.threads(), .sound = false}));
     // The Ctrl-C that ended a live analysis asked for this report, and does not cut it short.
-    const bool was_interrupted = cli::Context::interrupted();
-    const auto should_stop = [&] { return !was_interrupted && cli::Context::interrupted(); };
-    cut_clips(*video, page_.folder(), recording, should_stop);
-    if (should_stop()) cli::Context::warn("interrupted; the study's later events have no clips");
+    const bool was_interrupted = Context::interrupted();
+    const auto should_stop = [&] { return !was_interrupted && Context::interrupted(); };
+    const OutputFolder& folder = page_.folder();
+    cut_clips(*video, recording, {folder.path_of(""), folder.link_to(""), should_stop});
+    if (should_stop()) Context::warn("interrupted; the study's later events have no clips");
     break;
   }
-  page_.write(Json::array({std::move(recording)}));
+  page_.write({std::move(recording)});
 }
 
-}  // namespace kdt::study
+}  // namespace kdt::cli

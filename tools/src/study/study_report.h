@@ -1,14 +1,12 @@
 #pragma once
 
-#include "kdt/traffic.h"
-#include "study/recorder.h"
 #include "study/study_page.h"
 
-namespace kdt::study {
+namespace kdt::cli {
 
 struct ReportOptions {
   /// Declares --report, --start-time, --site and --before.
-  void declare(cli::Options& options);
+  void declare(Options& options);
   /// Throws UsageError if the others were given without --report.
   void check(bool start_is_stored = false) const;
   bool wanted() const { return !page.empty(); }
@@ -20,22 +18,20 @@ struct ReportOptions {
 };
 
 /// The --report of a command that finds conflicts.
-class StudyReport final : public Sink<TrafficFrame> {
+class StudyReport {
  public:
-  /// Claims the outputs. --start-time takes the place of the subject's own start.
-  StudyReport(cli::Context& context, const ReportOptions& options, Subject subject);
+  /// Claims the outputs. The command line gives the subject its site and settings, and any
+  /// --start-time takes the place of its own start.
+  StudyReport(Context& context, const ReportOptions& options, StudySubject subject);
 
-  void add(const TrafficInstant& instant) { recorder_.add(instant); }
-  void add(const Conflict& conflict) { recorder_.add(conflict); }
-  void push(TrafficFrame item) override;
+  StudyRecorder& recorder() { return recorder_; }
   /// Writes the page, with clips from the first of these videos that is a file, if any is.
   void write(const std::vector<std::string>& videos);
 
  private:
-  cli::Context& context_;
-  std::string site_;
+  Context& context_;
   StudyPage page_;
-  Recorder recorder_;
+  StudyRecorder recorder_;
 };
 
-}  // namespace kdt::study
+}  // namespace kdt::cli

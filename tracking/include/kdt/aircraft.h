@@ -1,10 +1,13 @@
 #pragma once
 
+#include <iosfwd>
 #include <memory>
 #include <optional>
 #include <span>
 #include <string>
 #include <vector>
+
+#include "kdt/error.h"
 
 namespace kdt {
 
@@ -66,5 +69,24 @@ class SeparationMonitor {
   class State;
   std::unique_ptr<State> state_;
 };
+
+/// Warnings about one pair with no long pause between them.
+struct SeparationSpell {
+  double start_s = 0;
+  double end_s = 0;
+  /// When the most urgent warning was given.
+  double worst_s = 0;
+  SeparationWarning worst;
+};
+
+struct SeparationStudy {
+  std::size_t aircraft = 0;
+  std::vector<SeparationSpell> spells;
+};
+
+/// Runs a monitor over a table or a JSON array of reports. Throws Error if it cannot be read.
+SeparationStudy study_separation(const std::string& path, const SeparationOptions& options = {},
+                                 const WarningHandler& warn = {});
+void write_spells_csv(const std::vector<SeparationSpell>& spells, std::ostream& stream);
 
 }  // namespace kdt

@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "kdt/error.h"
+#include "kdt/frame.h"
 #include "kdt/point.h"
 
 namespace kdt {
@@ -64,6 +65,14 @@ struct CalibrationFit {
 
 /// Fits the ground plane to a scene's points. Throws Error if they cannot define it.
 CalibrationFit calibrate(const Scene& scene);
+
+/// A sentence for each usual mistake that a fit shows: a wrong unit, and points that disagree.
+std::vector<std::string> doubts_about(const Scene& scene, const CalibrationFit& fit);
+/// The frame with a grid in metres and the points on it, beside the same seen from above.
+Picture calibration_picture(const Frame& frame, const Scene& scene, const CalibrationFit& fit);
+
+/// Reads a table of pixels and their positions, in metres or degrees, into a scene's points.
+void read_survey(const std::string& path, Scene& scene);
 
 /// Reads a scene file, and calibrates it if it has points but no calibration.
 Scene read_scene(const std::string& path, const WarningHandler& warn = {});

@@ -3,9 +3,9 @@
 #include <string>
 #include <vector>
 
-#include "core/text_input.h"
 #include "kdt/aircraft.h"
 #include "kdt/error.h"
+#include "kdt_support/text_input.h"
 #include "tracks/time_sorter.h"
 
 namespace kdt {

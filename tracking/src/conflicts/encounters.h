@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <functional>
 #include <map>
 #include <optional>
@@ -10,6 +11,9 @@
 #include "conflicts/forecast.h"
 
 namespace kdt {
+
+inline constexpr std::array conflict_types{ConflictType::rear_end, ConflictType::lane_change,
+                                           ConflictType::crossing};
 
 /// A conflict with its angle and type, and no measures yet.
 Conflict moment_of(const RoadUser& first, const RoadUser& second, double time_s, Point position);

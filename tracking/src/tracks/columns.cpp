@@ -2,11 +2,11 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
-#include <chrono>
 #include <numbers>
 
 #include <fmt/format.h>
+
+#include "kdt/clock.h"
 
 namespace kdt {
 namespace {
@@ -37,69 +37,14 @@ constexpr auto units = std::to_array<Unit>({
     {Quantity::angle, " rad radian radians ", 180 / std::numbers::pi},
 });
 
-/// Takes numbers and single characters off the front of a text.
-class Scanner {
- public:
-  explicit Scanner(std::string_view text) : rest_(text) {}
-
-  bool done() const { return rest_.empty(); }
-  std::size_t characters_left() const { return rest_.size(); }
-  /// Takes one of these characters, and returns it or 0.
-  char take(std::string_view characters) {
-    if (done() || characters.find(rest_[0]) == std::string_view::npos) return 0;
-    const char taken = rest_[0];
-    rest_.remove_prefix(1);
-    return taken;
-  }
-  template <typename Number>
-  bool number(Number& value, double limit) {
-    const char* start = std::to_address(rest_.begin());
-    const auto [end, error] = std::from_chars(start, start + rest_.size(), value);
-    rest_.remove_prefix(end - start);
-    return error == std::errc() && value >= 0 && value < limit;
-  }
-
- private:
-  std::string_view rest_;
-};
-
-std::optional<double> scan_date(Scanner& scanner) {
-  int year = 0;
-  unsigned month = 0;
-  unsigned day = 0;
-  if (!scanner.number(year, 1e4) || !scanner.take("-") || !scanner.number(month, 13) ||
-      !scanner.take("-") || !scanner.number(day, 32) || !scanner.take("T "))
-    return std::nullopt;
-  const auto date = std::chrono::year(year) / std::chrono::month(month) / std::chrono::day(day);
-  if (!date.ok() || year < 1000) return std::nullopt;
-  return 86400.0 * std::chrono::sys_days(date).time_since_epoch().count();
-}
-
 }  // namespace
 
 std::optional<double> parse_clock(std::string_view text) {
-  Scanner scanner(text);
-  const std::optional<double> date_s = scan_date(scanner);
-  if (!date_s) scanner = Scanner(text);
-  int hours = 0;
-  int minutes = 0;
-  double seconds = 0;
-  if (!scanner.number(hours, 1e4) || !scanner.take(":") || !scanner.number(minutes, 60) ||
-      !scanner.take(":") || !scanner.number(seconds, 61))
+  // Without seconds it may be minutes and seconds, or a time that a spreadsheet has cut short.
+  if (std::ranges::count(text.substr(0, text.find_first_of("+-", text.find(':'))), ':') != 2)
     return std::nullopt;
-  double time_s = date_s.value_or(0) + 3600.0 * hours + 60 * minutes + seconds;
-  if (const char sign = scanner.take("+-Z"); sign == '+' || sign == '-') {
-    // +02:00, +0200 or +02.
-    const bool is_packed = scanner.characters_left() == 4 &&
-                           text.substr(text.size() - 4).find(':') == std::string_view::npos;
-    if (!scanner.number(hours, 2400)) return std::nullopt;
-    minutes = is_packed ? hours % 100 : 0;
-    hours /= is_packed ? 100 : 1;
-    if ((scanner.take(":") && !scanner.number(minutes, 60)) || hours > 23 || minutes > 59)
-      return std::nullopt;
-    time_s -= (sign == '+' ? 1 : -1) * (3600 * hours + 60 * minutes);
-  }
-  return scanner.done() ? std::optional(time_s) : std::nullopt;
+  const auto clock = ClockTime::try_parse(text);
+  return clock ? std::optional(clock->utc_s()) : std::nullopt;
 }
 
 NumberColumn::NumberColumn(const TableReader& table, std::optional<std::size_t> index,

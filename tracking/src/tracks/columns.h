@@ -5,7 +5,7 @@
 #include <optional>
 #include <string_view>
 
-#include "core/table_reader.h"
+#include "kdt_support/table_reader.h"
 
 namespace kdt {
 
@@ -37,7 +37,7 @@ class NumberColumn {
   double factor_ = 1;
 };
 
-/// "12:34:56.7", or "2018-08-01T05:00:00Z" with a T or a space and any UTC offset.
+/// A ClockTime that has its seconds, as seconds in UTC.
 std::optional<double> parse_clock(std::string_view text);
 
 }  // namespace kdt

@@ -1,13 +1,11 @@
 #pragma once
 
-#include "tracks/track_writer.h"
+#include "kdt/track_files.h"
 
 namespace kdt {
 
-std::unique_ptr<TrackWriter> make_ssam_writer(std::ostream& stream);
-std::unique_ptr<TrackWriter> make_geojson_track_writer(std::ostream& stream,
-                                                       const GroundFrame& frame);
-std::unique_ptr<ConflictWriter> make_geojson_conflict_writer(std::ostream& stream,
-                                                             const GroundFrame& frame);
+std::unique_ptr<Sink<TrafficInstant>> make_ssam_writer(std::ostream& stream);
+std::unique_ptr<Sink<TrafficInstant>> make_geojson_track_writer(std::ostream& stream, Point origin);
+std::unique_ptr<Sink<Conflict>> make_geojson_conflict_writer(std::ostream& stream, Point origin);
 
 }  // namespace kdt

@@ -1,30 +1,24 @@
 #include <map>
 #include <ostream>
 
-#include <nlohmann/json.hpp>
-
 #include "conflicts/footprint.h"
+#include "conflicts/geodesy.h"
+#include "tracks/event_fields.h"
 #include "tracks/export_formats.h"
 
 namespace kdt {
 namespace {
 
-using Json = nlohmann::ordered_json;
-
-Json rounded(std::optional<double> value, double steps_per_unit = 1e3) {
-  return value ? Json(std::round(*value * steps_per_unit) / steps_per_unit) : Json();
-}
-
 /// Writes a collection one feature to a line.
 class FeatureStream {
  public:
-  FeatureStream(std::ostream& stream, const GroundFrame& frame)
-      : stream_(stream), to_wgs84_(frame.to_wgs84) {
+  FeatureStream(std::ostream& stream, Point origin)
+      : stream_(stream), plane_({origin.y, origin.x}) {
     stream_ << R"({"type":"FeatureCollection","features":[)";
   }
 
   Json coordinates(Point position) const {
-    const GeoPoint place = to_wgs84_(position);
+    const GeoPoint place = plane_.to_wgs84(position);
     return {rounded(place.longitude, 1e8), rounded(place.latitude, 1e8)};
   }
 
@@ -40,16 +34,16 @@ class FeatureStream {
 
  private:
   std::ostream& stream_;
-  std::function<GeoPoint(Point)> to_wgs84_;
+  TangentPlane plane_;
   const char* separator_ = "\n";
 };
 
 /// A line for each track, written once the track has ended.
-class GeoJsonTrackWriter : public TrackWriter {
+class GeoJsonTrackWriter : public Sink<TrafficInstant> {
  public:
-  GeoJsonTrackWriter(std::ostream& stream, const GroundFrame& frame) : features_(stream, frame) {}
+  GeoJsonTrackWriter(std::ostream& stream, Point origin) : features_(stream, origin) {}
 
-  void write(const TrafficInstant& instant) override {
+  void push(TrafficInstant instant) override {
     for (const RoadUser& user : instant.users) {
       Track& track = tracks_[user.id];
       track.user = user;
@@ -59,7 +53,7 @@ class GeoJsonTrackWriter : public TrackWriter {
     write_tracks_ended_by(instant.time_s - ended_after_s);
   }
 
-  void finish() override {
+  void flush() override {
     write_tracks_ended_by(HUGE_VAL);
     features_.finish();
   }
@@ -108,30 +102,17 @@ class GeoJsonTrackWriter : public TrackWriter {
   std::map<std::string, Track> tracks_;
 };
 
-class GeoJsonConflictWriter : public ConflictWriter {
+class GeoJsonConflictWriter : public Sink<Conflict> {
  public:
-  GeoJsonConflictWriter(std::ostream& stream, const GroundFrame& frame)
-      : features_(stream, frame) {}
+  GeoJsonConflictWriter(std::ostream& stream, Point origin) : features_(stream, origin) {}
 
-  void write(const Conflict& conflict) override {
-    features_.write("Point", features_.coordinates(conflict.position),
-                    {{"id1", conflict.first.id},
-                     {"id2", conflict.second.id},
-                     {"start", rounded(conflict.start_s)},
-                     {"end", rounded(conflict.end_s)},
-                     {"time", rounded(conflict.time_s)},
-                     {"type", name_of(conflict.type)},
-                     {"ttc", rounded(conflict.ttc_s)},
-                     {"pet", rounded(conflict.pet_s)},
-                     {"drac", rounded(conflict.drac)},
-                     {"class1", conflict.first.class_name},
-                     {"class2", conflict.second.class_name},
-                     {"speed1", rounded(speed_of(conflict.first))},
-                     {"speed2", rounded(speed_of(conflict.second))},
-                     {"angle", rounded(conflict.angle_deg, 1)}});
+  void push(Conflict conflict) override {
+    Json properties = event_json(record_of(conflict));
+    for (const char* in_geometry : {"x", "y"}) properties.erase(in_geometry);
+    features_.write("Point", features_.coordinates(conflict.position), properties);
   }
 
-  void finish() override { features_.finish(); }
+  void flush() override { features_.finish(); }
 
  private:
   FeatureStream features_;
@@ -139,14 +120,13 @@ class GeoJsonConflictWriter : public ConflictWriter {
 
 }  // namespace
 
-std::unique_ptr<TrackWriter> make_geojson_track_writer(std::ostream& stream,
-                                                       const GroundFrame& frame) {
-  return std::make_unique<GeoJsonTrackWriter>(stream, frame);
+std::unique_ptr<Sink<TrafficInstant>> make_geojson_track_writer(std::ostream& stream,
+                                                                Point origin) {
+  return std::make_unique<GeoJsonTrackWriter>(stream, origin);
 }
 
-std::unique_ptr<ConflictWriter> make_geojson_conflict_writer(std::ostream& stream,
-                                                             const GroundFrame& frame) {
-  return std::make_unique<GeoJsonConflictWriter>(stream, frame);
+std::unique_ptr<Sink<Conflict>> make_geojson_conflict_writer(std::ostream& stream, Point origin) {
+  return std::make_unique<GeoJsonConflictWriter>(stream, origin);
 }
 
 }  // namespace kdt

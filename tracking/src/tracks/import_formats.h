@@ -1,9 +1,12 @@
 #pragma once
 
-#include "core/text_input.h"
-#include "tracks/track_file.h"
+#include "kdt/track_files.h"
+#include "kdt_support/text_input.h"
 
 namespace kdt {
+
+/// Receives the rows of a track file in the file's order.
+using TrackRowHandler = std::function<void(double time_s, const RoadUser& user, std::int64_t line)>;
 
 /// Our own CSV, INTERACTION, levelX or NGSIM. `path` is for finding the files beside it.
 TrackFileInfo read_track_table(TextInput input, const std::string& path,

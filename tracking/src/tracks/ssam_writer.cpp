@@ -32,11 +32,11 @@ struct Bytes {
 
 /// Version 1.04 of the trajectory format of the FHWA's Surrogate Safety Assessment Model. Its
 /// header holds the tracks' bounds, so the records wait in a scratch file.
-class SsamWriter : public TrackWriter {
+class SsamWriter : public Sink<TrafficInstant> {
  public:
   explicit SsamWriter(std::ostream& stream) : stream_(stream) {}
 
-  void write(const TrafficInstant& instant) override {
+  void push(TrafficInstant instant) override {
     // Single precision cannot tell apart times since 1970.
     if (!epoch_s_) epoch_s_ = std::abs(instant.time_s) < 1e6 ? 0 : instant.time_s;
     Bytes bytes;
@@ -58,7 +58,7 @@ class SsamWriter : public TrackWriter {
     records_.append(std::as_bytes(std::span(bytes.data)));
   }
 
-  void finish() override {
+  void flush() override {
     if (vehicles_.empty()) bounds_.cover({}, 1);
     constexpr int metres = 1;
     Bytes header;
@@ -92,7 +92,7 @@ class SsamWriter : public TrackWriter {
 
 }  // namespace
 
-std::unique_ptr<TrackWriter> make_ssam_writer(std::ostream& stream) {
+std::unique_ptr<Sink<TrafficInstant>> make_ssam_writer(std::ostream& stream) {
   return std::make_unique<SsamWriter>(stream);
 }
 

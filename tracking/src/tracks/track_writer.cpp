@@ -1,27 +1,25 @@
-#include "tracks/track_writer.h"
-
 #include <algorithm>
 #include <tuple>
 
 #include "conflicts/footprint.h"
-#include "core/csv_writer.h"
-#include "core/file.h"
 #include "kdt/error.h"
+#include "kdt/track_files.h"
+#include "kdt_support/csv_writer.h"
+#include "kdt_support/file.h"
+#include "tracks/event_fields.h"
 #include "tracks/export_formats.h"
 
 namespace kdt {
 namespace {
 
-std::string_view unit_of(const GroundFrame& frame) { return frame.in_pixels ? "px" : "m"; }
-
-class CsvTrackWriter : public TrackWriter {
+class CsvTrackWriter : public Sink<TrafficInstant> {
  public:
   CsvTrackWriter(std::ostream& stream, const GroundFrame& frame)
       : csv_(stream,
              {"time", "id", "x", "y", "vx", "vy", "heading", "length", "width", "class", "unit"}),
-        unit_(unit_of(frame)) {}
+        unit_(unit_name(frame.in_pixels)) {}
 
-  void write(const TrafficInstant& instant) override {
+  void push(TrafficInstant instant) override {
     for (const RoadUser& user : instant.users) {
       const Point velocity = user.velocity.value_or(Point{NAN, NAN});
       csv_.number(instant.time_s, 6).text(user.id);
@@ -36,21 +34,20 @@ class CsvTrackWriter : public TrackWriter {
   std::string_view unit_;
 };
 
-class CsvConflictWriter : public ConflictWriter {
+std::vector<std::string> conflict_columns() {
+  std::vector<std::string> columns = event_columns();
+  columns.emplace_back("unit");
+  return columns;
+}
+
+class CsvConflictWriter : public Sink<Conflict> {
  public:
   CsvConflictWriter(std::ostream& stream, const GroundFrame& frame)
-      : csv_(stream, {"id1", "id2", "start", "end", "time", "x", "y", "type", "ttc", "pet", "drac",
-                      "class1", "class2", "speed1", "speed2", "angle", "unit"}),
-        unit_(unit_of(frame)) {}
+      : csv_(stream, conflict_columns()), unit_(unit_name(frame.in_pixels)) {}
 
-  void write(const Conflict& conflict) override {
-    csv_.text(conflict.first.id).text(conflict.second.id);
-    csv_.number(conflict.start_s, 3).number(conflict.end_s, 3).number(conflict.time_s, 3);
-    csv_.number(conflict.position.x, 2).number(conflict.position.y, 2).text(name_of(conflict.type));
-    csv_.number(conflict.ttc_s, 3).number(conflict.pet_s, 3).number(conflict.drac, 3);
-    csv_.text(conflict.first.class_name).text(conflict.second.class_name);
-    csv_.number(speed_of(conflict.first), 2).number(speed_of(conflict.second), 2);
-    csv_.number(conflict.angle_deg, 0).text(unit_).end_row();
+  void push(Conflict conflict) override {
+    write_cells(csv_, record_of(conflict));
+    csv_.text(unit_).end_row();
   }
 
  private:
@@ -58,33 +55,49 @@ class CsvConflictWriter : public ConflictWriter {
   std::string_view unit_;
 };
 
-bool wants_geojson(const std::string& name, const GroundFrame& frame) {
-  if (extension_of(name) != ".geojson" && extension_of(name) != ".json") return false;
-  if (frame.in_pixels || !frame.to_wgs84) {
+/// Nothing if the name asks for another format.
+std::optional<Point> geojson_origin(const std::string& name, const GroundFrame& frame) {
+  if (extension_of(name) != ".geojson" && extension_of(name) != ".json") return std::nullopt;
+  if (frame.in_pixels || !frame.origin) {
     throw UsageError(name +
                      ": GeoJSON needs to know where on Earth the tracks are; calibrate with "
                      "latitudes and longitudes, or give kdt conflicts an --origin");
   }
-  return true;
+  return frame.origin;
 }
 
 }  // namespace
 
-std::unique_ptr<TrackWriter> make_track_writer(const std::string& name, std::ostream& stream,
-                                               const GroundFrame& frame) {
-  if (wants_geojson(name, frame)) return make_geojson_track_writer(stream, frame);
+std::unique_ptr<Sink<TrafficInstant>> make_track_writer(const std::string& name,
+                                                        std::ostream& stream,
+                                                        const GroundFrame& frame) {
+  if (const auto origin = geojson_origin(name, frame))
+    return make_geojson_track_writer(stream, *origin);
   if (extension_of(name) != ".trj") return std::make_unique<CsvTrackWriter>(stream, frame);
   if (frame.in_pixels)
     throw UsageError(name + ": SSAM needs metres, and these tracks are in pixels; calibrate first");
   return make_ssam_writer(stream);
 }
 
-std::unique_ptr<ConflictWriter> make_conflict_writer(const std::string& name, std::ostream& stream,
+std::unique_ptr<Sink<Conflict>> make_conflict_writer(const std::string& name, std::ostream& stream,
                                                      const GroundFrame& frame) {
-  if (wants_geojson(name, frame)) return make_geojson_conflict_writer(stream, frame);
+  if (const auto origin = geojson_origin(name, frame))
+    return make_geojson_conflict_writer(stream, *origin);
   if (extension_of(name) == ".trj")
     throw UsageError(name + ": a .trj file holds tracks, not conflicts; use --tracks");
   return std::make_unique<CsvConflictWriter>(stream, frame);
+}
+
+decltype(ConflictHandlers::on_instant) make_pair_writer(std::ostream& stream) {
+  CsvWriter table(stream, {"time", "id1", "id2", "ttc", "drac"});
+  return [csv = std::move(table)](const TrafficInstant& instant,
+                                  const std::vector<PairMeasure>& pairs) mutable {
+    for (const PairMeasure& pair : pairs) {
+      csv.number(instant.time_s, 6);
+      csv.text(instant.users[pair.first].id).text(instant.users[pair.second].id);
+      csv.number(pair.ttc_s, 3).number(pair.drac, 3).end_row();
+    }
+  };
 }
 
 void sort_by_time(std::vector<Conflict>& conflicts) {

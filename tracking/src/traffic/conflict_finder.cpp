@@ -1,6 +1,6 @@
 #include <map>
 
-#include "traffic/ground/shape.h"
+#include "traffic/ground/camera.h"
 #include "traffic/reaction.h"
 #include "traffic/road_user.h"
 
@@ -11,16 +11,7 @@ namespace {
 constexpr double least_pet_s = 0.1;
 
 RoadUser in_pixels(const RoadUser& user, const Camera& camera) {
-  const Pose pose = in_pixels(Pose{user.position, user.velocity.value_or(Point{}),
-                                   user.heading_deg.value_or(0), user.length, user.width},
-                              camera);
-  return {user.id,     pose.centre, pose.velocity,  pose.heading_deg,
-          pose.length, pose.width,  user.class_name};
-}
-
-UserPair pair_of(const RoadUser& a, const RoadUser& b) {
-  const auto [first, second] = std::minmax({std::stoi(a.id), std::stoi(b.id)});
-  return {first, second};
+  return with_pose(user, in_pixels(pose_of(user), camera));
 }
 
 class ConflictFinder final : public TrafficStage {

@@ -6,7 +6,7 @@
 #include <fmt/core.h>
 #include <zlib.h>
 
-#include "traffic/ground/shape.h"
+#include "traffic/ground/camera.h"
 
 namespace kdt::traffic {
 namespace {

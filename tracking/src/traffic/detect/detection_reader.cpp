@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "core/table_reader.h"
+#include "kdt_support/table_reader.h"
 #include "traffic/boxes.h"
 
 namespace kdt::traffic {

@@ -1,5 +1,3 @@
-#include "traffic/draw/calibration_picture.h"
-
 #include <functional>
 
 #include <fmt/core.h>
@@ -34,8 +32,11 @@ void draw_grid(Canvas& canvas, const Plan& plan, double step_m, const Projection
 }
 
 }  // namespace
+}  // namespace kdt::traffic
 
-Picture calibration_picture(const Frame& frame, const Scene& scene, const CalibrationFit& fit) {
+kdt::Picture kdt::calibration_picture(const Frame& frame, const Scene& scene,
+                                      const CalibrationFit& fit) {
+  using namespace traffic;
   const Camera camera(fit.calibration, scene.width, scene.height);
   Style style(scene.width, scene.height);
   const int left_width = (scene.width + 1) & ~1;
@@ -88,5 +89,3 @@ Picture calibration_picture(const Frame& frame, const Scene& scene, const Calibr
   Canvas(both, frame.colour).paste(above, left_width, 0);
   return both;
 }
-
-}  // namespace kdt::traffic

@@ -39,4 +39,10 @@ class Camera {
   Box picture_;
 };
 
+/// A footprint's corners, going round from the front left.
+std::array<Point, 4> corners_of(const Pose& footprint);
+
+/// A footprint as the picture shows it.
+Pose in_pixels(const Pose& ground, const Camera& camera);
+
 }  // namespace kdt::traffic

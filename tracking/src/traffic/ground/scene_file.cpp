@@ -1,17 +1,14 @@
 #include <fmt/core.h>
-#include <nlohmann/json.hpp>
 
-#include "core/text_input.h"
+#include "kdt_support/json.h"
 #include "traffic/ground/camera.h"
 #include "traffic/ground/survey.h"
+#include "traffic/saved_scene.h"
 
 namespace kdt {
 namespace {
 
-using Json = nlohmann::ordered_json;
-
 constexpr int format_version = 1;
-constexpr std::size_t most_bytes = std::size_t{1} << 20;
 constexpr int deepest_nesting = 16;
 constexpr std::size_t most_points = 200;
 constexpr double farthest_px = 1e5;
@@ -122,19 +119,6 @@ Calibration read_calibration(const Node& node, const Scene& scene) {
   return calibration;
 }
 
-void calibrate_from_points(Scene& scene, const std::string& name, const WarningHandler& warn) {
-  const CalibrationFit fit = calibrate(scene);
-  scene.calibration = fit.calibration;
-  const double worst_m = std::ranges::max(fit.residuals_m);
-  if (warn && fit.outlier) {
-    warn(fmt::format("{}: point {} is {:.1f} m from where the others put it, and is left out", name,
-                     *fit.outlier + 1, fit.residuals_m[*fit.outlier]));
-  } else if (warn && worst_m > 2) {
-    warn(fmt::format("{}: the points disagree by up to {:.1f} m; check them with kdt calibrate",
-                     name, worst_m));
-  }
-}
-
 Scene scene_from(const Node& root, const std::string& name, const WarningHandler& warn) {
   if (!root.has("kdt_scene"))
     throw Error("not a scene file: \"kdt_scene\" is missing; kdt calibrate makes one");
@@ -162,11 +146,7 @@ Scene scene_from(const Node& root, const std::string& name, const WarningHandler
         line.name().empty() ? fmt::format("Line {}", scene.lines.size() + 1) : line.name();
     scene.lines.push_back({label, line["from"].point(farthest_px), line["to"].point(farthest_px)});
   }
-  if (root.has("calibration")) {
-    scene.calibration = read_calibration(root["calibration"], scene);
-  } else if (!scene.points.empty()) {
-    calibrate_from_points(scene, name, warn);
-  }
+  if (root.has("calibration")) scene.calibration = read_calibration(root["calibration"], scene);
   return scene;
 }
 
@@ -194,18 +174,14 @@ std::string laid_out(const Json& root) {
 
 }  // namespace
 
-Scene parse_scene(const std::string& text, const std::string& name, const WarningHandler& warn) {
+Scene parse_saved_scene(const std::string& text, const std::string& name,
+                        const WarningHandler& warn) {
   try {
     const Json json = parse_json(text);
     return scene_from({&json, ""}, name, warn);
   } catch (const Error& error) {
     throw Error(fmt::format("{}: {}", name, error.what()));
   }
-}
-
-Scene read_scene(const std::string& path, const WarningHandler& warn) {
-  TextInput input(path);
-  return parse_scene(input.read_all(most_bytes), input.name(), warn);
 }
 
 std::string scene_text(const Scene& scene) {

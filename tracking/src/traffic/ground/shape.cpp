@@ -115,28 +115,6 @@ const Shape* shape_of(std::string_view kind) {
   return shape == shapes.end() ? nullptr : shape;
 }
 
-std::array<Point, 4> corners_of(const Pose& footprint) {
-  const double angle = footprint.heading_deg * std::numbers::pi / 180;
-  const Point ahead = Point{std::cos(angle), std::sin(angle)} * (footprint.length / 2);
-  const Point left = Point{-std::sin(angle), std::cos(angle)} * (footprint.width / 2);
-  const Point centre = footprint.centre;
-  return {centre + ahead + left, centre - ahead + left, centre - ahead - left,
-          centre + ahead - left};
-}
-
-Pose in_pixels(const Pose& ground, const Camera& camera) {
-  const auto [front_left, back_left, back_right, front_right] = corners_of(ground);
-  const auto middle = [&](Point a, Point b) { return camera.pixel_of((a + b) * 0.5); };
-  const Point along = middle(front_left, front_right) - middle(back_left, back_right);
-  const Point across = middle(front_left, back_left) - middle(front_right, back_right);
-  const Point centre = camera.pixel_of(ground.centre);
-  constexpr double moment_s = 0.01;
-  return {centre,
-          (camera.pixel_of(ground.centre + ground.velocity * moment_s) - centre) * (1 / moment_s),
-          std::atan2(along.y, along.x) * 180 / std::numbers::pi, norm(along),
-          std::abs(cross(along, across)) / (norm(along) + 1e-9)};
-}
-
 Box outline_of(const Camera& camera, const Shape& shape, Point centre, Point direction) {
   // Rectangles at the wheels, the bumpers, the waist and the roof. Corners are rounded in reality.
   struct Level {

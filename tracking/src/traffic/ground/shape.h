@@ -24,12 +24,6 @@ std::span<const Shape> shapes_by_size();
 /// The shape of a detector's class, or null if it is not known.
 const Shape* shape_of(std::string_view kind);
 
-/// A footprint's corners, going round from the front left.
-std::array<Point, 4> corners_of(const Pose& footprint);
-
-/// A footprint as the picture shows it.
-Pose in_pixels(const Pose& ground, const Camera& camera);
-
 /// The box that a shape fills in the picture, cut off at the border. `direction` has length 1.
 Box outline_of(const Camera& camera, const Shape& shape, Point centre, Point direction);
 

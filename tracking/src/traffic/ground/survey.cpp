@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "conflicts/geodesy.h"
-#include "core/table_reader.h"
+#include "kdt_support/table_reader.h"
 #include "traffic/boxes.h"
 
 namespace kdt::traffic {
@@ -45,7 +45,10 @@ void georeference(Scene& scene) {
   scene.origin = origin;
 }
 
-void read_survey(const std::string& path, Scene& scene) {
+}  // namespace kdt::traffic
+
+void kdt::read_survey(const std::string& path, Scene& scene) {
+  using namespace traffic;
   TableReader table(path, {.known_columns = {"pixel_x", "pixel_y", "u", "v", "x", "y", "ground_x",
                                              "ground_y", "easting", "northing", "latitude",
                                              "longitude", "lat", "lon", "name"}});
@@ -74,5 +77,3 @@ void read_survey(const std::string& path, Scene& scene) {
     throw Error(fmt::format("{}: {}", table.name(), error.what()));
   }
 }
-
-}  // namespace kdt::traffic

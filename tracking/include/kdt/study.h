@@ -1,0 +1,233 @@
+#pragma once
+
+/// Safety studies: what was counted in recordings, its statistics, and the files that keep it.
+///
+///     kdt::StudyRecorder recorder({.name = "north.mp4", .scene = scene});
+///     items.into(recorder);
+///     ...
+///     const kdt::StudySummary summary = kdt::summarise({recorder.finish()});
+
+#include <array>
+#include <cstdint>
+#include <functional>
+#include <iosfwd>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "kdt/clock.h"
+#include "kdt/track_files.h"
+#include "kdt/traffic.h"
+#include "kdt/video.h"
+
+namespace kdt {
+
+/// An option of the analysis, for the reader of a study.
+struct StudySetting {
+  std::string option;
+  std::string value;
+  /// Otherwise it is the default.
+  bool given = false;
+  std::string meaning;
+
+  bool operator==(const StudySetting&) const = default;
+};
+
+/// Both footprints at one moment near an event, in the view.
+struct ReplayStep {
+  /// From the event's time.
+  double offset_s = 0;
+  std::array<Point, 4> first{};
+  std::array<Point, 4> second{};
+};
+
+/// Links are relative to the study's page.
+struct EventClip {
+  std::string picture;
+  std::string video;
+  /// Of the video's first frame, from the event's time.
+  double start_s = 0;
+};
+
+struct StudyEvent {
+  EventRecord record;
+  std::optional<ClockTime> clock;
+  /// Counted from the start of the clock if there is one, and else of the recording.
+  std::int64_t quarter_hour = 0;
+  /// The counting lines that each road user crossed, in order.
+  std::vector<std::string> lines1;
+  std::vector<std::string> lines2;
+  /// Where it is in the view.
+  Point spot;
+  std::vector<ReplayStep> replay;
+  std::optional<EventClip> clip;
+};
+
+/// The camera's picture or, if its size is 0, a plan whose y runs downwards.
+struct StudyView {
+  int width = 0;
+  int height = 0;
+  /// Where some of the road users went, for a view without an image.
+  std::vector<std::vector<Point>> paths;
+  std::vector<CountingLine> lines;
+  /// For a plan of tracks in metres.
+  std::optional<double> units_per_metre;
+  std::optional<double> pixel_aspect;
+  /// A data URL; may be empty.
+  std::string image;
+};
+
+/// Directions are as seen along the line in the picture, from its first point.
+struct LineCrossings {
+  std::string name;
+  std::int64_t rightwards = 0;
+  std::int64_t leftwards = 0;
+};
+
+/// All that a study keeps of one recording.
+struct StudyRecording {
+  std::string name;
+  /// Recordings of one site share a view.
+  std::string site;
+  bool in_pixels = false;
+  double ttc_limit_s = 0;
+  double pet_limit_s = 0;
+  std::optional<ClockTime> start;
+  double duration_s = 0;
+  std::int64_t road_users = 0;
+  std::map<std::string, std::int64_t> users_by_class;
+  std::map<std::int64_t, std::int64_t> users_by_quarter_hour;
+  std::vector<LineCrossings> lines;
+  StudyView view;
+  /// In time order.
+  std::vector<StudyEvent> events;
+  std::vector<StudySetting> settings;
+};
+
+/// What a recording is of.
+struct StudySubject {
+  std::string name;
+  /// By default, the name.
+  std::string site;
+  /// The camera's view. Its size is 0 if there is none, and the study is then drawn on a plan.
+  Scene scene;
+  /// By default, whether there is a view without a calibration.
+  std::optional<bool> in_pixels;
+  /// Those that the conflicts were found with.
+  ConflictOptions conflicts;
+  std::optional<ClockTime> start;
+  std::vector<StudySetting> settings;
+};
+
+/// Counts road users, and keeps each conflict with the seconds around it.
+class StudyRecorder final : public Sink<TrafficFrame> {
+ public:
+  explicit StudyRecorder(StudySubject subject);
+  ~StudyRecorder() override;
+
+  /// Instants come in time order, and a conflict within two minutes of its instant.
+  void add(const TrafficInstant& instant);
+  void add(const Conflict& conflict);
+  /// Adds the item's road users and conflicts.
+  void push(TrafficFrame item) override;
+  StudyRecording finish();
+
+ private:
+  class State;
+  std::unique_ptr<State> state_;
+};
+
+struct ClipOptions {
+  /// An existing folder for the files, and what comes before their names in the links.
+  std::string folder;
+  std::string link_prefix;
+  std::function<bool()> should_stop;
+};
+
+/// Reads the video once, and writes a picture and a clip of each event. The first frame becomes the
+/// image of the view. This alone needs kdt::traffic.
+void cut_clips(VideoSource& video, StudyRecording& recording, const ClipOptions& options);
+
+struct StudyCount {
+  /// Conflicts for each 1,000 road users, if there are any.
+  std::optional<double> per_thousand() const;
+
+  std::string name;
+  std::int64_t road_users = 0;
+  std::int64_t conflicts = 0;
+};
+
+/// A conflict counts for each line that either of its road users crossed.
+struct LineCount : StudyCount {
+  std::int64_t rightwards = 0;
+  std::int64_t leftwards = 0;
+};
+
+struct QuarterHourCount : StudyCount {
+  std::int64_t quarter_hour = 0;
+};
+
+/// Of the values that broke their threshold, from 0.
+struct Histogram {
+  double step_s = 0;
+  std::vector<std::int64_t> counts;
+};
+
+struct StudySummary {
+  std::size_t recordings = 0;
+  std::size_t recordings_with_clock = 0;
+  double duration_s = 0;
+  /// Each distinct pair, in words.
+  std::vector<std::string> thresholds;
+  StudyCount total;
+  std::vector<StudyCount> by_type;
+  std::vector<StudyCount> by_class;
+  std::vector<StudyCount> by_site;
+  std::vector<LineCount> by_line;
+  /// If some recordings have a clock, those without are left out: they cannot be placed.
+  std::vector<QuarterHourCount> by_quarter_hour;
+  Histogram ttc;
+  Histogram pet;
+};
+
+StudySummary summarise(const std::vector<StudyRecording>& recordings);
+
+/// The rate of conflicts after over that before, with its exact 95% interval. There is no ratio and
+/// no upper end without conflicts before, and nothing at all without any conflicts or road users.
+struct StudyChange {
+  bool same_thresholds = true;
+  std::optional<double> ratio;
+  std::optional<double> ratio_low;
+  std::optional<double> ratio_high;
+};
+
+StudyChange change_between(const StudySummary& before, const StudySummary& after);
+
+/// Whether two studies are of one recording, whatever their thresholds.
+bool is_same_recording(const StudyRecording& a, const StudyRecording& b);
+
+struct Study {
+  std::vector<StudyRecording> recordings;
+  /// An earlier study to compare with.
+  std::optional<std::vector<StudyRecording>> before;
+  /// A sentence for each recording that could not be analysed.
+  std::vector<std::string> missing;
+  /// The link from the page to its tables, with a last slash.
+  std::string folder;
+};
+
+/// The text of study.json.
+std::string study_text(const Study& study);
+/// The recordings in such a text, or in a page that holds it. Throws Error, with `name`.
+std::vector<StudyRecording> parse_study(std::string_view text, const std::string& name);
+/// The same from a file, with the links to its clips made relative to another page.
+std::vector<StudyRecording> read_study(const std::string& path, const std::string& new_page);
+
+void write_events_csv(const std::vector<StudyRecording>& recordings, std::ostream& stream);
+/// One row for each count.
+void write_counts_csv(const StudySummary& summary, std::ostream& stream);
+
+}  // namespace kdt

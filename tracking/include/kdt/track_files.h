@@ -1,0 +1,112 @@
+#pragma once
+
+/// Reading and writing tracks and conflicts as files. docs/track-files.md lists the formats.
+///
+///     kdt::TrackFile file("tracks.csv");
+///     kdt::ConflictStudy study(file.adapted({}), {.on_conflict = print});
+///     while (auto instant = file.next()) study.push(*instant);
+///     study.flush();
+
+#include <iosfwd>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "kdt/conflicts.h"
+#include "kdt/error.h"
+#include "kdt/graph.h"
+
+namespace kdt {
+
+struct TrackFileOptions {
+  /// SUMO route or additional files with the vehicle types. By default, each *.rou.xml beside it.
+  std::vector<std::string> type_files;
+  /// For tables that count frames instead of seconds.
+  std::optional<double> frames_per_second;
+  WarningHandler warn;
+};
+
+/// What a track file turned out to be.
+struct TrackFileInfo {
+  std::string format;
+  bool in_pixels = false;
+  bool positions_are_fronts = false;
+  /// The other files that were read.
+  std::vector<std::string> companions;
+  std::size_t road_users = 0;
+  /// 1 for metres. For pixels, judged by the users' sizes, if the file has any.
+  std::optional<double> units_per_metre;
+  /// When and where there are road users.
+  double first_s = 0;
+  double last_s = 0;
+  Point lowest;
+  Point highest;
+};
+
+/// Reads tracks in any supported format, which it tells from the contents, and gives them instant
+/// by instant whatever the order of the rows. The constructor reads the whole file, so a bad row
+/// throws Error there; memory grows only with the number of ids.
+class TrackFile final : public Source<TrafficInstant> {
+ public:
+  explicit TrackFile(const std::string& path, const TrackFileOptions& options = {});
+  ~TrackFile() override;
+
+  const TrackFileInfo& info() const;
+  /// The options with this file's unit and kind of position. Throws Error if it has no scale.
+  ConflictOptions adapted(ConflictOptions options) const;
+  /// Users are in order of id. Throws Error if one is in two places at once.
+  std::optional<TrafficInstant> next() override;
+
+ private:
+  class State;
+  std::unique_ptr<State> state_;
+};
+
+/// What the coordinates of tracks and conflicts mean.
+struct GroundFrame {
+  bool in_pixels = false;
+  /// The longitude (x) and latitude (y) of x = y = 0, with y north, if they are known.
+  std::optional<Point> origin;
+};
+
+/// A conflict as tables and studies hold it.
+struct EventRecord {
+  std::string id1;
+  std::string id2;
+  double start_s = 0;
+  double end_s = 0;
+  double time_s = 0;
+  Point position;
+  ConflictType type = ConflictType::rear_end;
+  std::optional<double> ttc_s;
+  std::optional<double> pet_s;
+  std::optional<double> drac;
+  std::string class1;
+  std::string class2;
+  double speed1 = 0;
+  double speed2 = 0;
+  double angle_deg = 0;
+};
+
+EventRecord record_of(const Conflict& conflict);
+
+/// Orders events by time, then by their users.
+void sort_by_time(std::vector<Conflict>& conflicts);
+
+// The name's extension chooses the format: .geojson or .json, .trj (SSAM; tracks only), and
+// otherwise CSV. These throw UsageError if the format needs metres or an origin that the frame
+// lacks. Instants must come in time order, and the output is whole after flush().
+std::unique_ptr<Sink<TrafficInstant>> make_track_writer(const std::string& name,
+                                                        std::ostream& stream,
+                                                        const GroundFrame& frame = {});
+std::unique_ptr<Sink<Conflict>> make_conflict_writer(const std::string& name, std::ostream& stream,
+                                                     const GroundFrame& frame = {});
+
+/// Writes a CSV header now, and gives a handler that writes a row for each measured pair.
+decltype(ConflictHandlers::on_instant) make_pair_writer(std::ostream& stream);
+
+/// One line of JSON that announces a conflict.
+std::string alert_line(const Conflict& conflict, const GroundFrame& frame);
+
+}  // namespace kdt

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "kdt/scene.h"
+
+namespace kdt {
+
+/// As parse_scene(), but fits no calibration to points that come without one, and so needs no
+/// solver. It suits a scene that tracks were stored with.
+Scene parse_saved_scene(const std::string& text, const std::string& name,
+                        const WarningHandler& warn = {});
+
+}  // namespace kdt

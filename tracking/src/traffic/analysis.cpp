@@ -1,0 +1,168 @@
+#include "kdt/analysis.h"
+
+#include "traffic/picture_stages.h"
+
+namespace kdt {
+namespace {
+
+using Items = Stream<TrafficFrame>;
+
+/// How far the stages look ahead.
+enum class Foresight : std::uint8_t {
+  /// Not at all, for a camera.
+  none,
+  /// A few seconds, for items that carry their pictures.
+  brief,
+  /// Over most of each track, for items without pictures.
+  full
+};
+
+constexpr double live_warm_up_s = 2;
+constexpr double full_look_ahead_s = 30;
+
+/// Ends a source where the options say.
+template <class Item>
+class Ending final : public Source<Item> {
+ public:
+  Ending(Source<Item>& source, const AnalysisOptions& options)
+      : source_(source), options_(options) {}
+
+  std::optional<Item> next() override {
+    if (options_.should_stop && options_.should_stop()) return std::nullopt;
+    std::optional<Item> item = source_.next();
+    if (item && options_.duration_us > 0 && time_us_of(*item) >= options_.duration_us)
+      return std::nullopt;
+    return item;
+  }
+
+ private:
+  static std::int64_t time_us_of(const Frame& frame) { return frame.time_us; }
+  static std::int64_t time_us_of(const TrafficFrame& item) { return item.frame.time_us; }
+
+  Source<Item>& source_;
+  const AnalysisOptions& options_;
+};
+
+/// Makes and owns the stages, and connects them.
+class Analysis {
+ public:
+  Analysis(Footage footage, const AnalysisOptions& options)
+      : footage_(std::move(footage)),
+        options_(options),
+        foresight_(options.live || footage_.video->info().live ? Foresight::none
+                                                               : Foresight::full) {}
+
+  void run() {
+    if (footage_.tracks) {
+      connect_stored_tracks();
+    } else if (foresight_ == Foresight::none) {
+      connect_live();
+    } else if (!options_.pictures || footage_.reopen) {
+      connect_file();
+    } else {
+      connect_pipe();
+    }
+    graph_.run(options_.threads);
+  }
+
+ private:
+  void connect_stored_tracks() {
+    const Items tracked = graph_.from(stored_tracks_.emplace(*footage_.tracks, options_));
+    deliver_and_restore(
+        assess(options_.locate_again ? locate(tracked, foresight_) : tracked, foresight_));
+  }
+
+  /// Nothing is held back, so the pictures can stay with their items.
+  void connect_live() {
+    const Items items = assess(locate(track(detect(*footage_.video)), foresight_), foresight_);
+    deliver(options_.results, items);
+    deliver(options_.pictures, items);
+  }
+
+  /// The analysis looks far ahead without holding pictures, and a second reading supplies them.
+  void connect_file() {
+    if (options_.pictures) first_reading_ = footage_.reopen();
+    const Items detected = detect(first_reading_ ? *first_reading_ : *footage_.video);
+    deliver_and_restore(assess(locate(track(without_pictures(detected)), foresight_), foresight_));
+  }
+
+  /// There is no second reading, so the pictures take a branch that holds only a few seconds.
+  void connect_pipe() {
+    const Items tracked = track(detect(*footage_.video));
+    deliver(options_.results, assess(locate(without_pictures(tracked), foresight_), foresight_));
+    deliver(options_.pictures, assess(locate(tracked, Foresight::brief), Foresight::brief));
+  }
+
+  static void deliver(const std::function<void(Items)>& connect, Items items) {
+    if (connect) connect(items);
+  }
+
+  void deliver_and_restore(Items items) {
+    deliver(options_.results, items);
+    if (options_.pictures)
+      options_.pictures(add(items, std::make_unique<traffic::PictureRestorer>(*footage_.video)));
+  }
+
+  Items add(Items items, std::unique_ptr<TrafficStage> stage) {
+    return items.then(*stages_.emplace_back(std::move(stage)));
+  }
+
+  Items without_pictures(Items items) {
+    return add(items, std::make_unique<traffic::PictureDropper>());
+  }
+
+  Items detect(VideoSource& video) {
+    MotionDetectorOptions motion = options_.motion;
+    if (foresight_ == Foresight::none) motion.warm_up_s = live_warm_up_s;
+    motion_detector_ = make_motion_detector(options_.scene, motion);
+    const Items items = graph_.from(frames_.emplace(video, options_)).then(*motion_detector_);
+    return options_.detector ? items.then(*options_.detector) : items;
+  }
+
+  Items track(Items items) {
+    TrackerOptions tracker{.start_from_motion = options_.start_from_motion};
+    if (foresight_ == Foresight::none) tracker.look_ahead_s = 0;
+    return add(items, make_tracker(options_.scene, tracker));
+  }
+
+  Items locate(Items items, Foresight foresight) {
+    LocatorOptions locator;
+    if (foresight == Foresight::none) locator.look_ahead_s = 0;
+    if (foresight == Foresight::full) locator.look_ahead_s = full_look_ahead_s;
+    return add(items, make_locator(options_.scene, locator));
+  }
+
+  /// Adds the conflicts and the proximity graph.
+  Items assess(Items items, Foresight foresight) {
+    ConflictFinderOptions finder{options_.conflicts};
+    if (foresight == Foresight::none) {
+      finder.study.prediction = Prediction::straight;
+      finder.look_ahead_s = 0;
+    }
+    if (foresight == Foresight::brief) finder.study.path_lookahead_s = finder.look_ahead_s;
+    return add(add(items, make_conflict_finder(options_.scene, finder)),
+               make_proximity_graph(options_.scene, options_.proximity));
+  }
+
+  Footage footage_;
+  const AnalysisOptions& options_;
+  Foresight foresight_;
+  Graph graph_;
+  std::unique_ptr<VideoSource> first_reading_;
+  std::optional<Ending<Frame>> frames_;
+  std::optional<Ending<TrafficFrame>> stored_tracks_;
+  std::unique_ptr<Stage<Frame, TrafficFrame>> motion_detector_;
+  std::vector<std::unique_ptr<TrafficStage>> stages_;
+};
+
+}  // namespace
+
+void analyse(Footage footage, const AnalysisOptions& options) {
+  if (!footage.video) throw UsageError("the footage has no video");
+  const VideoFormat& format = footage.video->format();
+  if (options.scene.width != format.width || options.scene.height != format.height)
+    throw UsageError("the scene must have the video's size; see resized()");
+  Analysis(std::move(footage), options).run();
+}
+
+}  // namespace kdt

@@ -1,0 +1,51 @@
+#include "traffic/road_user.h"
+
+#include <algorithm>
+#include <stdexcept>
+
+namespace kdt {
+
+const TrackedUser& TrafficFrame::user(int id) const {
+  const auto found = std::ranges::lower_bound(users, id, {}, &TrackedUser::id);
+  if (found == users.end() || found->id != id)
+    throw std::out_of_range("no road user " + std::to_string(id));
+  return *found;
+}
+
+TrafficInstant instant_of(const TrafficFrame& item) {
+  return traffic::instant_of(item, &TrackedUser::footprint);
+}
+
+namespace traffic {
+
+RoadUser road_user(const TrackedUser& user, const Pose& pose) {
+  return with_pose({.id = std::to_string(user.id), .class_name = user.kind}, pose);
+}
+
+TrafficInstant instant_of(const TrafficFrame& item, Pose TrackedUser::* pose) {
+  TrafficInstant instant{item.frame.time_s()};
+  for (const TrackedUser& user : item.users) instant.users.push_back(road_user(user, user.*pose));
+  return instant;
+}
+
+Pose pose_of(const RoadUser& user) {
+  return {user.position, user.velocity.value_or(Point{}), user.heading_deg.value_or(0), user.length,
+          user.width};
+}
+
+RoadUser with_pose(RoadUser user, const Pose& pose) {
+  user.position = pose.centre;
+  user.velocity = pose.velocity;
+  user.heading_deg = pose.heading_deg;
+  user.length = pose.length;
+  user.width = pose.width;
+  return user;
+}
+
+UserPair pair_of(const RoadUser& a, const RoadUser& b) {
+  const auto [first, second] = std::minmax({std::stoi(a.id), std::stoi(b.id)});
+  return {first, second};
+}
+
+}  // namespace traffic
+}  // namespace kdt
