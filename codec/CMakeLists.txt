@@ -70,6 +70,8 @@ kdt_add_library(archive
   src/archive/packet_reader.cpp
   src/archive/retimer.cpp
   src/archive/stored_analysis.cpp
-  src/archive/tracked_writer.cpp)
+  src/archive/tracked_writer.cpp
+  src/contest/contenders.cpp
+  src/contest/contest.cpp)
 target_link_libraries(kdt_archive PUBLIC kdt::decoder kdt::media kdt::tracks
                                   PRIVATE kdt::encoder fmt::fmt)

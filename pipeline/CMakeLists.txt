@@ -1,4 +1,5 @@
 kdt_add_library(core
+  src/core/bjontegaard.cpp
   src/core/clock.cpp
   src/core/frame.cpp
   src/core/graph.cpp
@@ -30,6 +31,7 @@ target_link_libraries(kdt_support INTERFACE kdt::core nlohmann_json::nlohmann_js
 
 kdt_add_library(media
   src/media/camera.cpp
+  src/media/comparison.cpp
   src/media/container_reader.cpp
   src/media/container_writer.cpp
   src/media/demuxer.cpp

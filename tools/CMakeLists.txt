@@ -26,18 +26,9 @@ add_library(kdt_cli STATIC
   src/commands/sample.cpp
   src/commands/study.cpp
   src/commands/table.cpp
-  src/compare/bjontegaard.cpp
-  src/compare/comparison.cpp
   src/compare/comparison_text.cpp
-  src/compare/contenders.cpp
-  src/graph/model.cpp
-  src/graph/pictures.cpp
-  src/graph/point_table.cpp
-  src/graph/tables.cpp
-  src/graph/track_hull_model.cpp
   src/overlay/job.cpp
   src/overlay/tables.cpp
-  src/report/measurement.cpp
   src/report/measurement_text.cpp
   src/report/page.cpp
   src/report/quality_page.cpp
@@ -58,7 +49,6 @@ target_link_libraries(kdt_cli PUBLIC
   kdt::media
   kdt::sample
   kdt::traffic
-  kdt_insides
   kdt_support
 )
 

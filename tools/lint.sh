@@ -80,6 +80,8 @@ for file in "${files[@]}"; do
 done
 
 status=0
+# The build keeps each src/ private, unless an include climbs out of its folder.
+if [ ${#code[@]} -gt 0 ] && grep -n '^#include ["<].*\.\./' "${code[@]}" >&2; then status=1; fi
 [ ${#code[@]} -eq 0 ] || clang-format-19 --dry-run --Werror "${code[@]}" || status=1
 [ ${#scripts[@]} -eq 0 ] || shellcheck --external-sources "${scripts[@]}" || status=1
 if [ ${#sources[@]} -gt 0 ]; then

@@ -70,6 +70,12 @@ target_link_libraries(kdt_tracks PUBLIC kdt::conflicts
 target_compile_options(kdt_tracks PRIVATE -fno-trapping-math -fno-math-errno)
 
 kdt_add_library(traffic
+  src/replay/graph_replay.cpp
+  src/replay/model.cpp
+  src/replay/pictures.cpp
+  src/replay/point_table.cpp
+  src/replay/tables.cpp
+  src/replay/track_hull_model.cpp
   src/study/clips.cpp
   src/traffic/analysis.cpp
   src/traffic/detect/background.cpp

@@ -2,26 +2,26 @@
 
 #include <catch2/catch.hpp>
 
-#include "compare/bjontegaard.h"
+#include "kdt/quality.h"
 #include "support/browser.h"
 #include "support/clips.h"
 
 using namespace kdt::test;
 using Catch::Contains;
-using kdt::compare::RatePoint;
+using kdt::RatePoint;
 using Json = nlohmann::json;
 
 TEST_CASE("BD-rate is the mean gap between two curves") {
   const std::vector<RatePoint> theirs{{9000, 41.2}, {4100, 38.1}, {2300, 34.3}, {1000, 31.9}};
   std::vector<RatePoint> ours = theirs;
   for (RatePoint& point : ours) point.bytes *= 0.8;
-  CHECK(kdt::compare::bd_rate(ours, theirs).value_or(0) == Approx(-20));
-  CHECK(kdt::compare::bd_psnr(ours, theirs) > 0.5);
+  CHECK(kdt::bd_rate(ours, theirs).value_or(0) == Approx(-20));
+  CHECK(kdt::bd_psnr(ours, theirs) > 0.5);
   // From SciPy's PchipInterpolator.
   ours = {{8000, 42.5}, {3000, 37.0}, {1900, 35.9}, {600, 30.0}};
-  CHECK(kdt::compare::bd_rate(ours, theirs).value_or(0) == Approx(-25.61018).margin(1e-4));
-  CHECK_FALSE(kdt::compare::bd_rate({{900, 20}, {2000, 25}}, theirs));
-  CHECK_FALSE(kdt::compare::bd_rate({{900, 35}, {2000, INFINITY}}, theirs));
+  CHECK(kdt::bd_rate(ours, theirs).value_or(0) == Approx(-25.61018).margin(1e-4));
+  CHECK_FALSE(kdt::bd_rate({{900, 20}, {2000, 25}}, theirs));
+  CHECK_FALSE(kdt::bd_rate({{900, 35}, {2000, INFINITY}}, theirs));
 }
 
 TEST_CASE("compare gives a peer what the ffmpeg command gives it and says when we lose") {

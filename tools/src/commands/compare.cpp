@@ -2,10 +2,11 @@
 #include <ostream>
 
 #include <fmt/format.h>
-#include <nlohmann/json.hpp>
 
 #include "cli/command.h"
-#include "compare/comparison.h"
+#include "cli/signals.h"
+#include "cli/terminal.h"
+#include "compare/comparison_text.h"
 #include "kdt_support/address.h"
 
 namespace kdt::cli {
@@ -45,8 +46,10 @@ class CompareCommand final : public Command {
     options
         .custom(
             "against", "LIST",
-            [this](const std::string& text) { peers_ = parse_names(text, compare::peer_names()); },
-            fmt::format("some of {}", fmt::join(compare::peer_names(), ", ")))
+            [this](const std::string& text) {
+              rules_.peers = parse_names(text, peer_codec_names());
+            },
+            fmt::format("some of {}", fmt::join(peer_codec_names(), ", ")))
         .default_text = "xvid,x264,x265,av1";
     options
         .custom(
@@ -60,7 +63,7 @@ class CompareCommand final : public Command {
     options.flag("live", encoder_.live, "encode as kdt encode --live does");
     options
         .custom(
-            "crf", "LIST", [this](const std::string& text) { crfs_ = parse_crfs(text); },
+            "crf", "LIST", [this](const std::string& text) { rules_.crfs = parse_crfs(text); },
             "the rate points of kdt, x264 and x265")
         .default_text = "22,27,32,37";
     options.value("frames", "N", frames_, "use at most this many frames, from the start")
@@ -75,36 +78,32 @@ class CompareCommand final : public Command {
   void run(Context& context) override {
     OutputFile* page = page_.empty() ? nullptr : &context.output(page_);
     OutputFile* csv = csv_.empty() ? nullptr : &context.output(csv_);
-    const compare::Clip clip(*context.open_video(input_, false), frames_);
-    compare::Comparison comparison = run_comparison(clip, contenders());
-    comparison.name = hide_passwords(input_);
-    for (const std::string& note : comparison.notes) Context::warn(note);
-    if (page) match_sizes(clip, comparison);
+    rules_.ours.clear();
+    for (const std::string& mode : modes_)
+      rules_.ours.emplace_back(encoder_).mode =
+          mode == "mesh" ? CodecMode::mesh : CodecMode::hybrid;
+    rules_.max_frames = frames_;
+    rules_.match_sizes = page != nullptr;
+    rules_.on_status = show_status;
+    rules_.should_stop = stop_requested;
+    const auto video = context.open_video(input_, false);
+    finish_on_signal();
+    const Contest contest = run_contest(*video, rules_);
+    for (const std::string& note : contest.notes) Context::warn(note);
 
-    const Json json = as_json(clip, comparison);
-    if (page) page->stream() << as_page(clip, comparison, json);
+    const Json json = compare::as_json(hide_passwords(input_), contest);
+    if (page) page->stream() << compare::as_page(contest, json);
     if (csv) compare::write_csv(json, csv->stream());
     context.commit();
     context.print(json_ ? json_text(json) : compare::as_table(json));
   }
 
  private:
-  std::vector<compare::Contender> contenders() {
-    std::vector<compare::Contender> all;
-    for (const std::string& mode : modes_) {
-      encoder_.mode = mode == "mesh" ? CodecMode::mesh : CodecMode::hybrid;
-      all.push_back(compare::own_codec(encoder_, crfs_));
-    }
-    for (const std::string& name : peers_) all.push_back(compare::peer(name, crfs_));
-    return all;
-  }
-
   std::string input_;
   std::string page_;
   std::string csv_;
-  std::vector<std::string> peers_{"xvid", "x264", "x265", "av1"};
+  ContestOptions rules_;
   std::vector<std::string> modes_{"hybrid", "mesh"};
-  std::vector<double> crfs_{22, 27, 32, 37};
   EncoderOptions encoder_;
   int frames_ = 250;
   bool json_ = false;

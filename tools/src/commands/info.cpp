@@ -2,7 +2,7 @@
 
 #include "cli/command.h"
 #include "kdt/tracked_archive.h"
-#include "report/measurement.h"
+#include "report/measurement_text.h"
 
 namespace kdt::cli {
 namespace {

@@ -1,7 +1,5 @@
 #include <ostream>
 
-#include <nlohmann/json.hpp>
-
 #include "cli/command.h"
 #include "kdt/archive.h"
 #include "kdt_support/address.h"
@@ -10,8 +8,8 @@
 namespace kdt::cli {
 namespace {
 
-struct FrameList final : Sink<report::MeasuredFrame> {
-  void push(report::MeasuredFrame frame) override { frames.emplace_back(frame); }
+struct FrameList final : Sink<MeasuredFrame> {
+  void push(MeasuredFrame frame) override { frames.emplace_back(frame); }
   std::vector<report::FrameFigures> frames;
 };
 
@@ -42,12 +40,12 @@ class ReportCommand final : public Command {
       throw UsageError("a camera cannot be compared; record it first");
     }
     const ReadOptions quietly{.threads = context.threads(), .sound = false, .warn = Context::warn};
-    report::NamedVideo reference{reference_, context.open_video(reference_, false)};
-    report::NamedVideo distorted{distorted_, open_video(distorted_, quietly)};
+    NamedVideo reference{reference_, context.open_video(reference_, false)};
+    NamedVideo distorted{distorted_, open_video(distorted_, quietly)};
     const auto* archive = dynamic_cast<const ArchiveReader*>(distorted.source.get());
-    report::FramePairs pairs(std::move(reference), std::move(distorted), scale_, Context::warn);
-    report::QualityMeter meter;
-    report::QualitySummary summary(csv_.empty() ? nullptr : &context.output(csv_).stream());
+    FramePairs pairs(std::move(reference), std::move(distorted), scale_, Context::warn);
+    QualityMeter meter;
+    QualitySummary summary(csv_.empty() ? nullptr : &context.output(csv_).stream());
     FrameList list;
     report::QualityPage page(pairs.format());
     OutputFile* page_file = page_.empty() ? nullptr : &context.output(page_);
@@ -59,7 +57,7 @@ class ReportCommand final : public Command {
     if (page_file) measured.into(page);
     context.run(graph);
 
-    report::Measurement result = summary.result(pairs);
+    report::Findings result{summary.result(pairs)};
     if (archive) result.bytes_by_part = archive->statistics().bytes_by_part;
     if (page_file) page_file->stream() << page.render(result);
     context.commit();

@@ -1,11 +1,11 @@
+#include "compare/comparison_text.h"
+
 #include <cmath>
 
 #include <fmt/core.h>
-#include <nlohmann/json.hpp>
 
-#include "compare/bjontegaard.h"
-#include "compare/comparison.h"
 #include "kdt_support/csv_writer.h"
+#include "kdt_support/pictures.h"
 
 namespace kdt::compare {
 namespace {
@@ -14,18 +14,18 @@ std::string figure(const Json& value, const char* format) {
   return value.is_null() ? "-" : fmt::format(fmt::runtime(format), value.get<double>());
 }
 
-std::vector<RatePoint> curve_of(const Result& result) {
+std::vector<RatePoint> curve_of(const CodecResult& result) {
   std::vector<RatePoint> points;
   points.reserve(result.trials.size());
-  for (const Trial& trial : result.trials) {
+  for (const CodecTrial& trial : result.trials) {
     points.push_back({static_cast<double>(trial.bytes), trial.quality.psnr().all});
   }
   return points;
 }
 
-double mean_of(const Result& result, double Trial::* seconds) {
+double mean_of(const CodecResult& result, double CodecTrial::* seconds) {
   double sum = 0;
-  for (const Trial& trial : result.trials) sum += trial.*seconds;
+  for (const CodecTrial& trial : result.trials) sum += trial.*seconds;
   return sum / static_cast<double>(result.trials.size());
 }
 
@@ -48,30 +48,31 @@ std::string verdict(const std::string& ours, const std::string& theirs, std::opt
       theirs);
 }
 
-Json match(const Result& ours, const Result& theirs) {
+Json match(const CodecResult& ours, const CodecResult& theirs) {
   const auto rate = bd_rate(curve_of(ours), curve_of(theirs));
   const auto psnr = bd_psnr(curve_of(ours), curve_of(theirs));
-  return {
-      {"codec", ours.contender.name},
-      {"against", theirs.contender.name},
-      {"bd_rate", or_null(rate)},
-      {"bd_psnr", or_null(psnr)},
-      {"encode_time_ratio", mean_of(ours, &Trial::encode_s) / mean_of(theirs, &Trial::encode_s)},
-      {"decode_time_ratio", mean_of(ours, &Trial::decode_s) / mean_of(theirs, &Trial::decode_s)},
-      {"verdict", verdict(ours.contender.name, theirs.contender.name, rate, psnr)}};
+  return {{"codec", ours.name},
+          {"against", theirs.name},
+          {"bd_rate", or_null(rate)},
+          {"bd_psnr", or_null(psnr)},
+          {"encode_time_ratio",
+           mean_of(ours, &CodecTrial::encode_s) / mean_of(theirs, &CodecTrial::encode_s)},
+          {"decode_time_ratio",
+           mean_of(ours, &CodecTrial::decode_s) / mean_of(theirs, &CodecTrial::decode_s)},
+          {"verdict", verdict(ours.name, theirs.name, rate, psnr)}};
 }
 
-Json describe(const Clip& clip, const Result& result) {
-  const auto frames = static_cast<double>(clip.frames());
-  Json json{{"name", result.contender.name},
-            {"settings", result.contender.settings},
-            {"encode_fps", frames / mean_of(result, &Trial::encode_s)},
-            {"decode_fps", frames / mean_of(result, &Trial::decode_s)}};
-  for (const Trial& trial : result.trials) {
+Json describe(const Contest& contest, const CodecResult& result) {
+  const auto frames = static_cast<double>(contest.frames);
+  Json json{{"name", result.name},
+            {"settings", result.settings},
+            {"encode_fps", frames / mean_of(result, &CodecTrial::encode_s)},
+            {"decode_fps", frames / mean_of(result, &CodecTrial::decode_s)}};
+  for (const CodecTrial& trial : result.trials) {
     json["points"].push_back(
         {{"level", trial.level},
          {"bytes", trial.bytes},
-         {"kbps", trial.bytes * 8e-3 * clip.format().frame_rate.value() / frames},
+         {"kbps", trial.bytes * 8e-3 * contest.format.frame_rate.value() / frames},
          {"psnr", trial.quality.psnr().all},
          {"ssim", trial.quality.ssim.all},
          {"encode_seconds", trial.encode_s},
@@ -80,18 +81,18 @@ Json describe(const Clip& clip, const Result& result) {
   return json;
 }
 
-Json describe_crops(const Clip& clip, const Comparison& comparison) {
+Json describe_crops(const Contest& contest) {
   const auto image = [&](const Picture& picture) {
-    return image_data_url(encode_png(picture, clip.format().colour));
+    return image_data_url(encode_png(picture, contest.format.colour));
   };
   Json crops = Json::array(
-      {Json{{"image", image(clip.showcase())}, {"label", "Original"}, {"figures", ""}}});
-  for (const Result& result : comparison.results) {
+      {Json{{"image", image(contest.showcase)}, {"label", "Original"}, {"figures", ""}}});
+  for (const CodecResult& result : contest.results) {
     if (!result.at_equal_size) continue;
-    const Trial& trial = *result.at_equal_size;
+    const CodecTrial& trial = *result.at_equal_size;
     crops.push_back(
         {{"image", image(trial.crop)},
-         {"label", result.contender.name},
+         {"label", result.name},
          {"figures", fmt::format("{} bytes, {:.2f} dB", trial.bytes, trial.quality.psnr().all)}});
   }
   return crops;
@@ -99,16 +100,19 @@ Json describe_crops(const Clip& clip, const Comparison& comparison) {
 
 }  // namespace
 
-Json as_json(const Clip& clip, const Comparison& comparison) {
-  Json json{{"file", comparison.name},          {"frames", clip.frames()},
-            {"whole_video", !clip.shortened()}, {"width", clip.format().width},
-            {"height", clip.format().height},   {"notes", comparison.notes},
-            {"comparisons", Json::array()},     {"codecs", Json::array()}};
-  for (const Result& result : comparison.results) {
-    json["codecs"].push_back(describe(clip, result));
-    for (const Result& other : comparison.results) {
-      if (result.contender.ours && !other.contender.ours)
-        json["comparisons"].push_back(match(result, other));
+Json as_json(const std::string& file, const Contest& contest) {
+  Json json{{"file", file},
+            {"frames", contest.frames},
+            {"whole_video", !contest.shortened},
+            {"width", contest.format.width},
+            {"height", contest.format.height},
+            {"notes", contest.notes},
+            {"comparisons", Json::array()},
+            {"codecs", Json::array()}};
+  for (const CodecResult& result : contest.results) {
+    json["codecs"].push_back(describe(contest, result));
+    for (const CodecResult& other : contest.results) {
+      if (result.ours && !other.ours) json["comparisons"].push_back(match(result, other));
     }
   }
   return json;
@@ -145,7 +149,7 @@ void write_csv(const Json& json, std::ostream& stream) {
   }
 }
 
-std::string as_page(const Clip& clip, const Comparison& comparison, const Json& json) {
+std::string as_page(const Contest& contest, const Json& json) {
   Json fields = json;
   for (Json& row : fields["comparisons"]) {
     row["lost"] = row["verdict"].get<std::string>().find(" loses to ") != std::string::npos;
@@ -157,9 +161,9 @@ std::string as_page(const Clip& clip, const Comparison& comparison, const Json& 
   for (Json& codec : fields["codecs"]) {
     for (const char* key : {"encode_fps", "decode_fps"}) codec[key] = figure(codec[key], "{:.1f}");
   }
-  fields["crops"] = describe_crops(clip, comparison);
-  fields["crop_frame"] = clip.showcase_frame();
-  return report::render_page("compare", "Codecs on " + comparison.name, fields,
+  fields["crops"] = describe_crops(contest);
+  fields["crop_frame"] = contest.showcase_frame;
+  return report::render_page("compare", "Codecs on " + json["file"].get<std::string>(), fields,
                              json_text(json, -1));
 }
 

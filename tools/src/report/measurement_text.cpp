@@ -1,10 +1,9 @@
+#include "report/measurement_text.h"
+
 #include <algorithm>
 #include <cmath>
 
 #include <fmt/core.h>
-#include <nlohmann/json.hpp>
-
-#include "report/measurement.h"
 
 namespace kdt::report {
 namespace {
@@ -26,6 +25,13 @@ std::string describe(const VideoTotals& video) {
 
 }  // namespace
 
+FrameFigures::FrameFigures(const MeasuredFrame& measured)
+    : frame(measured.pair.distorted.index),
+      time_s(measured.pair.distorted.time_s()),
+      key(measured.pair.distorted.key),
+      bytes(measured.pair.distorted.coded_bytes),
+      quality(measured.quality) {}
+
 Json parts_as_json(const std::map<std::string, double>& bytes_by_part, std::int64_t total_bytes) {
   std::vector<std::pair<std::int64_t, std::string>> parts;
   for (const auto& [name, bytes] : bytes_by_part) {
@@ -39,7 +45,7 @@ Json parts_as_json(const std::map<std::string, double>& bytes_by_part, std::int6
   return json;
 }
 
-std::string as_table(const Measurement& measurement, std::span<const FrameFigures> frames) {
+std::string as_table(const Findings& measurement, std::span<const FrameFigures> frames) {
   std::string text;
   if (!frames.empty())
     text += "  Frame     Time     Bytes   PSNR Y   PSNR U   PSNR V      all     SSIM\n";
@@ -75,7 +81,7 @@ std::string as_table(const Measurement& measurement, std::span<const FrameFigure
   return text;
 }
 
-Json as_json(const Measurement& measurement, std::span<const FrameFigures> frames) {
+Json as_json(const Findings& measurement, std::span<const FrameFigures> frames) {
   Json json{{"frames", measurement.frames},
             {"width", measurement.width},
             {"height", measurement.height},

@@ -3,7 +3,6 @@
 #include <stdexcept>
 
 #include <kainjow/mustache.hpp>
-#include <nlohmann/json.hpp>
 
 #include "report/embedded.h"
 

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include <fmt/core.h>
-#include <nlohmann/json.hpp>
 
 #include "kdt_support/pictures.h"
 
@@ -59,7 +58,7 @@ Json describe_worst(const MeasuredFrame& frame, Rational pixel_aspect) {
   return json;
 }
 
-Json describe_parts(const Measurement& measurement) {
+Json describe_parts(const Findings& measurement) {
   const auto total = static_cast<double>(measurement.distorted.bytes);
   const Json parts = parts_as_json(measurement.bytes_by_part, measurement.distorted.bytes);
   Json json = Json::array();
@@ -126,7 +125,7 @@ void QualityPage::keep_if_bad(MeasuredFrame frame) {
   if (worst_.size() > worst_frames_shown) worst_.pop_back();
 }
 
-std::string QualityPage::render(const Measurement& measurement) const {
+std::string QualityPage::render(const Findings& measurement) const {
   const Json summary = as_json(measurement, {});
   Json points = Json::array();
   for (const Stretch& stretch : stretches_) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "report/measurement.h"
+#include "report/measurement_text.h"
 
 namespace kdt::report {
 
@@ -10,7 +10,7 @@ class QualityPage final : public Sink<MeasuredFrame> {
   explicit QualityPage(const VideoFormat& format) : pixel_aspect_(format.pixel_aspect) {}
 
   void push(MeasuredFrame frame) override;
-  std::string render(const Measurement& measurement) const;
+  std::string render(const Findings& measurement) const;
 
  private:
   /// Successive frames that make one point of the charts.

@@ -6,7 +6,7 @@
 
 #include "kdt/discs.h"
 
-namespace kdt::cli {
+namespace kdt::replay {
 
 struct PointTable {
   /// Whole numbers by value, then other names by their bytes.
@@ -20,7 +20,4 @@ struct PointTable {
 PointTable read_point_table(const std::string& path, bool with_radii,
                             const std::optional<Circle>& container);
 
-/// Whether a file holds positions over time instead of one row for each point.
-bool holds_tracks(const std::string& path);
-
-}  // namespace kdt::cli
+}  // namespace kdt::replay

@@ -1,6 +1,6 @@
-#include "graph/tables.h"
+#include "replay/tables.h"
 
-namespace kdt::cli {
+namespace kdt::replay {
 
 HistoryWriter::HistoryWriter(std::ostream& stream, const std::vector<std::string>& names)
     : csv_(stream, {"time", "change", "id1", "id2"}), names_(names) {}
@@ -47,4 +47,4 @@ void write_edges(std::ostream& stream, double time, const Snapshot& snapshot,
   }
 }
 
-}  // namespace kdt::cli
+}  // namespace kdt::replay

@@ -1,10 +1,11 @@
-#include "report/measurement.h"
+#include "kdt/comparison.h"
 
 #include <fmt/core.h>
 
+#include "kdt_support/csv_writer.h"
 #include "kdt_support/pictures.h"
 
-namespace kdt::report {
+namespace kdt {
 namespace {
 
 constexpr std::uint8_t bt709 = 1;
@@ -35,7 +36,9 @@ VideoTotals FramePairs::Side::totals() const {
 }
 
 FramePairs::FramePairs(NamedVideo reference, NamedVideo distorted, bool scale, WarningHandler warn)
-    : reference_{std::move(reference)}, distorted_{std::move(distorted)}, warn_(std::move(warn)) {
+    : reference_{std::move(reference)},
+      distorted_{std::move(distorted)},
+      warn_(warn ? std::move(warn) : [](const std::string&) {}) {
   const VideoFormat& wanted = format();
   const VideoFormat& found = distorted_.video.source->format();
   converts_ = found.width != wanted.width || found.height != wanted.height;
@@ -91,18 +94,11 @@ double Measurement::bits_per_pixel() const {
   return 8.0 * distorted.bytes / distorted.frames / width / height;
 }
 
-FrameFigures::FrameFigures(const MeasuredFrame& measured)
-    : frame(measured.pair.distorted.index),
-      time_s(measured.pair.distorted.time_s()),
-      key(measured.pair.distorted.key),
-      bytes(measured.pair.distorted.coded_bytes),
-      quality(measured.quality) {}
-
-QualitySummary::QualitySummary(std::ostream* csv) {
+QualitySummary::QualitySummary(std::ostream* csv) : csv_(csv) {
   if (!csv) return;
-  csv_.emplace(*csv, std::vector<std::string>{"frame", "time", "key", "bytes", "kbps", "psnr_y",
-                                              "psnr_u", "psnr_v", "psnr_all", "ssim_y", "ssim_u",
-                                              "ssim_v", "ssim_all", "mse_all"});
+  const CsvWriter header(
+      *csv, {"frame", "time", "key", "bytes", "kbps", "psnr_y", "psnr_u", "psnr_v", "psnr_all",
+             "ssim_y", "ssim_u", "ssim_v", "ssim_all", "mse_all"});
 }
 
 void QualitySummary::push(MeasuredFrame frame) {
@@ -114,16 +110,14 @@ void QualitySummary::push(MeasuredFrame frame) {
     worst_frame_ = coded.index;
   }
   if (!csv_) return;
-  csv_->integer(coded.index)
-      .number(coded.time_s(), 6)
-      .integer(coded.key)
-      .integer(coded.coded_bytes);
-  csv_->number(8e3 * coded.coded_bytes / coded.duration_us, 3);
+  CsvWriter row(*csv_, {});
+  row.integer(coded.index).number(coded.time_s(), 6).integer(coded.key).integer(coded.coded_bytes);
+  row.number(8e3 * coded.coded_bytes / coded.duration_us, 3);
   const PlaneFigures psnr = frame.quality.psnr();
   const PlaneFigures& ssim = frame.quality.ssim;
-  for (const double value : {psnr.y, psnr.u, psnr.v, psnr.all}) csv_->number(value, 4);
-  for (const double value : {ssim.y, ssim.u, ssim.v, ssim.all}) csv_->number(value, 6);
-  csv_->number(error, 6).end_row();
+  for (const double value : {psnr.y, psnr.u, psnr.v, psnr.all}) row.number(value, 4);
+  for (const double value : {ssim.y, ssim.u, ssim.v, ssim.all}) row.number(value, 6);
+  row.number(error, 6).end_row();
 }
 
 Measurement QualitySummary::result(const FramePairs& pairs) const {
@@ -139,4 +133,4 @@ Measurement QualitySummary::result(const FramePairs& pairs) const {
           .converted = pairs.converts()};
 }
 
-}  // namespace kdt::report
+}  // namespace kdt

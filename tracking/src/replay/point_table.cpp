@@ -1,4 +1,4 @@
-#include "graph/point_table.h"
+#include "replay/point_table.h"
 
 #include <algorithm>
 #include <cmath>
@@ -8,11 +8,12 @@
 
 #include <fmt/format.h>
 
+#include "kdt/graph_replay.h"
 #include "kdt_support/table_reader.h"
 #include "kinetic/support.h"
 #include "tracks/import_formats.h"
 
-namespace kdt::cli {
+namespace kdt::replay {
 namespace {
 
 struct NaturalOrder {
@@ -85,7 +86,9 @@ PointTable read_point_table(const std::string& path, bool with_radii,
   return result;
 }
 
-bool holds_tracks(const std::string& path) {
+}  // namespace kdt::replay
+
+bool kdt::GraphReplay::holds_tracks(const std::string& path) {
   // A pipe cannot be read twice.
   if (std::error_code ignored; !std::filesystem::is_regular_file(path, ignored)) return false;
   TextInput input(path);
@@ -97,5 +100,3 @@ bool holds_tracks(const std::string& path) {
           {"time", "t", "timestamp", "time_s", "time_ms", "frame", "frame_id", "timestamp_ms"})
       .has_value();
 }
-
-}  // namespace kdt::cli

@@ -4,10 +4,9 @@
 #include <string>
 #include <vector>
 
-#include "kdt/codec.h"
-#include "kdt/video.h"
+#include "kdt/contest.h"
 
-namespace kdt::compare {
+namespace kdt::contest {
 
 /// A codec with fixed settings, and one more that trades quality for size.
 struct Contender {
@@ -24,12 +23,8 @@ struct Contender {
   std::function<void(VideoSource& source, double level, const std::string& path)> encode;
 };
 
-std::vector<std::string> peer_names();
 /// `crfs` are the levels for the codecs that share x264's scale.
 Contender peer(const std::string& name, const std::vector<double>& crfs);
 Contender own_codec(const EncoderOptions& options, const std::vector<double>& crfs);
 
-/// Runs a graph on one thread, and throws Error after Ctrl-C.
-void run_alone(Graph& graph);
-
-}  // namespace kdt::compare
+}  // namespace kdt::contest

@@ -1,20 +1,24 @@
-#include "compare/bjontegaard.h"
-
 #include <algorithm>
 #include <cmath>
 
-#include "kdt/point.h"
+#include "kdt/quality.h"
 
-namespace kdt::compare {
+namespace kdt {
 namespace {
+
+struct Knot {
+  double x;
+  double y;
+  auto operator<=>(const Knot&) const = default;
+};
 
 /// Fritsch and Carlson's shape-preserving cubic (PCHIP), which cannot overshoot between points.
 class Curve {
  public:
-  explicit Curve(std::vector<Point> points) : points_(std::move(points)) {
-    std::erase_if(points_, [](Point p) { return !std::isfinite(p.x) || !std::isfinite(p.y); });
+  explicit Curve(std::vector<Knot> points) : points_(std::move(points)) {
+    std::erase_if(points_, [](Knot p) { return !std::isfinite(p.x) || !std::isfinite(p.y); });
     std::ranges::sort(points_);
-    points_.erase(std::ranges::unique(points_, {}, &Point::x).begin(), points_.end());
+    points_.erase(std::ranges::unique(points_, {}, &Knot::x).begin(), points_.end());
   }
 
   bool usable() const { return points_.size() >= 2; }
@@ -59,14 +63,14 @@ class Curve {
     return points_[i].y + width(i) * t * (secant(i) + (1 - t) * bend);
   }
 
-  std::vector<Point> points_;
+  std::vector<Knot> points_;
 };
 
 std::optional<double> mean_gap(const std::vector<RatePoint>& ours,
                                const std::vector<RatePoint>& theirs,
-                               Point (*place)(const RatePoint&), double least_overlap) {
+                               Knot (*place)(const RatePoint&), double least_overlap) {
   const auto curve_of = [&](const std::vector<RatePoint>& measured) {
-    std::vector<Point> points(measured.size());
+    std::vector<Knot> points(measured.size());
     std::ranges::transform(measured, points.begin(), place);
     return Curve(points);
   };
@@ -83,16 +87,16 @@ std::optional<double> mean_gap(const std::vector<RatePoint>& ours,
 
 std::optional<double> bd_rate(const std::vector<RatePoint>& ours,
                               const std::vector<RatePoint>& theirs) {
-  const auto gap = mean_gap(
-      ours, theirs, [](const RatePoint& p) { return Point{p.psnr, std::log(p.bytes)}; }, 2);
+  const auto gap =
+      mean_gap(ours, theirs, [](const RatePoint& p) { return Knot{p.psnr, std::log(p.bytes)}; }, 2);
   return gap ? std::optional(100 * std::expm1(*gap)) : std::nullopt;
 }
 
 std::optional<double> bd_psnr(const std::vector<RatePoint>& ours,
                               const std::vector<RatePoint>& theirs) {
   return mean_gap(
-      ours, theirs, [](const RatePoint& p) { return Point{std::log(p.bytes), p.psnr}; },
+      ours, theirs, [](const RatePoint& p) { return Knot{std::log(p.bytes), p.psnr}; },
       std::log(1.3));
 }
 
-}  // namespace kdt::compare
+}  // namespace kdt

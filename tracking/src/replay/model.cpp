@@ -1,8 +1,8 @@
-#include "graph/model.h"
+#include "replay/model.h"
 
 #include <fmt/format.h>
 
-namespace kdt::cli {
+namespace kdt::replay {
 namespace {
 
 std::string describe(std::string_view name, const EventCounts& counts) {
@@ -129,4 +129,4 @@ std::unique_ptr<Model> make_disc_model(PointTable table, DiscOptions options) {
   return std::make_unique<DiscModel>(std::move(table), std::move(options));
 }
 
-}  // namespace kdt::cli
+}  // namespace kdt::replay

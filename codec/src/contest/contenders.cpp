@@ -1,15 +1,14 @@
-#include "compare/contenders.h"
+#include "contest/contenders.h"
 
 #include <algorithm>
 #include <array>
 
 #include <fmt/core.h>
 
-#include "cli/signals.h"
 #include "kdt/archive.h"
 #include "media/ffmpeg_writer.h"
 
-namespace kdt::compare {
+namespace kdt::contest {
 namespace {
 
 enum class Scale : std::uint8_t { crf, quantiser, av1 };
@@ -48,21 +47,6 @@ void set_levels(Contender& contender, Scale scale, const std::vector<double>& cr
 
 }  // namespace
 
-void run_alone(Graph& graph) {
-  const cli::StopOnSignal stopper(graph);
-  if (!cli::stop_requested()) graph.run(1);
-  if (cli::stop_requested())
-    throw Error("interrupted; a part of a comparison would mislead, so none is written");
-}
-
-std::vector<std::string> peer_names() {
-  std::vector<std::string> names;
-  for (const Peer& known : peers) {
-    if (names.empty() || names.back() != known.name) names.emplace_back(known.name);
-  }
-  return names;
-}
-
 Contender peer(const std::string& name, const std::vector<double>& crfs) {
   Contender contender{.name = name};
   const auto* found = std::ranges::find_if(
@@ -76,7 +60,7 @@ Contender peer(const std::string& name, const std::vector<double>& crfs) {
                                              fmt::format(fmt::runtime(found->settings), level));
     Graph graph;
     graph.from(source).into(*writer);
-    run_alone(graph);
+    graph.run(1);
   };
   return contender;
 }
@@ -98,9 +82,17 @@ Contender own_codec(const EncoderOptions& options, const std::vector<double>& cr
     ArchiveWriter writer(path, source.format(), encoder.header(), {.live = chosen.live});
     Graph graph;
     encoder.connect(graph.from(source)).into(writer);
-    run_alone(graph);
+    graph.run(1);
   };
   return contender;
 }
 
-}  // namespace kdt::compare
+}  // namespace kdt::contest
+
+std::vector<std::string> kdt::peer_codec_names() {
+  std::vector<std::string> names;
+  for (const contest::Peer& known : contest::peers) {
+    if (names.empty() || names.back() != known.name) names.emplace_back(known.name);
+  }
+  return names;
+}

@@ -6,11 +6,11 @@
 #include <vector>
 
 #include "conflicts/footprint.h"
-#include "graph/point_table.h"
 #include "kdt/discs.h"
 #include "kdt/track_files.h"
+#include "replay/point_table.h"
 
-namespace kdt::cli {
+namespace kdt::replay {
 
 /// A graph at one moment. Ids index the model's names.
 struct Snapshot {
@@ -28,7 +28,7 @@ struct Snapshot {
   std::optional<Circle> container;
 };
 
-/// What `kdt graph` moves through time, whatever the kind of graph and of input.
+/// What a GraphReplay moves through time, whatever the kind of graph and of input.
 class Model {
  public:
   virtual ~Model() = default;
@@ -51,6 +51,6 @@ std::unique_ptr<Model> make_disc_model(PointTable table, DiscOptions options);
 /// Without a largest step, it is measured as the tracks are read.
 std::unique_ptr<Model> make_track_hull_model(std::unique_ptr<TrackFile> file,
                                              std::optional<double> largest_step,
-                                             EdgeChangeHandler on_change);
+                                             EdgeChangeHandler on_change, WarningHandler warn);
 
-}  // namespace kdt::cli
+}  // namespace kdt::replay

@@ -2,23 +2,23 @@
 
 #include <fmt/format.h>
 
-#include "cli/context.h"
 #include "conflicts/smoother.h"
-#include "graph/model.h"
 #include "kdt/hull.h"
 #include "kinetic/predicates.h"
 #include "kinetic/support.h"
+#include "replay/model.h"
 
-namespace kdt::cli {
+namespace kdt::replay {
 namespace {
 
 class TrackHullModel final : public Model {
  public:
   TrackHullModel(std::unique_ptr<TrackFile> file, std::optional<double> largest_step,
-                 EdgeChangeHandler on_change)
+                 EdgeChangeHandler on_change, WarningHandler warn)
       : file_(std::move(file)),
         is_promised_(largest_step.has_value()),
         on_change_(std::move(on_change)),
+        warn_(std::move(warn)),
         hull_(largest_step.value_or(0)),
         smoother_({.smooth_s = 0,
                    .units_per_metre = file_->info().units_per_metre.value_or(1),
@@ -93,8 +93,8 @@ class TrackHullModel final : public Model {
         longest = std::max(longest, length_of(position - before->second));
     }
     if (longest <= hull_.largest_step()) return;
-    if (std::exchange(is_promised_, false)) {
-      Context::warn(
+    if (std::exchange(is_promised_, false) && warn_) {
+      warn_(
           fmt::format("at {} s a track moves {:.3g}, which exceeds --max-step; from here on the "
                       "step is measured",
                       time_s, longest));
@@ -120,6 +120,7 @@ class TrackHullModel final : public Model {
   std::unique_ptr<TrackFile> file_;
   bool is_promised_;
   EdgeChangeHandler on_change_;
+  WarningHandler warn_;
   SampledHull hull_;
   /// It fills gaps, so that tracks need not share their sampling times.
   Smoother smoother_;
@@ -138,8 +139,9 @@ class TrackHullModel final : public Model {
 
 std::unique_ptr<Model> make_track_hull_model(std::unique_ptr<TrackFile> file,
                                              std::optional<double> largest_step,
-                                             EdgeChangeHandler on_change) {
-  return std::make_unique<TrackHullModel>(std::move(file), largest_step, std::move(on_change));
+                                             EdgeChangeHandler on_change, WarningHandler warn) {
+  return std::make_unique<TrackHullModel>(std::move(file), largest_step, std::move(on_change),
+                                          std::move(warn));
 }
 
-}  // namespace kdt::cli
+}  // namespace kdt::replay

@@ -1,4 +1,4 @@
-#include "graph/pictures.h"
+#include "replay/pictures.h"
 
 #include <numeric>
 #include <ostream>
@@ -8,7 +8,7 @@
 
 #include "traffic/draw/canvas.h"
 
-namespace kdt::cli {
+namespace kdt::replay {
 namespace {
 
 using traffic::Ink;
@@ -34,7 +34,7 @@ struct Dot {
 /// A snapshot as shapes in pixels, in the order of painting, with y turned to point up.
 class Figure {
  public:
-  Figure(const Model& model, Bounds view, const PictureOptions& options)
+  Figure(const Model& model, Bounds view, const GraphPictureOptions& options)
       : middle_{options.width / 2.0, options.height / 2.0} {
     if (!view.meets(view)) view.cover({}, 1);
     if (view.low == view.high) view.cover(view.low, 1);
@@ -107,7 +107,7 @@ std::string svg_text(std::string_view text) {
 
 class Animation final : public VideoSource {
  public:
-  Animation(Model& model, double until, const PictureOptions& options)
+  Animation(Model& model, double until, const GraphPictureOptions& options)
       : model_(model), until_(until), options_(options), view_(model.extent(until)) {
     const auto thousandths = static_cast<int>(std::lround(options.frames_per_second * 1000));
     const int common = std::gcd(thousandths, 1000);
@@ -151,7 +151,7 @@ class Animation final : public VideoSource {
  private:
   Model& model_;
   double until_;
-  PictureOptions options_;
+  GraphPictureOptions options_;
   Bounds view_;
   VideoFormat format_;
   std::int64_t index_ = 0;
@@ -160,7 +160,7 @@ class Animation final : public VideoSource {
 }  // namespace
 
 void write_svg(std::ostream& stream, const Model& model, double time,
-               const PictureOptions& options) {
+               const GraphPictureOptions& options) {
   const Figure figure(model, model.extent(time), options);
   stream << fmt::format(
       R"(<svg xmlns="http://www.w3.org/2000/svg" width="{0}" height="{1}" viewBox="0 0 {0} {1}">)"
@@ -191,8 +191,9 @@ void write_svg(std::ostream& stream, const Model& model, double time,
   stream << "</svg>\n";
 }
 
-std::unique_ptr<VideoSource> animate(Model& model, double until, const PictureOptions& options) {
+std::unique_ptr<VideoSource> animate(Model& model, double until,
+                                     const GraphPictureOptions& options) {
   return std::make_unique<Animation>(model, until, options);
 }
 
-}  // namespace kdt::cli
+}  // namespace kdt::replay

@@ -1,17 +1,22 @@
 #pragma once
 
-#include <functional>
+/// Comparing a video with its original, frame by frame.
+///
+///     kdt::FramePairs pairs({"a.mp4", kdt::open_video("a.mp4")}, {"a.kdt",
+///     kdt::open_video("a.kdt")}); kdt::QualityMeter meter; kdt::QualitySummary summary;
+///     graph.from(pairs).then(meter).into(summary);
+///     graph.run();
+///     const kdt::Measurement result = summary.result(pairs);
+
 #include <iosfwd>
-#include <map>
+#include <memory>
 #include <optional>
 #include <string>
 
 #include "kdt/quality.h"
 #include "kdt/video.h"
-#include "kdt_support/csv_writer.h"
-#include "report/page.h"
 
-namespace kdt::report {
+namespace kdt {
 
 struct FramePair {
   Frame reference;
@@ -41,7 +46,8 @@ struct NamedVideo {
 class FramePairs final : public Source<FramePair> {
  public:
   /// Throws Error if the sizes differ, unless `scale` is set.
-  FramePairs(NamedVideo reference, NamedVideo distorted, bool scale, WarningHandler warn);
+  FramePairs(NamedVideo reference, NamedVideo distorted, bool scale = false,
+             WarningHandler warn = {});
 
   const VideoFormat& format() const { return reference_.video.source->format(); }
   /// At the end it reads on through the longer video, and warns if there is one.
@@ -79,7 +85,6 @@ class QualityMeter final : public Stage<FramePair, MeasuredFrame> {
   void push(FramePair pair, const Emit<MeasuredFrame>& emit) override;
 };
 
-/// What `kdt report` says about a pair of videos.
 struct Measurement {
   /// The size of the raw 4:2:0 pictures over that of the distorted video.
   double compression_ratio() const;
@@ -96,40 +101,21 @@ struct Measurement {
   double worst_psnr = 0;
   /// Whether the distorted video was scaled, or its colours converted, to be compared.
   bool converted = false;
-  /// For a .kdt file.
-  std::map<std::string, double> bytes_by_part;
 };
 
 /// Pools the frames' figures, and writes each frame's to a CSV stream if there is one.
 class QualitySummary final : public Sink<MeasuredFrame> {
  public:
-  explicit QualitySummary(std::ostream* csv);
+  explicit QualitySummary(std::ostream* csv = nullptr);
 
   void push(MeasuredFrame frame) override;
   Measurement result(const FramePairs& pairs) const;
 
  private:
-  std::optional<CsvWriter> csv_;
+  std::ostream* csv_;
   QualityPool pool_;
   std::int64_t worst_frame_ = 0;
   double worst_error_ = 0;
 };
 
-/// The figures of one frame that the tables show.
-struct FrameFigures {
-  explicit FrameFigures(const MeasuredFrame& measured);
-
-  std::int64_t frame;
-  double time_s;
-  bool key;
-  std::int64_t bytes;
-  Quality quality;
-};
-
-std::string as_table(const Measurement& measurement, std::span<const FrameFigures> frames);
-Json as_json(const Measurement& measurement, std::span<const FrameFigures> frames);
-
-/// Whole bytes, largest first, and with the container, so that they add up to the file.
-Json parts_as_json(const std::map<std::string, double>& bytes_by_part, std::int64_t total_bytes);
-
-}  // namespace kdt::report
+}  // namespace kdt

@@ -2,10 +2,10 @@
 
 #include <map>
 
-#include "graph/model.h"
 #include "kdt_support/csv_writer.h"
+#include "replay/model.h"
 
-namespace kdt::cli {
+namespace kdt::replay {
 
 /// Writes changes to the nanosecond. Those that share one are netted, so that a degenerate moment
 /// shows as what it leaves behind.
@@ -35,4 +35,4 @@ class BounceWriter {
 void write_edges(std::ostream& stream, double time, const Snapshot& snapshot,
                  const std::vector<std::string>& names, bool with_gaps);
 
-}  // namespace kdt::cli
+}  // namespace kdt::replay
