@@ -215,6 +215,18 @@ TEST_CASE("each segment of an archive has its own tracks") {
              Contains("plain.kdt") && Contains("no tracks"));
 }
 
+TEST_CASE("the summary counts the road users of a later segment, whatever their ids") {
+  const Folder folder;
+  make_sample(folder, "14");
+  succeed(folder, "overlay s.y4m --archive a.kdt --preset fast --crf 45 --segment 12s");
+  const std::string summary = succeed(folder, "conflicts a-00h00m12s.kdt --tracks t.csv");
+  std::set<std::int64_t> ids;
+  TableReader table(folder / "t.csv", {{"time", "id"}});
+  while (table.next()) ids.insert(table.integer(1));
+  REQUIRE(*ids.rbegin() > std::ssize(ids));
+  CHECK_THAT(summary, Contains(", " + std::to_string(ids.size()) + " road users"));
+}
+
 TEST_CASE("a live overlay prints the near miss as a line of JSON") {
   const Folder folder;
   make_sample(folder, "11");

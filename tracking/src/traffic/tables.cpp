@@ -1,3 +1,4 @@
+#include <map>
 #include <ostream>
 
 #include "kdt/traffic_tables.h"
@@ -10,6 +11,9 @@ namespace kdt {
 namespace {
 
 constexpr std::size_t worst_conflicts_kept = 5;
+/// No track comes back after this long, so its id need not be remembered.
+constexpr double longest_absence_s = 600;
+constexpr std::int64_t frames_between_clearings = 1000;
 
 void write_boxes(const TrafficFrame& item, const Box& picture, CsvWriter& csv) {
   for (const TrackedUser& user : item.users) {
@@ -48,8 +52,13 @@ struct TrafficTables::State {
   void count(const TrafficFrame& item) {
     ++totals.frames;
     totals.duration_s = static_cast<double>(item.frame.time_us + item.frame.duration_us) / 1e6;
-    if (!item.users.empty())
-      totals.road_users = std::max<std::int64_t>(totals.road_users, item.users.back().id);
+    for (const TrackedUser& user : item.users)
+      totals.road_users += last_seen_s.insert_or_assign(user.id, totals.duration_s).second;
+    if (totals.frames % frames_between_clearings == 0) {
+      std::erase_if(last_seen_s, [&](const auto& entry) {
+        return entry.second < totals.duration_s - longest_absence_s;
+      });
+    }
     for (const Conflict& conflict : item.conflicts) {
       ++totals.conflicts;
       totals.conflicts_by_ttc += conflict.ttc_s.value_or(HUGE_VAL) < options.study.ttc_s;
@@ -76,6 +85,7 @@ struct TrafficTables::State {
   std::optional<ConflictStudy> pairs;
   std::vector<Conflict> unwritten;
   TrafficTotals totals;
+  std::map<int, double> last_seen_s;
   double flushed_s = 0;
 };
 
