@@ -72,14 +72,18 @@ std::string network(int rows, int columns, const std::vector<float>& constant, i
 }
 
 std::vector<Detection> detect_in_red_picture(const std::string& onnx,
-                                             const NetworkOptions& options = {}) {
+                                             const NetworkOptions& options = {},
+                                             bool bt709 = false) {
   const Folder folder;
   Picture red(side, side);
-  red.planes = {Plane(side, side, 81), Plane(side / 2, side / 2, 90),
+  // As FFmpeg codes pure red with each matrix.
+  red.planes = {Plane(side, side, bt709 ? 63 : 81), Plane(side / 2, side / 2, bt709 ? 102 : 90),
                 Plane(side / 2, side / 2, 240)};
   const auto detector =
       make_network_detector(folder.write("model.onnx", onnx), {side, side}, options);
-  const std::vector<TrafficFrame> items{{{std::make_shared<Picture>(red)}}};
+  const std::vector<TrafficFrame> items{
+      {{.picture = std::make_shared<Picture>(red),
+        .colour = {.matrix = bt709 ? std::uint8_t{1} : std::uint8_t{6}}}}};
   return through(*detector, items).at(0).detections.value_or(std::vector<Detection>());
 }
 
@@ -105,10 +109,11 @@ TEST_CASE("a YOLOX network gets BGR and has its cells decoded") {
   check_one_car(detect_in_red_picture(network(cells, 85, output, start + 7, -0.01f)));
 }
 
-TEST_CASE("a YOLOv5 network gets RGB from 0 to 1") {
+TEST_CASE("a YOLOv5 network gets RGB from 0 to 1, whatever the video's matrix") {
   std::vector<float> output(3 * cells * 85);
   std::ranges::copy(std::array<float, 5>{20, 24, 32, 16, 1}, output.begin() + 200 * 85);
-  check_one_car(detect_in_red_picture(network(3 * cells, 85, output, 200 * 85 + 7, 0.8f)));
+  check_one_car(detect_in_red_picture(network(3 * cells, 85, output, 200 * 85 + 7, 0.8f), {},
+                                      GENERATE(false, true)));
 }
 
 TEST_CASE("a YOLOv8 network is read by columns, with its own classes") {

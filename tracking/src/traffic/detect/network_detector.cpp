@@ -8,6 +8,7 @@
 
 #include "traffic/detect/foreground.h"
 #include "traffic/detect/yolo.h"
+#include "traffic/luma_weights.h"
 
 namespace kdt::traffic {
 namespace {
@@ -68,10 +69,15 @@ cv::Mat3b to_bgr(const Frame& frame, cv::Size size) {
   const auto row = [&](float u, float v) {
     return cv::Matx14f(y, u * c, v * c, black - 128 * c * (u + v));
   };
+  const auto [red, blue] = luma_weights(frame.colour, frame.picture->height());
+  const float blue_gain = 2 * (1 - blue);
+  const float red_gain = 2 * (1 - red);
+  const float green = 1 - red - blue;
   cv::Mat matrix;
-  cv::vconcat(
-      std::vector{cv::Mat(row(1.772f, 0)), cv::Mat(row(-0.344f, -0.714f)), cv::Mat(row(0, 1.402f))},
-      matrix);
+  cv::vconcat(std::vector{cv::Mat(row(blue_gain, 0)),
+                          cv::Mat(row(-blue_gain * blue / green, -red_gain * red / green)),
+                          cv::Mat(row(0, red_gain))},
+              matrix);
   cv::transform(colours, colours, matrix);
   return colours;
 }

@@ -1,5 +1,7 @@
 #include "traffic/draw/canvas.h"
 
+#include "traffic/luma_weights.h"
+
 namespace kdt::traffic {
 namespace {
 
@@ -22,10 +24,7 @@ Box extent_of(std::span<const Point> points) {
 Canvas::Canvas(Picture& picture, const Colour& colour) : picture_(picture), colour_(colour) {}
 
 std::array<float, 3> Canvas::levels_of(const Ink& ink) const {
-  // Players take an untagged picture for BT.709 if it is large and BT.601 if it is small.
-  const bool bt709 = colour_.matrix == 1 || (colour_.matrix == 2 && picture_.height() > 576);
-  const float red_share = bt709 ? 0.2126f : 0.299f;
-  const float blue_share = bt709 ? 0.0722f : 0.114f;
+  const auto [red_share, blue_share] = luma_weights(colour_, picture_.height());
   const float luma =
       ink.green + red_share * (ink.red - ink.green) + blue_share * (ink.blue - ink.green);
   const float chroma_scale = colour_.full_range ? 0.498f : 112.0f / 255;
