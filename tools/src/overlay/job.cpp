@@ -56,6 +56,9 @@ class Job {
 
     AnalysisOptions options = request_.analysis;
     options.scene = scene_;
+    options.motion.warn = [this](const std::string& message) {
+      Context::warn(request_.input + ": " + message);
+    };
     options.detector = detector.get();
     options.start_from_motion = request_.detections.empty();
     options.locate_again = !request_.scene_file.empty();

@@ -12,6 +12,15 @@
 
 namespace kdt {
 
+/// Standard deviations of a footprint's position and motion, in its own units. 0 means exact.
+struct PoseError {
+  /// Of the position, along the heading and across it.
+  double along = 0;
+  double across = 0;
+  double speed = 0;
+  double heading_deg = 0;
+};
+
 /// A vehicle or a person at one instant. Lengths are in metres unless the study's options say
 /// otherwise; times are in seconds.
 struct RoadUser {
@@ -27,6 +36,8 @@ struct RoadUser {
   double width = 0;
   /// Such as car, truck, bus, motorcycle, bicycle or pedestrian; may be empty.
   std::string class_name;
+  /// Where positions are smoothed, it is estimated from their jitter if absent.
+  std::optional<PoseError> error;
 };
 
 struct TrafficInstant {
@@ -68,6 +79,8 @@ struct ConflictOptions {
   double units_per_metre = 1;
   /// Positions are the middle of the front bumper instead of the centre.
   bool positions_are_fronts = false;
+  /// Events with a lower confidence are not reported.
+  double min_confidence = 0.5;
 };
 
 /// Two users on a collision course at one instant.
@@ -110,6 +123,11 @@ struct Conflict {
   std::optional<double> ttc_s;
   std::optional<double> pet_s;
   std::optional<double> drac;
+  /// From 0 to 1: how likely it is that the two are real and distinct road users, and that the
+  /// measure is truly under its threshold.
+  double confidence = 1;
+  /// They touched, and both motions show the blow.
+  bool impact = false;
 };
 
 struct ConflictHandlers {

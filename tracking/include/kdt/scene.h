@@ -53,6 +53,8 @@ struct Scene {
   /// Polygons in pixels. Nothing is detected inside them.
   std::vector<std::vector<Point>> masks;
   std::vector<CountingLine> lines;
+  /// A pixel's width over its height.
+  double pixel_aspect = 1;
 };
 
 struct CalibrationFit {

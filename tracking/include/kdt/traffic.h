@@ -75,6 +75,12 @@ struct TrackedUser {
   Pose ground;
   /// Whether it is seen well enough for its conflicts to be believed.
   bool reliable = true;
+  /// Of `ground`.
+  PoseError error;
+  double height_m = 0;
+  /// From 0 to 1: how likely it is that the track is one real road user. The tracker gives what its
+  /// detections say, and the locator adds how well a moving solid explains the boxes.
+  double confidence = 1;
 };
 
 /// Two road users, the lower id first.
@@ -121,6 +127,9 @@ struct TrafficFrame {
   std::shared_ptr<const traffic::Foreground> foreground;
   /// From the locator to the stages after it.
   std::shared_ptr<const traffic::Camera> camera;
+  /// Counts the times that the camera has been turned or zoomed further than can be followed. The
+  /// scene is of view 0, so in any other a calibrated one has no road users.
+  int view = 0;
 };
 
 using TrafficStage = Stage<TrafficFrame, TrafficFrame>;
@@ -130,6 +139,8 @@ struct MotionDetectorOptions {
   double warm_up_s = 5;
   /// A vehicle that stands for longer becomes part of the background.
   double longest_wait_s = 180;
+  /// Told when the view is lost, and of footage that cannot be followed.
+  WarningHandler warn;
 };
 
 /// Steadies the picture and finds what differs from the background. It comes first, also when
@@ -143,6 +154,9 @@ struct NetworkOptions {
   /// The name of each class, where an empty name drops it. By default, a network with 80 classes is
   /// taken to have COCO's, and any other to find only road users.
   std::vector<std::string> classes;
+  /// For the network; 0 means one for each core.
+  int threads = 0;
+  WarningHandler warn;
 };
 
 /// Runs a YOLOX, YOLOv5 or YOLOv8 network. Throws Error if the file cannot be used.
@@ -178,6 +192,9 @@ struct ConflictFinderOptions {
   /// Items are held back this long, to drop the hazards that nobody reacts to, which are errors of
   /// measurement. 0 keeps them all, and with straight prediction suits a live camera.
   double look_ahead_s = 3;
+  /// With straight prediction, an event that is over is confident only if it also holds along the
+  /// paths that were taken.
+  bool confirm_along_paths = false;
 };
 
 /// Adds hazards and conflicts.
