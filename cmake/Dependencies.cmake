@@ -7,6 +7,7 @@ include(${CMAKE_CURRENT_LIST_DIR}/Libraries.cmake)
 find_package(date 3 REQUIRED)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(nlohmann_json 3.11 REQUIRED)
+find_path(PROTOZERO_INCLUDE_DIR protozero/pbf_reader.hpp REQUIRED)
 
 if(KDT_BUILD_PROGRAM)
   find_package(Boost 1.74 REQUIRED COMPONENTS program_options)

@@ -17,6 +17,7 @@ if [ $# -eq 1 ] && [ ! -f "$1" ]; then
 fi
 
 install_packages library build
+install_onnx_runtime
 if [ ! -e "$build/CMakeCache.txt" ]; then
     configure "$build" -DKDT_BUILD_TESTS=OFF
 else

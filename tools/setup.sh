@@ -42,6 +42,27 @@ install_packages() {
     fi
 }
 
+# Puts ONNX Runtime where kdt looks for it. Debian 12 has no package, so the library is taken from
+# Microsoft's Python wheel, in a version that has no uploader of telemetry. Without it networks still
+# run, more slowly.
+install_onnx_runtime() {
+    local cache=${XDG_CACHE_HOME:-$HOME/.cache}/kdt version=1.24.2 wheel
+    [ ! -e "$cache/libonnxruntime.so" ] || return 0
+    echo "Installing: ONNX Runtime $version, in $cache"
+    mkdir -p "$cache"
+    wheel=$(mktemp -d -p "$cache")
+    if { python3 -m pip --version >/dev/null 2>&1 || install_packages runtime; } &&
+        python3 -m pip download --quiet --no-deps --only-binary :all: --python-version 3.11 \
+            --dest "$wheel" "onnxruntime==$version" &&
+        python3 -m zipfile --extract "$wheel"/*.whl "$wheel"; then
+        mv "$wheel/onnxruntime/LICENSE" "$cache/onnxruntime-LICENSE"
+        mv "$wheel/onnxruntime/capi/libonnxruntime.so.$version" "$cache/libonnxruntime.so"
+    else
+        echo "ONNX Runtime could not be installed, so --model will be several times slower." >&2
+    fi
+    rm -rf "$wheel"
+}
+
 # configure FOLDER [CMAKE_OPTION...]: keeps the generator of a folder that exists.
 configure() {
     local folder=$1 generator=()

@@ -7,6 +7,7 @@ set -euo pipefail
 source "$(dirname "$0")/setup.sh"
 
 install_packages library build test
+install_onnx_runtime
 configure "$build" -DKDT_BUILD_TESTS=ON
 compile "$build"
 run_tests "$build" "$@"

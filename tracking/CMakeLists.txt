@@ -81,11 +81,9 @@ kdt_add_library(traffic
   src/traffic/detect/background.cpp
   src/traffic/detect/detection_reader.cpp
   src/traffic/detect/motion_detector.cpp
-  src/traffic/detect/network_detector.cpp
   src/traffic/detect/regions.cpp
   src/traffic/detect/segmenter.cpp
   src/traffic/detect/steadier.cpp
-  src/traffic/detect/yolo.cpp
   src/traffic/draw/calibration_picture.cpp
   src/traffic/draw/canvas.cpp
   src/traffic/draw/font.cpp
@@ -100,6 +98,14 @@ kdt_add_library(traffic
   src/traffic/ground/scene_fitting.cpp
   src/traffic/ground/shape.cpp
   src/traffic/groups.cpp
+  src/traffic/network/far_road.cpp
+  src/traffic/network/layout.cpp
+  src/traffic/network/network.cpp
+  src/traffic/network/network_detector.cpp
+  src/traffic/network/onnx_file.cpp
+  src/traffic/network/onnx_runtime.cpp
+  src/traffic/network/opencv_engine.cpp
+  src/traffic/network/road_users.cpp
   src/traffic/opencv_settings.cpp
   src/traffic/track/assignment.cpp
   src/traffic/track/blob_matching.cpp
@@ -112,7 +118,8 @@ kdt_add_library(traffic
 target_link_libraries(kdt_traffic
   PUBLIC kdt::tracks
   PRIVATE kdt::kinetic kdt::media kdt::opencv Eigen3::Eigen Freetype::Freetype fmt::fmt
-          nlohmann_json::nlohmann_json)
+          nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
+target_include_directories(kdt_traffic SYSTEM PRIVATE ${PROTOZERO_INCLUDE_DIR})
 # Lets the compiler vectorise the loops over pixels that compare and clamp.
 target_compile_options(kdt_traffic PRIVATE -fno-trapping-math -fno-math-errno)
 

@@ -54,10 +54,14 @@ TEST_CASE("archives of the first version keep their pictures and tracks") {
     CHECK(sum_of(folder / "t.csv", column) == Approx(sum).margin(0.01));
   }
   REQUIRE(run_kdt(folder, {"overlay", released(name), "--mot", "boxes.txt"}).status == 0);
+  // The format counts pixels from 1, and the archive from 0.
+  constexpr int boxes = 162;
   folder.write("boxes.csv",
                "frame,id,left,top,width,height,score,a,b,c\n" + folder.read("boxes.txt"));
-  for (const auto& [column, sum] :
-       Sums{{"left", 23097}, {"top", 8073.5}, {"width", 4104.75}, {"height", 2929.75}}) {
+  for (const auto& [column, sum] : Sums{{"left", 23097 + boxes},
+                                        {"top", 8073.5 + boxes},
+                                        {"width", 4104.75},
+                                        {"height", 2929.75}}) {
     CHECK(sum_of(folder / "boxes.csv", column) == Approx(sum).margin(0.01));
   }
 }

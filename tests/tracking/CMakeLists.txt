@@ -24,4 +24,9 @@ kdt_add_test(traffic
     traffic/tracker_test.cpp
   LIBRARIES kdt::sample kdt::traffic)
 
+add_test(NAME "traffic:networks are read the same without ONNX Runtime"
+         COMMAND test_traffic "-#" "[#network_test]")
+set_tests_properties("traffic:networks are read the same without ONNX Runtime" PROPERTIES
+                     ENVIRONMENT KDT_ONNXRUNTIME=none)
+
 kdt_add_test(motion SOURCES motion/motion_test.cpp LIBRARIES kdt::motion)

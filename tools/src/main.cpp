@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cstdlib>
 #include <new>
 
 #include <fmt/core.h>
@@ -86,6 +87,8 @@ int run(const std::vector<std::string>& words) {
 int main(int argc, char** argv) {
   using namespace kdt::cli;
   keep_freed_memory();
+  // Newer versions of ONNX Runtime report their use over the network unless they are told not to.
+  ::setenv("ORT_DISABLE_TELEMETRY", "1", 0);  // NOLINT(concurrency-mt-unsafe): no thread yet.
   install_signal_handlers();
   try {
     return run({argv + 1, argv + argc});

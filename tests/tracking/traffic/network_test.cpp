@@ -5,7 +5,7 @@
 #include "harness.h"
 #include "support/folder.h"
 #include "traffic/boxes.h"
-#include "traffic/detect/yolo.h"
+#include "traffic/network/road_users.h"
 
 using namespace kdt;
 using namespace kdt::test;
@@ -52,23 +52,32 @@ std::string node(const std::string& type, const std::vector<std::string>& inputs
 constexpr int side = 64;
 constexpr int cells = 64 + 16 + 4;
 
-/// A network whose output is `constant`, plus `weight` times the mean of the input's first channel
-/// at `sensitive`.
-std::string network(int rows, int columns, const std::vector<float>& constant, int sensitive,
-                    float weight, const std::string& pooling = "GlobalAveragePool") {
+/// An output that is `constant`, plus `weight` times the mean of the input's first channel at
+/// `sensitive`.
+std::string layer(const std::string& name, int rows, int columns,
+                  const std::vector<float>& constant, int sensitive, float weight) {
   const int count = rows * columns;
   std::vector<float> weights(3 * constant.size());
   weights.at(3 * sensitive) = weight;
   const std::string kernel =
       nested(5, nested(1, "kernel_shape") + number(8, 1) + number(8, 1) + number(20, 7));
+  return node("Conv", {"mean", name + "_weights", name + "_constant"}, name + "_flat", kernel) +
+         node("Reshape", {name + "_flat", name + "_shape"}, name) +
+         tensor(name + "_weights", {count, 3, 1, 1}, weights) +
+         tensor(name + "_constant", {count}, constant) +
+         tensor<std::int64_t>(name + "_shape", {3}, {1, rows, columns}) +
+         port(12, name, {1, rows, columns});
+}
+
+std::string model(const std::string& layers, const std::string& pooling = "GlobalAveragePool") {
   const std::string graph =
-      node(pooling, {"in"}, "mean") +
-      node("Conv", {"mean", "weights", "constant"}, "flat", kernel) +
-      node("Reshape", {"flat", "shape"}, "out") + tensor("weights", {count, 3, 1, 1}, weights) +
-      tensor("constant", {count}, constant) +
-      tensor<std::int64_t>("shape", {3}, {1, rows, columns}) + port(11, "in", {1, 3, side, side}) +
-      port(12, "out", {1, rows, columns});
+      node(pooling, {"in"}, "mean") + layers + port(11, "in", {1, 3, side, side});
   return number(1, 7) + nested(7, graph) + nested(8, number(2, 11));
+}
+
+std::string network(int rows, int columns, const std::vector<float>& constant, int sensitive,
+                    float weight, const std::string& pooling = "GlobalAveragePool") {
+  return model(layer("out", rows, columns, constant, sensitive, weight), pooling);
 }
 
 std::vector<Detection> detect_in_red_picture(const std::string& onnx,
@@ -134,26 +143,62 @@ TEST_CASE("a model that cannot be used says why") {
   CHECK_THROWS_WITH(detect_in_red_picture(network(1, 10, output, 0, 0)),
                     Contains("not that of YOLOX"));
   CHECK_THROWS_WITH(detect_in_red_picture(network(1, 10, output, 0, 0, "Novelty")),
-                    Contains("Novelty") && Contains("opset"));
-  CHECK_THROWS_WITH(make_network_detector("absent.onnx", {side, side}), Contains("No such file"));
+                    Contains("Novelty") && Contains("export"));
+  CHECK_THROWS_WITH(make_network_detector("absent.onnx", {side, side}), Contains("no such file"));
 }
 
-TEST_CASE("overlapping boxes become one, and a rider joins the bicycle") {
-  std::vector<float> output;
-  const auto add = [&](float x, float y, float width, float height, int kind, float score) {
-    output.insert(output.end(), {x, y, width, height, 1});
-    output.resize(output.size() + 80);
-    output[output.size() - 80 + kind] = score;
-  };
-  add(100, 100, 60, 40, 2, 0.9f);
-  add(102, 100, 60, 42, 7, 0.7f);
-  add(300, 110, 40, 30, 1, 0.5f);
-  add(300, 95, 20, 50, 0, 0.8f);
-  add(500, 100, 20, 20, 9, 0.9f);
-  const auto found =
-      decode_detections(output, {YoloLayout::Family::yolov5, 640, 640, 5, 80}, coco_road_users());
-  REQUIRE(found.size() == 2);
+TEST_CASE("Ultralytics' other exports are read too") {
+  SECTION("with boxes as fractions") {
+    std::vector<float> output(84 * cells);
+    for (const auto& [field, value] : {std::pair(0, 20.0f), {1, 24}, {2, 32}, {3, 16}})
+      output[field * cells + 9] = value / side;
+    check_one_car(detect_in_red_picture(network(84, cells, output, 6 * cells + 9, 0.8f)));
+  }
+  SECTION("transposed") {
+    std::vector<float> output(cells * 6);
+    std::ranges::copy(std::array<float, 4>{20, 24, 32, 16}, output.begin() + 9 * 6);
+    output[(cells - 1) * 6] = 48;
+    check_one_car(detect_in_red_picture(network(cells, 6, output, 9 * 6 + 5, 0.8f),
+                                        {.classes = {"", "car"}}));
+  }
+  SECTION("as a finished list") {
+    const std::vector<float> output{4, 16, 36, 32, 0, 2, 40, 40, 50, 50, 0.9f, 9};
+    check_one_car(detect_in_red_picture(network(2, 6, output, 4, 0.8f)));
+  }
+}
+
+TEST_CASE("DETR and RT-DETR get their own colours, and their logits become scores") {
+  const bool original = GENERATE(true, false);
+  const int classes = original ? 92 : 80;
+  const int car = original ? 3 : 2;
+  std::vector<float> logits(3 * classes, -20);
+  // With these, a red of 1, or of (1 - 0.485) / 0.229 when standardised, gives a score of 0.8.
+  for (int query = 0; original && query < 3; ++query) logits[query * classes + 91] = 5;
+  logits[car] = original ? 5 + 2.858f - 2 * 2.249f : 1.386f - 2;
+  const std::vector<float> boxes{20.0f / side, 24.0f / side, 0.5f, 0.25f, 0, 0, 0, 0, 0, 0, 0, 0};
+  check_one_car(detect_in_red_picture(
+      model(layer("logits", 3, classes, logits, car, 2) + layer("pred_boxes", 3, 4, boxes, 0, 0))));
+}
+
+TEST_CASE("a network that finds nobody says so") {
+  std::string warnings;
+  const auto onnx = network(cells, 85, std::vector<float>(cells * 85), 0, 0);
+  detect_in_red_picture(onnx, {.warn = [&](const std::string& message) { warnings += message; }});
+  CHECK_THAT(warnings, Catch::Contains("model.onnx: it has found no road user"));
+}
+
+TEST_CASE("overlapping boxes become one, a rider joins the bicycle, and a passenger is nobody") {
+  const auto found = road_users_among({{{70, 80, 130, 120}, 0.9, "car"},
+                                       {{72, 79, 132, 121}, 0.7, "truck"},
+                                       {{280, 95, 320, 125}, 0.5, "bicycle"},
+                                       {{290, 70, 310, 120}, 0.8, "pedestrian"},
+                                       {{400, 50, 600, 150}, 0.45, "bus"},
+                                       {{450, 70, 470, 95}, 0.6, "pedestrian"},
+                                       {{560, 80, 575, 120}, 0.4, "pedestrian"}});
+  REQUIRE(found.size() == 4);
   CHECK(found[0].kind == "car");
   CHECK(found[1].kind == "bicycle");
   CHECK(found[1].box.top == 70);
+  CHECK(found[2].kind == "bus");
+  CHECK(found[3].box.left == 560);
 }

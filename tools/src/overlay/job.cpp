@@ -43,7 +43,9 @@ class Job {
         format_(footage_.video->format()),
         info_(footage_.video->info()),
         live_(request.analysis.live || info_.live),
-        scene_(load_scene()) {}
+        scene_(load_scene()) {
+    scene_.pixel_aspect = format_.pixel_aspect.value();
+  }
 
   void run() {
     const bool recalls =
@@ -107,7 +109,10 @@ class Job {
     if (!request_.detections.empty())
       return make_detection_reader(request_.detections, Context::warn);
     if (request_.model.empty()) return nullptr;
-    return make_network_detector(request_.model, scene_, request_.network);
+    NetworkOptions network = request_.network;
+    network.threads = context_.threads();
+    network.warn = Context::warn;
+    return make_network_detector(request_.model, scene_, network);
   }
 
   void open_outputs() {

@@ -149,17 +149,18 @@ std::unique_ptr<Stage<Frame, TrafficFrame>> make_motion_detector(
     const Scene& scene, const MotionDetectorOptions& options = {});
 
 struct NetworkOptions {
-  /// Runs for each second of video. 0 chooses by the size of the network's input.
+  /// Runs for each second of video. 0 chooses by the size of the network.
   double rate_hz = 0;
-  /// The name of each class, where an empty name drops it. By default, a network with 80 classes is
-  /// taken to have COCO's, and any other to find only road users.
+  /// The name of each class, where an empty name drops it. By default, a network with 80 or 91
+  /// classes is taken to have COCO's, and any other to find only road users.
   std::vector<std::string> classes;
   /// For the network; 0 means one for each core.
   int threads = 0;
   WarningHandler warn;
 };
 
-/// Runs a YOLOX, YOLOv5 or YOLOv8 network. Throws Error if the file cannot be used.
+/// Runs a YOLO or DETR network, with ONNX Runtime if that is installed and else with OpenCV.
+/// Throws Error if the file cannot be used.
 std::unique_ptr<TrafficStage> make_network_detector(const std::string& onnx_path,
                                                     const Scene& scene,
                                                     const NetworkOptions& options = {});

@@ -19,7 +19,9 @@ void write_boxes(const TrafficFrame& item, const Box& picture, CsvWriter& csv) {
   for (const TrackedUser& user : item.users) {
     const Box box = traffic::shaken(user.box, item.shake, picture);
     csv.integer(item.frame.index + 1).integer(user.id);
-    for (const double value : {box.left, box.top, box.width(), box.height(), user.seen ? 1 : 0.5})
+    // MOTChallenge counts pixels from 1.
+    for (const double value :
+         {box.left + 1, box.top + 1, box.width(), box.height(), user.seen ? 1 : 0.5})
       csv.number(value, 2);
     csv.integer(-1).integer(-1).integer(-1).end_row();
   }
