@@ -70,6 +70,7 @@ kdt_add_library(archive
   src/archive/packet_reader.cpp
   src/archive/retimer.cpp
   src/archive/stored_analysis.cpp
+  src/archive/tracked_file.cpp
   src/archive/tracked_writer.cpp
   src/contest/contenders.cpp
   src/contest/contest.cpp)

@@ -8,6 +8,7 @@ kdt_add_library(core
   src/matroska/cluster_checker.cpp
   src/matroska/ebml.cpp
   src/matroska/outline.cpp
+  src/matroska/video_blocks.cpp
   support/kdt_support/address.cpp
   support/kdt_support/csv_writer.cpp
   support/kdt_support/file.cpp

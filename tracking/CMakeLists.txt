@@ -63,7 +63,13 @@ kdt_add_library(tracks
   src/traffic/proximity_graph.cpp
   src/traffic/reaction.cpp
   src/traffic/road_user.cpp
-  src/traffic/stored_tracks.cpp
+  src/traffic/stored_tracks/chunk_index.cpp
+  src/traffic/stored_tracks/chunk_reader.cpp
+  src/traffic/stored_tracks/chunk_writer.cpp
+  src/traffic/stored_tracks/chunked_tracks.cpp
+  src/traffic/stored_tracks/envelope.cpp
+  src/traffic/stored_tracks/values.cpp
+  src/traffic/stored_tracks/version1.cpp
   src/traffic/tables.cpp)
 target_link_libraries(kdt_tracks PUBLIC kdt::conflicts
   PRIVATE kdt::kinetic Boost::headers fmt::fmt nlohmann_json::nlohmann_json ZLIB::ZLIB)

@@ -14,3 +14,5 @@ kdt_add_test(codec RUNS_KDT
             nlohmann_json::nlohmann_json PkgConfig::KdtFFmpeg)
 target_compile_definitions(test_codec PRIVATE
                            KDT_CONFORMANCE_FOLDER="${CMAKE_CURRENT_SOURCE_DIR}/conformance")
+
+kdt_add_test(tracked_archive SOURCES tracked_archive_test.cpp LIBRARIES kdt::archive)

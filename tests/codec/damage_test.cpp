@@ -7,6 +7,7 @@
 #include "kdt/archive.h"
 #include "matroska/attachments.h"
 #include "matroska/ebml.h"
+#include "media/container.h"
 #include "media/sound.h"
 #include "support/clips.h"
 
@@ -51,12 +52,12 @@ std::string make_archive(const Folder& folder) {
       folder, "in.mkv", "-f lavfi -i sine=d=3:r=200:f=30:samples_per_frame=50 -c:a pcm_u8 " + h264,
       12, "size=16x16:rate=4"));
   const Coded coded = encode({video.format, video.frames}, {.crf = 45, .live = true, .gop = 4});
-  ArchiveWriter writer(folder / "whole.kdt", video.format, coded.header,
-                       {.live = true, .start_time_us = 1'700'000'000'000'000});
+  ContainerWriter writer(folder / "whole.kdt", video.format, coded.header,
+                         {.live = true,
+                          .start_time_us = 1'700'000'000'000'000,
+                          .attachments = {{"notes", "text/plain", {'1', '2', '3'}}}});
   for (const Packet& packet : coded.packets) writer.push(packet);
   writer.flush();
-  append_attachments(folder / "whole.kdt",
-                     std::array{Attachment{"notes", "text/plain", {'1', '2', '3'}}});
   return folder.read("whole.kdt");
 }
 

@@ -1,7 +1,9 @@
-// Whole .kdt files: Matroska's structure, its checksums, the attachments and the timestamps.
+// Whole .kdt files: Matroska's structure, its checksums, the attachments, the timestamps and
+// where the stored tracks are.
 
 #include "fuzz/fuzz.h"
 #include "kdt/archive.h"
+#include "kdt/tracked_archive.h"
 #include "matroska/attachments.h"
 #include "matroska/outline.h"
 
@@ -9,6 +11,11 @@ void kdt::fuzz::test_one(Bytes input) {
   const std::string path = file_with(input);
   is_kdt_file(path);
   allowing_errors([&] { read_attachments(path, {"scene.json", "tracks.kdtt"}); });
+  allowing_errors([&] {
+    const auto stored = open_stored_analysis(path, [](const std::string&) {});
+    while (stored && stored->tracks->next()) {
+    }
+  });
   ArchiveReadOptions options{{.threads = 1, .warn = [](const std::string&) {}}};
   if (input.size() % 3 == 1) options.start_us = 500'000;
   if (input.size() % 3 == 2) options.frame_rate = {7, 1};

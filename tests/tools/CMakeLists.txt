@@ -22,6 +22,6 @@ kdt_add_test(traffic_commands RUNS_KDT
     calibrate_test.cpp
     overlay_test.cpp
     released_test.cpp
-  LIBRARIES kdt_test_browser kdt::media kdt::sample kdt::traffic)
+  LIBRARIES kdt_test_browser kdt::archive kdt::media kdt::sample kdt::traffic)
 target_compile_definitions(test_traffic_commands PRIVATE
                            KDT_RELEASED_FOLDER="${CMAKE_CURRENT_SOURCE_DIR}/released")

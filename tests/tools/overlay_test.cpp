@@ -142,6 +142,10 @@ TEST_CASE("an archive answers again without analysing") {
   const auto facts = nlohmann::json::parse(succeed(folder, "info a.kdt --verify --json"));
   CHECK(facts["stored_tracks"] == true);
   CHECK(facts["calibrated"] == !scene.empty());
+  CHECK(facts["tracks_version"] == 2);
+  // The rest is the scene.
+  CHECK(facts["bytes"].get<int>() + facts["tracks_bytes"].get<int>() ==
+        Approx(folder.read("a.kdt").size()).margin(1500));
 }
 
 TEST_CASE("damage to an archive's scene or tracks is found, and the video can be analysed again") {
@@ -152,8 +156,13 @@ TEST_CASE("damage to an archive's scene or tracks is found, and the video can be
   SECTION("a digit of the calibration") {
     bytes[bytes.find_first_of("123456789", bytes.find("ground_from_image"))] = '0';
   }
-  SECTION("a byte of the tracks") { bytes[bytes.size() - 9] ^= 1; }
-  SECTION("a cut") { bytes.resize(bytes.size() - 9); }
+  SECTION("a byte of the only chunk of tracks") {
+    // The id of Matroska's block additions, with a size of two bytes, and that of the first one.
+    std::size_t at = 0;
+    do at = bytes.find("\x75\xA1", at + 1);
+    while (bytes.at(at + 4) != '\xA6');
+    bytes[at + 40] ^= 1;
+  }
   folder.write("a.kdt", bytes);
   CHECK(run_kdt(folder, words("info a.kdt --verify")).status == 1);
   const Outcome asked = run_kdt(folder, words("conflicts a.kdt"));

@@ -7,8 +7,10 @@
 #include <nlohmann/json.hpp>
 
 #include "kdt/scene.h"
+#include "kdt/tracked_archive.h"
 #include "kdt_support/table_reader.h"
 #include "support/process.h"
+#include "traffic/ground/camera.h"
 
 using namespace kdt::test;
 using Catch::Contains;
@@ -22,6 +24,16 @@ double sum_of(const std::string& path, const std::string& column) {
   double sum = 0;
   while (table.next()) sum += table.number(table.column(column));
   return sum;
+}
+
+std::vector<kdt::TrafficFrame> stored_tracks_in(const std::string& name, int version) {
+  const auto fail = [](const std::string& warning) { FAIL(warning); };
+  const auto stored =
+      kdt::open_stored_analysis(released(name), fail).value_or(kdt::StoredAnalysis());
+  REQUIRE(stored.tracks_version == version);
+  std::vector<kdt::TrafficFrame> items;
+  while (auto item = stored.tracks->next()) items.push_back(std::move(*item));
+  return items;
 }
 
 }  // namespace
@@ -64,6 +76,58 @@ TEST_CASE("archives of the first version keep their pictures and tracks") {
                                         {"height", 2929.75}}) {
     CHECK(sum_of(folder / "boxes.csv", column) == Approx(sum).margin(0.01));
   }
+}
+
+TEST_CASE("tracks of the first version have the stated uncertainty") {
+  const auto [name, factor] =
+      GENERATE(table<std::string, double>({{"calibrated.kdt", 1}, {"uncalibrated.kdt", 2}}));
+  const kdt::TrackedUser user = stored_tracks_in(name, 1).at(20).users.at(0);
+  CHECK(user.error.along == 0.5 * factor);
+  CHECK(user.error.across == 0.25 * factor);
+  CHECK(user.error.speed == 0.5 * factor);
+  CHECK(user.error.heading_deg == 3 * factor);
+  CHECK(user.confidence == 1);
+}
+
+// The file has the sample's true road users in two chunks. These are the values that its writer was
+// given, before any rounding.
+TEST_CASE("tracks of the second version keep all that they stored") {
+  const Folder folder;
+  REQUIRE(run_kdt(folder, {"info", released("tracks-2.kdt"), "--verify"}).status == 0);
+  const std::vector<kdt::TrafficFrame> items = stored_tracks_in("tracks-2.kdt", 2);
+  REQUIRE(items.size() == 35);
+  int rows = 0;
+  kdt::Point centres;
+  for (const kdt::TrafficFrame& item : items) {
+    CHECK(item.frame.time_us == 200'000 * item.frame.index);
+    CHECK(item.repeated == (item.frame.index == 7));
+    CHECK(item.view == (item.frame.index < 33 ? 0 : 1));
+    for (const kdt::TrackedUser& user : item.users) {
+      ++rows;
+      centres = centres + user.footprint.centre;
+    }
+  }
+  CHECK(rows == 235);
+  CHECK(centres.x == Approx(1073.32).margin(0.2));
+  CHECK(centres.y == Approx(3665.60).margin(0.2));
+  CHECK(items[23].shake == kdt::Point{0.5, -0.125});
+  CHECK(items[27].camera->pixel_of({2, 3}, 1.5).y == Approx(70.2098).margin(1e-4));
+  CHECK(items[27].user(14).kind == "pedestrian");
+
+  const kdt::TrackedUser& car = items[27].user(9);
+  CHECK(std::tuple(car.kind, car.seen, car.reliable) == std::tuple("car", false, true));
+  CHECK(car.box.left == Approx(140.79).margin(0.13));
+  CHECK(car.box.top == Approx(50.92).margin(0.13));
+  CHECK(car.box.right == Approx(167.46).margin(0.13));
+  CHECK(car.box.bottom == Approx(68.25).margin(0.13));
+  CHECK(car.ground.velocity.y == Approx(5.533).margin(0.01));
+  CHECK(std::tuple(car.ground.heading_deg, car.ground.length, car.ground.width, car.height_m) ==
+        std::tuple(90, 4.6, 1.8, 1.5));
+  CHECK(car.error.along == Approx(0.382).epsilon(0.045));
+  CHECK(car.error.across == Approx(0.191).epsilon(0.045));
+  CHECK(car.error.speed == Approx(0.573).epsilon(0.045));
+  CHECK(car.error.heading_deg == Approx(10).epsilon(0.045));
+  CHECK(car.confidence == 0.9);
 }
 
 TEST_CASE("a scene file of the first version is read whole") {

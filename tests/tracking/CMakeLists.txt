@@ -29,4 +29,6 @@ add_test(NAME "traffic:networks are read the same without ONNX Runtime"
 set_tests_properties("traffic:networks are read the same without ONNX Runtime" PROPERTIES
                      ENVIRONMENT KDT_ONNXRUNTIME=none)
 
+kdt_add_test(stored_tracks SOURCES traffic/stored_tracks_test.cpp LIBRARIES kdt::tracks)
+
 kdt_add_test(motion SOURCES motion/motion_test.cpp LIBRARIES kdt::motion)

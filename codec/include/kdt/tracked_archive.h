@@ -15,15 +15,19 @@ namespace kdt {
 /// The analysis in a .kdt file.
 struct StoredAnalysis {
   Scene scene;
-  /// Items as a locator gives them, without pictures, for the frames that the file has. It throws
-  /// Error if the tracks are damaged or of a later version, but not before the first is asked for.
+  /// Items as a locator gives them, without pictures, for the frames that the file has. Those whose
+  /// tracks are lost have no road users. It throws Error if the tracks break the format or are of a
+  /// later version, but not before the first is asked for.
   std::unique_ptr<Source<TrafficFrame>> tracks;
   /// The site's clock at the first frame, if the writer was told it.
   std::optional<ClockTime> start;
+  /// Version 1 has no uncertainty, heights or views; docs/archive.md gives what is assumed.
+  int tracks_version = 0;
+  std::int64_t tracks_bytes = 0;
 };
 
-/// Nothing if the file is not a .kdt file or has no usable tracks. It needs FFmpeg only if another
-/// program has rewritten the file.
+/// Nothing if the file is not a .kdt file or has no usable tracks. It warns of each stretch whose
+/// tracks are lost. It needs FFmpeg only for tracks of version 1 in a file that was rewritten.
 std::optional<StoredAnalysis> open_stored_analysis(const std::string& path,
                                                    const WarningHandler& warn = {});
 
@@ -38,7 +42,8 @@ struct TrackedArchiveOptions {
 };
 
 /// Encodes the items' pictures, with more bits for road users and most for those in conflict, and
-/// stores their tracks and the scene. The file is whole once flush() has returned.
+/// stores their tracks and the scene. The file is whole once flush() has returned, and at any time
+/// before that has the tracks of the video that it holds.
 class TrackedArchiveWriter final : public Sink<TrafficFrame> {
  public:
   TrackedArchiveWriter(const std::string& path, const VideoFormat& format, const Scene& scene,
@@ -46,7 +51,8 @@ class TrackedArchiveWriter final : public Sink<TrafficFrame> {
   ~TrackedArchiveWriter() override;
 
   /// Where to send better tracks of the same frames, in place of those of the pushed items. Call it
-  /// before any push; the file is then whole once both sinks are flushed.
+  /// before any push; the file is then whole once both sinks are flushed. It may be used from
+  /// another thread. Coded pictures wait in memory for their tracks.
   Sink<TrafficFrame>& other_tracks();
 
   void push(TrafficFrame item) override;

@@ -1,7 +1,9 @@
+#include <algorithm>
 #include <filesystem>
 #include <limits>
 
 #include "format/packet_frame.h"
+#include "format/stream_header.h"
 #include "kdt/tracked_archive.h"
 #include "matroska/attachments.h"
 #include "matroska/outline.h"
@@ -37,16 +39,13 @@ std::optional<Stretch> stretch_in(const std::string& path) {
   return stretch;
 }
 
+/// Version 1 has the tracks of the whole recording, even where the video was cut.
 class TracksOfStretch final : public Source<TrafficFrame> {
  public:
-  TracksOfStretch(std::vector<std::uint8_t> bytes, Scene scene, std::string path, Stretch stretch)
-      : bytes_(std::move(bytes)),
-        scene_(std::move(scene)),
-        path_(std::move(path)),
-        stretch_(stretch) {}
+  TracksOfStretch(std::unique_ptr<Source<TrafficFrame>> all, Stretch stretch)
+      : all_(std::move(all)), stretch_(stretch) {}
 
   std::optional<TrafficFrame> next() override {
-    if (!all_) all_.emplace(std::move(bytes_), scene_, path_);
     std::optional<TrafficFrame> item = all_->next();
     while (item && item->frame.index < stretch_.first) item = all_->next();
     if (!item || item->frame.index > stretch_.last) return std::nullopt;
@@ -58,47 +57,79 @@ class TracksOfStretch final : public Source<TrafficFrame> {
   }
 
  private:
-  std::vector<std::uint8_t> bytes_;
-  Scene scene_;
-  std::string path_;
+  std::unique_ptr<Source<TrafficFrame>> all_;
   Stretch stretch_;
-  std::optional<traffic::StoredTracksReader> all_;
   std::int64_t shift_us_ = 0;
 };
 
 std::string text_of(const std::vector<std::uint8_t>& bytes) { return {bytes.begin(), bytes.end()}; }
 
+/// A scene file leaves the pixels' shape to the video.
+double pixel_aspect_of(const std::string& path) {
+  try {
+    return read_stream_header(matroska::kdt_codec_header(path)).format.pixel_aspect.value();
+  } catch (const Error&) {
+    // The tracks are worth reading even where the pictures cannot be.
+    return 1;
+  }
+}
+
+std::optional<ClockTime> stored_start(const FoundAttachments& found, const std::string& path,
+                                      const WarningHandler& warn) {
+  const auto text = found.by_name.find(traffic::stored_clock_name);
+  if (text == found.by_name.end()) return std::nullopt;
+  try {
+    return ClockTime::parse(text_of(text->second));
+  } catch (const UsageError&) {
+    if (warn) warn(path + ": its stored start time cannot be read");
+    return std::nullopt;
+  }
+}
+
 }  // namespace
 
 std::optional<StoredAnalysis> open_stored_analysis(const std::string& path,
                                                    const WarningHandler& warn) {
-  using traffic::stored_clock_name;
   using traffic::stored_scene_name;
   using traffic::stored_tracks_name;
   if (!is_kdt_file(path)) return std::nullopt;
-  auto [found, damaged, rewritten] =
-      read_attachments(path, {stored_scene_name, stored_tracks_name, stored_clock_name});
-  if (!found.contains(stored_scene_name) || !found.contains(stored_tracks_name)) {
-    if (damaged && warn)
+  FoundAttachments found =
+      read_attachments(path, {stored_scene_name, stored_tracks_name, traffic::stored_clock_name});
+  if (!found.by_name.contains(stored_scene_name) || !found.by_name.contains(stored_tracks_name)) {
+    if (found.damaged && warn)
       warn(path + ": it is damaged or cut short, and any tracks and scene that it stored are lost");
     return std::nullopt;
   }
+  StoredAnalysis stored{.scene = parse_saved_scene(text_of(found.by_name[stored_scene_name]), path),
+                        .start = stored_start(found, path, warn)};
+  stored.scene.pixel_aspect = pixel_aspect_of(path);
+  std::vector<std::uint8_t>& attachment = found.by_name[stored_tracks_name];
+
+  if (std::ranges::equal(attachment, traffic::stored_tracks_mark)) {
+    auto chunked = traffic::open_chunked_tracks(path, stored.scene, warn);
+    if (!chunked) return std::nullopt;
+    if ((found.damaged || found.unfinished) && warn)
+      warn(path + ": it is damaged or cut short; the tracks are those of the frames that it has");
+    stored.tracks = std::move(chunked->items);
+    stored.tracks_version = traffic::stored_tracks_version;
+    stored.tracks_bytes = chunked->bytes;
+    if (stored.start)
+      stored.start = stored.start->after(static_cast<double>(chunked->origin_us) / 1e6);
+    return stored;
+  }
+
   std::optional<Stretch> stretch(std::in_place);
-  if (rewritten) stretch = stretch_in(path);
+  if (found.before_video) stretch = stretch_in(path);
   if (!stretch) {
     if (warn) warn(path + ": its video was joined from pieces, so its stored tracks do not fit it");
     return std::nullopt;
   }
-  StoredAnalysis stored{parse_saved_scene(text_of(found[stored_scene_name]), path)};
-  stored.tracks = std::make_unique<TracksOfStretch>(std::move(found[stored_tracks_name]),
-                                                    stored.scene, path, *stretch);
+  stored.tracks_version = 1;
+  stored.tracks_bytes = std::ssize(attachment);
+  stored.tracks = std::make_unique<TracksOfStretch>(
+      traffic::open_attached_tracks(std::move(attachment), stored.scene, path), *stretch);
   // The start time is that of the recording's first frame.
-  if (!found.contains(stored_clock_name) || stretch->first > 0) return stored;
-  try {
-    stored.start = ClockTime::parse(text_of(found[stored_clock_name]));
-  } catch (const UsageError&) {
-    if (warn) warn(path + ": its stored start time cannot be read");
-  }
+  if (stretch->first > 0) stored.start.reset();
   return stored;
 }
 

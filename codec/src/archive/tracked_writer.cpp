@@ -1,9 +1,6 @@
-#include <atomic>
-
+#include "archive/tracked_file.h"
 #include "kdt/tracked_archive.h"
-#include "matroska/attachments.h"
 #include "traffic/boxes.h"
-#include "traffic/stored_tracks.h"
 
 namespace kdt {
 namespace {
@@ -36,41 +33,20 @@ std::vector<Emphasis> emphasis_of(const TrafficFrame& item, const Box& picture) 
 
 /// As a sink, it takes the other tracks.
 struct TrackedArchiveWriter::State final : Sink<TrafficFrame> {
-  State(std::string file, const VideoFormat& format, Scene view,
+  State(const std::string& path, const VideoFormat& format, const Scene& scene,
         const TrackedArchiveOptions& options)
-      : path(std::move(file)),
-        scene(std::move(view)),
-        start(options.start),
+      : picture(traffic::picture_box(scene)),
         encoder(format, options.encoder),
-        video(path, format, encoder.header(), options.file),
-        tracks(scene) {}
+        file(path, format, encoder.header(), scene, options) {}
 
-  void push(TrafficFrame item) override { tracks.push(std::move(item)); }
-  void flush() override { end_stream(); }
+  void push(TrafficFrame item) override { file.add_tracks(std::move(item)); }
+  void flush() override { file.end_tracks(); }
 
-  /// The streams may end on different threads, and the last one finishes the file.
-  void end_stream() {
-    if (--open_streams > 0) return;
-    const auto bytes_of = [](const std::string& text) {
-      return std::vector<std::uint8_t>(text.begin(), text.end());
-    };
-    std::vector<Attachment> files{
-        {traffic::stored_scene_name, "application/json", bytes_of(scene_text(scene))}};
-    if (start)
-      files.push_back({traffic::stored_clock_name, "text/plain", bytes_of(start->iso_text())});
-    files.push_back({traffic::stored_tracks_name, "application/octet-stream", tracks.finish()});
-    append_attachments(path, files);
-  }
-
-  std::string path;
-  Scene scene;
-  std::optional<ClockTime> start;
+  Box picture;
   Encoder encoder;
-  ArchiveWriter video;
-  Emit<Packet> write = [this](Packet packet) { video.push(std::move(packet)); };
-  traffic::StoredTracksWriter tracks;
+  TrackedFile file;
+  Emit<Packet> write = [this](Packet packet) { file.add_packet(std::move(packet)); };
   bool has_other_tracks = false;
-  std::atomic<int> open_streams = 1;
 };
 
 TrackedArchiveWriter::TrackedArchiveWriter(const std::string& path, const VideoFormat& format,
@@ -81,7 +57,6 @@ TrackedArchiveWriter::~TrackedArchiveWriter() = default;
 
 Sink<TrafficFrame>& TrackedArchiveWriter::other_tracks() {
   state_->has_other_tracks = true;
-  state_->open_streams = 2;
   return *state_;
 }
 
@@ -89,16 +64,14 @@ void TrackedArchiveWriter::push(TrafficFrame item) {
   State& state = *state_;
   if (!item.frame.picture || !item.camera)
     throw UsageError("an archive needs items that have their pictures and have passed a locator");
-  state.encoder.push(
-      EmphasisedFrame{item.frame, emphasis_of(item, traffic::picture_box(state.scene))},
-      state.write);
-  if (!state.has_other_tracks) state.tracks.push(std::move(item));
+  state.encoder.push(EmphasisedFrame{item.frame, emphasis_of(item, state.picture)}, state.write);
+  if (!state.has_other_tracks) state.push(std::move(item));
 }
 
 void TrackedArchiveWriter::flush() {
   state_->encoder.flush(state_->write);
-  state_->video.flush();
-  state_->end_stream();
+  state_->file.end_packets();
+  if (!state_->has_other_tracks) state_->flush();
 }
 
 }  // namespace kdt

@@ -2,7 +2,6 @@
 
 #include <cstdint>
 #include <map>
-#include <span>
 #include <string>
 #include <vector>
 
@@ -14,17 +13,16 @@ struct Attachment {
   std::vector<std::uint8_t> bytes;
 };
 
-/// Stores attachments at the end of a file that a ContainerWriter has flushed. Call it once.
-void append_attachments(const std::string& path, std::span<const Attachment> attachments);
-
 struct FoundAttachments {
   /// The contents of those that were asked for and are intact.
   std::map<std::string, std::vector<std::uint8_t>> by_name;
   /// Any that are absent may have been lost, because the file is damaged or cut short.
   bool damaged = false;
-  /// They are not where append_attachments() puts them, so another program has rewritten the file,
-  /// and may have cut its video.
-  bool rewritten = false;
+  /// The writer did not finish the file, which therefore has no list of its parts.
+  bool unfinished = false;
+  /// The first release put them after the video, so in a file of that release this means that
+  /// another program has rewritten it.
+  bool before_video = false;
 };
 
 /// Reads no video packet.

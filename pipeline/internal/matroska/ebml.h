@@ -1,7 +1,7 @@
 #pragma once
 
 /// Matroska's elements, for the little that FFmpeg does not do: checking their checksums, and
-/// storing attachments after the video.
+/// finding what is stored beside the video without reading all of it.
 
 #include <cstdint>
 #include <optional>
@@ -26,27 +26,36 @@ enum class Id : std::uint32_t {
   seek_id = 0x53AB,
   seek_position = 0x53AC,
 
+  info = 0x1549A966,
+  tick_ns = 0x2AD7B1,
+
   tracks = 0x1654AE6B,
   track = 0xAE,
+  track_number = 0xD7,
   codec_private = 0x63A2,
 
   cluster = 0x1F43B675,
   cluster_time = 0xE7,
+  simple_block = 0xA3,
+  block_group = 0xA0,
+  block = 0xA1,
+  block_additions = 0x75A1,
+  block_more = 0xA6,
+  addition_id = 0xEE,
+  addition = 0xA5,
+
+  chapters = 0x1043A770,
+  cues = 0x1C53BB6B,
+  tags = 0x1254C367,
 
   attachments = 0x1941A469,
   attached_file = 0x61A7,
   file_name = 0x466E,
-  media_type = 0x4660,
   file_data = 0x465C,
-  file_uid = 0x46AE,
 };
 
 std::string id_bytes(Id id);
 std::string big_endian(std::uint64_t value, int bytes);
-std::string size_field(std::uint64_t size, int bytes);
-std::string element(Id id, std::string_view body);
-/// An element of elements, the first of which is the checksum of the others.
-std::string checked_element(Id id, std::string_view children);
 
 /// Where an element lies in its file. In a damaged or cut file it may end beyond the file's end.
 struct Element {

@@ -11,6 +11,7 @@
 
 #include "kdt/packet.h"
 #include "kdt/video.h"
+#include "matroska/attachments.h"
 #include "matroska/outline.h"
 
 namespace kdt {
@@ -25,6 +26,8 @@ struct ContainerOptions {
   /// When the recording began, in microseconds since 1970 UTC.
   std::optional<std::int64_t> start_time_us;
   WarningHandler warn;
+  /// They go before the video, so that a file which is cut short has them.
+  std::vector<Attachment> attachments;
 };
 
 /// The same packets always give the same file. None may be empty. Times are stored to the
@@ -37,6 +40,9 @@ class ContainerWriter final : public Sink<Packet> {
   ~ContainerWriter() override;
 
   void push(Packet packet) override;
+  /// Writes the packets as a cluster of their own, and hands it to the system at once. The first
+  /// packet's block also holds `addition`, which matroska::VideoBlocks finds again.
+  void push_cluster(std::span<const Packet> packets, std::span<const std::uint8_t> addition);
   void flush() override;
 
  private:

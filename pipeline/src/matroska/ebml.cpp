@@ -54,19 +54,6 @@ std::string big_endian(std::uint64_t value, int bytes) {
   return text;
 }
 
-std::string size_field(std::uint64_t size, int bytes) {
-  return big_endian(size | std::uint64_t{1} << (7 * bytes), bytes);
-}
-
-std::string element(Id id, std::string_view body) {
-  return id_bytes(id).append(size_field(body.size(), body.size() < 127 ? 1 : 8)).append(body);
-}
-
-std::string checked_element(Id id, std::string_view children) {
-  return element(
-      id, element(Id::checksum, stored_checksum(extend_checksum(0, children))).append(children));
-}
-
 File::File(const std::string& path) : file_(path), size_(file_.size().value_or(0)) {}
 
 std::string File::bytes_at(std::int64_t start, std::int64_t count) {

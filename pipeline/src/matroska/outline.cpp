@@ -12,18 +12,6 @@ namespace {
 /// Real files have about six.
 constexpr std::size_t most_parts = 64;
 
-bool has_kdt_track(File& file, const Element& tracks) {
-  // The private data begins with a BITMAPINFOHEADER.
-  constexpr std::int64_t four_cc_offset = 16;
-  for (auto track = file.child(tracks, Id::track); track;
-       track = file.child(tracks, Id::track, track)) {
-    const auto data = file.child(*track, Id::codec_private);
-    if (data && file.bytes_at(data->body + four_cc_offset, std::ssize(kdt_four_cc)) == kdt_four_cc)
-      return true;
-  }
-  return false;
-}
-
 void add_part(File& file, const Element& part, Outline& outline) {
   if (part.id == Id::cluster || part.id == Id::padding || outline.parts.size() == most_parts ||
       std::ranges::count(outline.parts, part.start, &Element::start) > 0) {
@@ -52,6 +40,21 @@ void add_listed_parts(File& file, const Element& segment, Element list, Outline&
 
 }  // namespace
 
+std::optional<Element> kdt_track_entry(File& file) {
+  // The private data begins with a BITMAPINFOHEADER.
+  constexpr std::int64_t four_cc_offset = 16;
+  const auto segment = file.segment();
+  const auto tracks = segment ? file.child(*segment, Id::tracks) : std::nullopt;
+  if (!tracks) return std::nullopt;
+  for (auto track = file.child(*tracks, Id::track); track;
+       track = file.child(*tracks, Id::track, track)) {
+    const auto data = file.child(*track, Id::codec_private);
+    if (data && file.bytes_at(data->body + four_cc_offset, std::ssize(kdt_four_cc)) == kdt_four_cc)
+      return track;
+  }
+  return std::nullopt;
+}
+
 Outline outline_of(File& file) {
   const auto segment = file.segment();
   if (!segment) return {.damaged = true};
@@ -72,15 +75,25 @@ Outline outline_of(File& file) {
 
 }  // namespace matroska
 
+std::vector<std::uint8_t> matroska::kdt_codec_header(const std::string& path) {
+  constexpr std::size_t bitmap_header_bytes = 40;
+  File file(path);
+  const auto track = kdt_track_entry(file);
+  const auto data = track ? file.child(*track, Id::codec_private) : std::nullopt;
+  std::string bytes = data ? file.body_of(*data, max_element_bytes) : "";
+  // The header is followed by a byte that marks its end, and perhaps by padding.
+  const std::size_t end = bytes.find_last_not_of('\0');
+  if (end == std::string::npos || end < bitmap_header_bytes) return {};
+  bytes = bytes.substr(bitmap_header_bytes, end - bitmap_header_bytes);
+  return {bytes.begin(), bytes.end()};
+}
+
 bool matroska::holds_kdt_video(const std::string& path) {
-  using matroska::Id;
   std::error_code ignored;
   if (path == "-" || !std::filesystem::is_regular_file(path, ignored)) return false;
   try {
     matroska::File file(path);
-    const auto segment = file.segment();
-    const auto tracks = segment ? file.child(*segment, Id::tracks) : std::nullopt;
-    return tracks && matroska::has_kdt_track(file, *tracks);
+    return matroska::kdt_track_entry(file).has_value();
   } catch (const Error&) {
     return false;
   }

@@ -80,6 +80,10 @@ struct ContainerReader::State {
         // Sound from the far future would hold up all that follows it.
         if (!damage || time_us < end_us_of(*damage) + sound_lead_us) sound.offer(*packet);
       } else if (packet->size > 0) {
+        std::size_t side_bytes = 0;
+        if (av_packet_get_side_data(packet.get(), AV_PKT_DATA_MATROSKA_BLOCKADDITIONAL,
+                                    &side_bytes))
+          addition_bytes += static_cast<std::int64_t>(side_bytes);
         ahead.push_back({{.bytes = {packet->data, packet->data + packet->size},
                           .key = (packet->flags & AV_PKT_FLAG_KEY) != 0,
                           .time_us = snap_to_rate(time_us, format.frame_rate, rounding_us)},
@@ -136,6 +140,8 @@ struct ContainerReader::State {
   std::optional<matroska::ClusterChecker> checker;
   /// A packet's duration needs the next one's time, and that is judged by the one after it.
   std::deque<Ahead> ahead;
+  /// The size of the stored tracks so far. FFmpeg's id stands for the elements around each chunk.
+  std::int64_t addition_bytes = 0;
   std::int64_t sought_us = 0;
   /// Of the last packet given since then.
   std::optional<std::int64_t> last_time_us;
@@ -165,10 +171,10 @@ bool ContainerReader::damaged() const {
 
 SourceInfo ContainerReader::info() const {
   const Demuxer& demuxer = state_->demuxer;
-  std::int64_t bytes = demuxer.bytes_of(state_->track.index);
+  std::int64_t analysis_bytes = state_->addition_bytes;
   for (const AVStream* stream : streams_of(demuxer)) {
     const AVCodecParameters& stored = *stream->codecpar;
-    if (stored.codec_type == AVMEDIA_TYPE_ATTACHMENT) bytes -= stored.extradata_size;
+    if (stored.codec_type == AVMEDIA_TYPE_ATTACHMENT) analysis_bytes += stored.extradata_size;
   }
   return {.container = "Matroska",
           .codec = "kdt",
@@ -176,7 +182,7 @@ SourceInfo ContainerReader::info() const {
           .sound_tracks = count_sound_tracks(demuxer.context()),
           .expected_duration_us = stated_end_us(state_->track).value_or(0),
           .start_time_us = demuxer.start_time_us(),
-          .video_bytes = bytes};
+          .video_bytes = demuxer.bytes_of(state_->track.index, analysis_bytes)};
 }
 
 std::optional<Packet> ContainerReader::next() {

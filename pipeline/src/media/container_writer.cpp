@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <utility>
 
 #include <fmt/core.h>
 
@@ -26,9 +27,33 @@ ffmpeg::ParametersPtr describe_track(const VideoFormat& format,
   return track;
 }
 
+void attach_addition(AVPacket& packet, std::span<const std::uint8_t> addition) {
+  // FFmpeg wants the id first, in 64 bits.
+  const std::string id = matroska::big_endian(kdt_addition_id, sizeof(std::uint64_t));
+  std::uint8_t* data = ffmpeg::allocated(av_packet_new_side_data(
+      &packet, AV_PKT_DATA_MATROSKA_BLOCKADDITIONAL, id.size() + addition.size()));
+  std::ranges::copy(addition, std::ranges::copy(id, data).out);
+}
+
 }  // namespace
 
 struct ContainerWriter::State {
+  void write(const Packet& given, std::span<const std::uint8_t> addition) {
+    if (given.bytes.empty() || given.bytes.size() > matroska::max_element_bytes) {
+      throw Error(
+          fmt::format("{}: a packet of {} bytes cannot be stored", name, given.bytes.size()));
+    }
+    AVPacket& out = *packet;
+    if (av_new_packet(&out, static_cast<int>(given.bytes.size())) < 0) throw std::bad_alloc();
+    std::ranges::copy(given.bytes, out.data);
+    out.pts = out.dts = given.time_us;
+    out.duration = given.duration_us;
+    out.flags = given.key ? AV_PKT_FLAG_KEY : 0;
+    if (!addition.empty()) attach_addition(out, addition);
+    muxer.write_video(out, ffmpeg::microseconds);
+    muxer.write_sound(given.sound.get(), given.time_us);
+  }
+
   std::string name;
   Muxer muxer;
   ffmpeg::PacketPtr packet = ffmpeg::make_packet();
@@ -41,23 +66,17 @@ ContainerWriter::ContainerWriter(const std::string& path, const VideoFormat& for
           State{output_name(path), Muxer(path, *describe_track(format, codec_header), format,
                                          {.live = options.live,
                                           .start_time_us = options.start_time_us,
-                                          .warn = options.warn})})) {}
+                                          .warn = options.warn,
+                                          .attachments = options.attachments})})) {}
 
 ContainerWriter::~ContainerWriter() = default;
 
-void ContainerWriter::push(Packet packet) {
-  if (packet.bytes.empty() || packet.bytes.size() > matroska::max_element_bytes) {
-    throw Error(fmt::format("{}: a packet of {} bytes cannot be stored", state_->name,
-                            packet.bytes.size()));
-  }
-  AVPacket& out = *state_->packet;
-  if (av_new_packet(&out, static_cast<int>(packet.bytes.size())) < 0) throw std::bad_alloc();
-  std::ranges::copy(packet.bytes, out.data);
-  out.pts = out.dts = packet.time_us;
-  out.duration = packet.duration_us;
-  out.flags = packet.key ? AV_PKT_FLAG_KEY : 0;
-  state_->muxer.write_video(out, ffmpeg::microseconds);
-  state_->muxer.write_sound(packet.sound.get(), packet.time_us);
+void ContainerWriter::push(Packet packet) { state_->write(packet, {}); }
+
+void ContainerWriter::push_cluster(std::span<const Packet> packets,
+                                   std::span<const std::uint8_t> addition) {
+  for (const Packet& packet : packets) state_->write(packet, std::exchange(addition, {}));
+  state_->muxer.end_cluster();
 }
 
 void ContainerWriter::flush() { state_->muxer.finish(); }

@@ -186,13 +186,14 @@ bool Demuxer::read(AVPacket& packet) {
   return false;
 }
 
-std::int64_t Demuxer::bytes_of(int stream) const {
+std::int64_t Demuxer::bytes_of(int stream, std::int64_t other_bytes) const {
   Tally all;
   for (const Tally& tally : tallies_) {
     all.packets += tally.packets;
     all.bytes += tally.bytes;
   }
-  const std::int64_t file_bytes = file_ ? file_->size().value_or(file_->position()) : all.bytes;
+  const std::int64_t file_bytes =
+      file_ ? file_->size().value_or(file_->position()) - other_bytes : all.bytes;
   if (all.packets == 0) return file_bytes;
   const Tally own = stream < std::ssize(tallies_) ? tallies_[stream] : Tally{};
   return own.bytes + av_rescale(file_bytes - all.bytes, own.packets, all.packets);

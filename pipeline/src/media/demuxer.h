@@ -34,8 +34,9 @@ class Demuxer {
 
   /// Whether the container's structure was broken anywhere in what has been read.
   bool damaged() const { return errors_ > 0; }
-  /// The file's size less what belongs to the other streams, as far as they have been read.
-  std::int64_t bytes_of(int stream) const;
+  /// The file's size less what belongs to the other streams, as far as they have been read, and
+  /// less `other_bytes` that belong to none.
+  std::int64_t bytes_of(int stream, std::int64_t other_bytes = 0) const;
   std::optional<std::int64_t> start_time_us() const;
 
  private:

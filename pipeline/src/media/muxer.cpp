@@ -68,6 +68,7 @@ Muxer::Muxer(const std::string& path, const AVCodecParameters& video, const Vide
   if (format.sound) {
     for (const auto& track : format.sound->tracks) sound_.push_back(add_sound(track, options));
   }
+  for (const Attachment& attachment : options.attachments) add_attachment(attachment);
   check(avio_open(&context->pb, address.c_str(), AVIO_FLAG_WRITE));
   write_header(options);
 }
@@ -99,6 +100,18 @@ Muxer::SoundOutput Muxer::add_sound(const SoundTracks::Track& track, const Muxer
   return output;
 }
 
+void Muxer::add_attachment(const Attachment& attachment) {
+  AVStream* stream = ffmpeg::allocated(avformat_new_stream(context_.get(), nullptr));
+  AVCodecParameters& file = *stream->codecpar;
+  file.codec_type = AVMEDIA_TYPE_ATTACHMENT;
+  file.extradata = static_cast<std::uint8_t*>(
+      ffmpeg::allocated(av_mallocz(attachment.bytes.size() + AV_INPUT_BUFFER_PADDING_SIZE)));
+  file.extradata_size = static_cast<int>(attachment.bytes.size());
+  std::ranges::copy(attachment.bytes, file.extradata);
+  av_dict_set(&stream->metadata, "filename", attachment.name.c_str(), 0);
+  av_dict_set(&stream->metadata, "mimetype", attachment.media_type.c_str(), 0);
+}
+
 void Muxer::write_header(const MuxerOptions& options) {
   context_->flags |= AVFMT_FLAG_BITEXACT;
   if (options.start_time_us) {
@@ -120,6 +133,8 @@ void Muxer::write_header(const MuxerOptions& options) {
     settings.set("movflags", "+faststart");
   }
   check(avformat_write_header(context_.get(), settings.address()));
+  // A file that is killed at once should still say what it is.
+  if (!options.attachments.empty()) avio_flush(context_->pb);
 }
 
 void Muxer::write_video(AVPacket& packet, AVRational time_base) {
@@ -176,6 +191,14 @@ void Muxer::write_sound(const Sound* sound, std::int64_t frame_time_us) {
       write_sound_packet(output, *copy, ffmpeg::microseconds);
     }
   }
+}
+
+void Muxer::end_cluster() {
+  // The first empties the queue that orders pictures and sound, and the second the muxer's own.
+  check(av_interleaved_write_frame(context_.get(), nullptr));
+  check(av_write_frame(context_.get(), nullptr));
+  avio_flush(context_->pb);
+  check(0);
 }
 
 void Muxer::finish() {

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "kdt/error.h"
+#include "matroska/attachments.h"
 #include "media/sound_transcoder.h"
 
 namespace kdt {
@@ -16,6 +18,8 @@ struct MuxerOptions {
   bool live = false;
   std::optional<std::int64_t> start_time_us;
   WarningHandler warn;
+  /// Only for Matroska.
+  std::span<const Attachment> attachments;
 };
 
 /// Writes one video stream and its sound, copied where the container allows and as AAC elsewhere.
@@ -29,6 +33,8 @@ class Muxer {
   /// Takes over the packet's data. Its times count in `time_base`.
   void write_video(AVPacket& packet, AVRational time_base);
   void write_sound(const Sound* sound, std::int64_t frame_time_us);
+  /// Ends a Matroska cluster, and hands all that has been written to the system.
+  void end_cluster();
   void finish();
 
  private:
@@ -45,6 +51,7 @@ class Muxer {
 
   void check(int result) const;
   SoundOutput add_sound(const SoundTracks::Track& track, const MuxerOptions& options);
+  void add_attachment(const Attachment& attachment);
   void write_header(const MuxerOptions& options);
   void write_sound_packet(SoundOutput& output, AVPacket& packet, AVRational time_base);
   SoundTranscoder::Output transcoded_into(SoundOutput& output);

@@ -113,13 +113,14 @@ TEST_CASE("seeking finds the key packet at or before a time even in an unfinishe
   CHECK(read_rest(reader).size() > 180);
 }
 
-TEST_CASE("attachments are added to a finished file as Matroska's own") {
+TEST_CASE("attachments are Matroska's own, and are not counted as video") {
   const Folder folder;
   const Packets packets = make_packets(120);
-  write(folder / "a.kdt", packets);
   const std::vector<kdt::Attachment> attachments{{"scene.json", "application/json", {'{', '}'}},
                                                  {"tracks", "application/gzip", Bytes(70'000, 9)}};
-  kdt::append_attachments(folder / "a.kdt", attachments);
+  kdt::ContainerWriter writer(folder / "a.kdt", format, Bytes{1}, {.attachments = attachments});
+  for (const auto& packet : packets) writer.push(packet);
+  writer.flush();
   ffmpeg(folder, words("-i a.kdt -map 0 -c copy -f matroska copy.kdt"));
   for (const char* name : {"a.kdt", "copy.kdt"}) {
     const auto found = kdt::read_attachments(folder / name, {"scene.json", "tracks", "other"});

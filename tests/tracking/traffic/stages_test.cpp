@@ -6,7 +6,6 @@
 #include "traffic/draw/canvas.h"
 #include "traffic/ground/shape.h"
 #include "traffic/groups.h"
-#include "traffic/stored_tracks.h"
 
 using namespace kdt;
 using namespace kdt::test;
@@ -43,13 +42,6 @@ std::vector<TrafficFrame> located(double duration_s,
     item.users = users(time_s);
     item.camera = camera;
   });
-}
-
-std::vector<TrafficFrame> read_all(const std::vector<std::uint8_t>& bytes, const Scene& scene) {
-  StoredTracksReader reader(bytes, scene, "a.kdt");
-  std::vector<TrafficFrame> items;
-  while (auto item = reader.next()) items.push_back(*item);
-  return items;
 }
 
 int red_pixels(const Frame& frame) {
@@ -130,38 +122,6 @@ TEST_CASE("a queue is one group, without the other lane or those far behind") {
         }
       }
     }
-  }
-}
-
-TEST_CASE("stored tracks come back, and no damage to them goes unnoticed") {
-  const SampleVideo video;
-  const Scene scene = GENERATE(true, false) ? video.scene() : Scene{1280, 720};
-  const auto items = through(*make_locator(scene), true_boxes(video, 3));
-  StoredTracksWriter writer(scene);
-  for (const TrafficFrame& item : items) writer.push(item);
-  const std::vector<std::uint8_t> bytes = writer.finish();
-
-  const std::vector<TrafficFrame> read = read_all(bytes, scene);
-  REQUIRE(read.size() == items.size());
-  for (std::size_t index = 0; index < items.size(); ++index) {
-    REQUIRE(read[index].frame.time_us == items[index].frame.time_us);
-    for (const TrackedUser& user : items[index].users) {
-      const TrackedUser& back = read[index].user(user.id);
-      REQUIRE(std::tie(back.kind, back.seen, back.reliable) ==
-              std::tie(user.kind, user.seen, user.reliable));
-      REQUIRE(back.box.right == Approx(user.box.right).margin(0.13));
-      REQUIRE(norm(back.ground.velocity - user.ground.velocity) < 0.015);
-      REQUIRE(norm(back.footprint.centre - user.footprint.centre) <
-              (scene.calibration ? 0.008 : 1));
-    }
-  }
-  for (std::size_t position = 0; position < bytes.size(); position += 37) {
-    std::vector<std::uint8_t> damaged = bytes;
-    damaged[position] ^= 0xFF;
-    REQUIRE_THROWS_WITH(read_all(damaged, scene), Catch::Contains("a.kdt"));
-    REQUIRE_THROWS_AS(
-        read_all({bytes.begin(), bytes.begin() + static_cast<std::ptrdiff_t>(position)}, scene),
-        Error);
   }
 }
 

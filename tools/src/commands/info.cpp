@@ -108,13 +108,16 @@ class InfoCommand final : public Command {
   }
 
  private:
-  Json describe_video(Context& context) {
-    const auto count_and_warn = [this](const std::string& message) {
+  WarningHandler fault_handler() {
+    return [this](const std::string& message) {
       ++faults_;
       Context::warn(message);
     };
+  }
+
+  Json describe_video(Context& context) {
     const auto source = context.with_progress(std::make_unique<VideoReader>(
-        input_, ReadOptions{context.threads(), false, count_and_warn}));
+        input_, ReadOptions{context.threads(), false, fault_handler()}));
     return describe<Frame>(context, *source, source->format());
   }
 
@@ -144,13 +147,15 @@ class InfoCommand final : public Command {
   void describe_analysis(Json& facts) {
     facts["stored_tracks"] = false;
     try {
-      auto stored = open_stored_analysis(input_);
+      auto stored = open_stored_analysis(input_, verify_ ? fault_handler() : nullptr);
       if (!stored) return;
       while (stored->tracks->next() && verify_) {
       }
       if (stored->start) facts["start_time"] = stored->start->iso_text();
       facts["stored_tracks"] = true;
       facts["calibrated"] = stored->scene.calibration.has_value();
+      facts["tracks_version"] = stored->tracks_version;
+      facts["tracks_bytes"] = stored->tracks_bytes;
     } catch (const Error& error) {
       ++faults_;
       Context::warn(error.what());
