@@ -21,6 +21,7 @@ add_library(kdt_cli STATIC
   src/commands/encode.cpp
   src/commands/graph.cpp
   src/commands/info.cpp
+  src/commands/model.cpp
   src/commands/overlay.cpp
   src/commands/report.cpp
   src/commands/sample.cpp

@@ -76,6 +76,9 @@ target_link_libraries(kdt_tracks PUBLIC kdt::conflicts
 target_compile_options(kdt_tracks PRIVATE -fno-trapping-math -fno-math-errno)
 
 kdt_add_library(traffic
+  src/models/download.cpp
+  src/models/hub.cpp
+  src/models/models.cpp
   src/replay/graph_replay.cpp
   src/replay/model.cpp
   src/replay/pictures.cpp
@@ -125,7 +128,7 @@ target_link_libraries(kdt_traffic
   PUBLIC kdt::tracks
   PRIVATE kdt::kinetic kdt::media kdt::opencv Eigen3::Eigen Freetype::Freetype fmt::fmt
           nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
-target_include_directories(kdt_traffic SYSTEM PRIVATE ${PROTOZERO_INCLUDE_DIR})
+target_include_directories(kdt_traffic SYSTEM PRIVATE ${CURL_INCLUDE_DIRS} ${PROTOZERO_INCLUDE_DIR})
 # Lets the compiler vectorise the loops over pixels that compare and clamp.
 target_compile_options(kdt_traffic PRIVATE -fno-trapping-math -fno-math-errno)
 

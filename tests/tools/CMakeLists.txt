@@ -8,9 +8,16 @@ kdt_add_test(reports RUNS_KDT
 kdt_add_test(service RUNS_KDT
   SOURCES
     ../support/web_camera.cpp
+    ../support/web_server.cpp
     camera_test.cpp
     command_line_test.cpp
   LIBRARIES kdt_cli kdt_test_clips)
+
+kdt_add_test(models RUNS_KDT
+  SOURCES
+    ../support/web_server.cpp
+    model_test.cpp
+  LIBRARIES kdt::traffic nlohmann_json::nlohmann_json)
 
 kdt_add_test(geometry_commands RUNS_KDT
   SOURCES

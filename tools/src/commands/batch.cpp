@@ -52,7 +52,7 @@ class BatchCommand final : public Command {
     options.value("before", "FILE.html", before_, "an earlier study to show beside this one")
         .input();
     options.example("Study a week of recordings, with a detector:",
-                    "kdt batch week.csv -o week -- --model yolox.onnx");
+                    "kdt batch week.csv -o week -- --model yolox_nano");
     options.example("Do one task of a job array:",
                     "kdt batch week.csv -o week --shard $SLURM_ARRAY_TASK_ID/100");
   }

@@ -1,5 +1,6 @@
 #include "cli/command.h"
 #include "cli/encoder_options.h"
+#include "kdt/models.h"
 #include "overlay/job.h"
 
 namespace kdt::cli {
@@ -50,13 +51,17 @@ class OverlayCommand final : public Command {
     options.example("Take a first look:", "kdt overlay camera.mp4 -o overlay.mp4");
     options.example(
         "Measure in metres, with a detector that also finds people:",
-        "kdt overlay camera.mp4 --scene scene.json --model yolox.onnx --conflicts events.csv");
+        "kdt overlay camera.mp4 --scene scene.json --model yolox_nano --conflicts events.csv");
     options.example("Keep the video and its analysis as one file:",
                     "kdt overlay camera.mp4 --scene scene.json --archive camera.kdt");
   }
 
   void run(Context& context) override {
     check_options(context);
+    if (!request_.model.empty()) {
+      request_.model = model_path(request_.model);
+      context.protect(request_.model);
+    }
     request_.encoder = checked_encoder_options(context, request_.encoder);
     configure_opencv(request_.model.empty() ? 1 : context.threads(), context.common().verbose);
     run_overlay(context, request_);
@@ -65,8 +70,8 @@ class OverlayCommand final : public Command {
  private:
   void declare_detection(Options& options) {
     options
-        .value("model", "FILE.onnx", request_.model,
-               "also detect with a YOLOX, YOLOv5 or YOLOv8 network")
+        .value("model", "NAME_OR_FILE", request_.model,
+               "detect with a YOLO or DETR network: a name from kdt model list, or an ONNX file")
         .input();
     options
         .value("model-rate", "HZ", request_.network.rate_hz,

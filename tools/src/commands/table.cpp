@@ -11,6 +11,7 @@ std::span<const CommandEntry> command_table() {
       {"info", "Describe a file, and check it for damage", make_info_command},
       {"overlay", "Track road users and draw their graph and near misses", make_overlay_command},
       {"calibrate", "Tie the picture to the ground, to measure in metres", make_calibrate_command},
+      {"model", "List the detectors' networks, or download one", make_model_command},
       {"batch", "Analyse many recordings, on one machine or a cluster", make_batch_command},
       {"study", "Merge safety studies, or compare before and after", make_study_command},
       {"report", "Measure PSNR, SSIM and bitrate against the original", make_report_command},
