@@ -120,8 +120,11 @@ kdt_add_library(traffic
   src/traffic/track/blob_matching.cpp
   src/traffic/track/box_filter.cpp
   src/traffic/track/box_tracker.cpp
+  src/traffic/track/detection_matching.cpp
+  src/traffic/track/evidence.cpp
   src/traffic/track/hindsight.cpp
   src/traffic/track/pictures.cpp
+  src/traffic/track/prediction.cpp
   src/traffic/track/size_model.cpp
   src/traffic/track/tracker.cpp)
 target_link_libraries(kdt_traffic

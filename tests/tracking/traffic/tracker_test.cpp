@@ -113,7 +113,7 @@ TEST_CASE("a file of detections is read in any order and spelling") {
   const auto first_of = [&](int index) {
     return items.at(index).detections.value_or(std::vector<Detection>()).at(0);
   };
-  CHECK(first_of(0).box.right == 40.5);
+  CHECK(first_of(0).box.right == 39.5);
   CHECK(first_of(0).score == 1);
   CHECK(first_of(1).score == 0.5);
   CHECK_FALSE(items.at(2).detections);

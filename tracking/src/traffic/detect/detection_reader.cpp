@@ -64,8 +64,9 @@ class DetectionReader final : public TrafficStage {
     for (; !rows_.empty() && rows_.front().frame <= frames_; rows_.pop_front()) {
       const Row& row = rows_.front();
       if (row.frame < frames_) continue;
-      detections.push_back({{row.left, row.top, row.left + row.width, row.top + row.height},
-                            row.score / best_score_});
+      const Box box{row.left, row.top, row.left + row.width, row.top + row.height};
+      // MOTChallenge counts pixels from 1.
+      detections.push_back({moved(box, {-1, -1}), row.score / best_score_});
     }
     // A frame without rows may be one that the detector skipped.
     if (!detections.empty()) item.detections = std::move(detections);

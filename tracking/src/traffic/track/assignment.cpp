@@ -43,7 +43,11 @@ class Solver {
           slack[column] = cost;
           came_from[column] = current;
         }
-        if (nearest == nobody || slack[column] < slack[nearest]) nearest = column;
+        // Most gains are equal, at zero. Taking a free column among equals ends the search at once,
+        // where taking the first would visit every row so far.
+        if (nearest == nobody || slack[column] < slack[nearest] ||
+            (slack[column] == slack[nearest] && owner_[column] == nobody))
+          nearest = column;
       }
       const double step = slack[nearest];
       for (std::size_t column = 0; column <= columns_; ++column) {

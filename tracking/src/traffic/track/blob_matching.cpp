@@ -9,11 +9,24 @@ constexpr double blob_error = 0.04;
 constexpr double shared_blob_error = 0.08;
 /// A track's box is still settling for this long, and believes any blob.
 constexpr double youth_s = 0.3;
+/// A box with less foreground than this is empty.
+constexpr double least_filled_share = 0.3;
+/// A blob stands in for a missed detection only if it overlaps the track by this much.
+constexpr double detected_overlap = 0.6;
+/// A blob starts a track only if this share of it is outside detected road users.
+constexpr double undetected_share = 0.6;
 
 class BlobMatcher {
  public:
   BlobMatcher(std::span<const Blob> blobs, std::span<Track> tracks, const Moment& now)
-      : blobs_(blobs), tracks_(tracks), now_(now), owners_(blobs.size()), used_(blobs.size()) {}
+      : blobs_(blobs), tracks_(tracks), now_(now), owners_(blobs.size()), used_(blobs.size()) {
+    for (const Track& track : tracks_) {
+      // A standing box around a bridge or a building does not account for what passes it.
+      if (track.is_vouched_for(now.time_s) &&
+          now.pictures.filled_share(track.box()) > least_filled_share)
+        detected_.push_back(grown(track.box(), 0.1 * size_of(track.box())));
+    }
+  }
 
   std::vector<Box> match() {
     find_owners();
@@ -143,37 +156,25 @@ class BlobMatcher {
 
   /// Whether there is foreground in the track's box that is not just a detected neighbour.
   bool is_supported(const Track& track) const {
-    const auto covers = [&](const Track& other) {
-      return &other != &track && other.is_detected(now_.time_s) && other.misses == 0 &&
-             share_inside(track.box(), other.box()) > 0.4;
-    };
-    return track.active && now_.pictures.filled_share(track.box()) > 0.3 &&
-           std::ranges::none_of(tracks_, covers);
+    return track.active && now_.pictures.filled_share(track.box(), detected_) > least_filled_share;
   }
 
   void correct_alone(Track& track, std::size_t blob) {
     const Box box = with_fragments(track, blob);
     const Box predicted = track.box();
-    if (track.detected_s == now_.time_s) return;
-    if (track.detections > 1 && (track.is_detected(now_.time_s) || overlap(box, predicted) < 0.6)) {
+    if (track.is_vouched_for(now_.time_s)) return;
+    if (track.detections > 1 && overlap(box, predicted) < detected_overlap) {
       // A detector knows the outline better, so the blob only shows that something is still there.
       if (is_supported(track)) track.seen_s = now_.time_s;
       return;
     }
-    track.seen_s = now_.time_s;
+    track.measure(box, predicted, now_.time_s);
     if (now_.time_s - track.born_s < youth_s && track.followed) {
       track.filter.reset(box);
       return;
     }
-    const std::array<bool, 4> cut = cut_sides(box, now_.picture);
-    const std::array<bool, 4> was_cut = cut_sides(track.last_box, now_.picture);
-    for (std::size_t side = 0; side < cut.size(); ++side) {
-      if (cut[side] && was_cut[side]) {
-        track.filter.reset_side(side, sides_of(box)[side]);
-      } else {
-        track.filter.correct_side(side, sides_of(box)[side], blob_error);
-      }
-    }
+    track.filter.correct(box, blob_error, cut_sides(track.last_box, now_.picture));
+    track.measured = track.box();
   }
 
   /// Whether the foreground goes on from a side that was cut off to the picture's border.
@@ -187,7 +188,7 @@ class BlobMatcher {
 
   /// Only the sides that a track has on the outside of a shared blob tell anything about it.
   void correct_in_company(Track& track, std::size_t blob) const {
-    if (track.detected_s == now_.time_s || !is_supported(track)) return;
+    if (track.is_vouched_for(now_.time_s) || !is_supported(track)) return;
     if (track.followed || track.detections == 0) track.seen_s = now_.time_s;
     if (track.is_detected(now_.time_s)) return;
     const Sides outer = sides_of(blobs_[blob].box);
@@ -210,10 +211,9 @@ class BlobMatcher {
     std::vector<Box> boxes;
     for (std::size_t blob = 0; blob < blobs_.size(); ++blob) {
       const Box& box = blobs_[blob].box;
-      const auto explains = [&](const Track& track) {
-        return track.is_detected(now_.time_s) && share_inside(box, track.box()) > 0.4;
-      };
-      if (!used_[blob] && blobs_[blob].strong && std::ranges::none_of(tracks_, explains)) {
+      if (!used_[blob] && blobs_[blob].strong &&
+          now_.pictures.filled_share(box, detected_) >
+              undetected_share * now_.pictures.filled_share(box)) {
         boxes.push_back(box);
       }
     }
@@ -225,6 +225,8 @@ class BlobMatcher {
   Moment now_;
   std::vector<std::vector<Track*>> owners_;
   std::vector<bool> used_;
+  /// The boxes, with a margin, of the tracks that the detector found in its latest run.
+  std::vector<Box> detected_;
 };
 
 }  // namespace

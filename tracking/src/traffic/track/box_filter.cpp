@@ -82,9 +82,13 @@ void BoxFilter::correct_side(std::size_t index, double position, double error) {
   side.covariance *= 1 - position_gain;
 }
 
-void BoxFilter::correct(const Box& box, double error) {
+void BoxFilter::correct(const Box& box, double error, const std::array<bool, 4>& unknown) {
   for (std::size_t side = 0; side < sides_.size(); ++side) {
-    correct_side(side, sides_of(box)[side], error);
+    if (unknown[side]) {
+      reset_side(side, sides_of(box)[side]);
+    } else {
+      correct_side(side, sides_of(box)[side], error);
+    }
   }
 }
 

@@ -26,7 +26,8 @@ class BoxFilter {
   void follow(const Flow& flow, double elapsed_s);
   /// A measurement far from the prediction counts for less, unless it persists.
   void correct_side(std::size_t index, double position, double error);
-  void correct(const Box& box, double error);
+  /// Of the sides that are `unknown` the measurement is simply believed.
+  void correct(const Box& box, double error, const std::array<bool, 4>& unknown);
   /// Believes the position, and keeps the velocity.
   void reset_side(std::size_t index, double position);
   void reset(const Box& box);

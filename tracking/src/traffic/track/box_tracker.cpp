@@ -1,17 +1,29 @@
 #include "traffic/track/box_tracker.h"
 
-#include "traffic/track/assignment.h"
 #include "traffic/track/blob_matching.h"
+#include "traffic/track/prediction.h"
 
 namespace kdt::traffic {
 namespace {
 
-constexpr double strong_score = 0.4;
-constexpr double detection_error = 0.05;
-/// Less alike than this, a detection is not a lost track.
-constexpr double least_likeness = 0.8;
 /// How long a lost track waits to be found again.
 constexpr double patience_s = 2.8;
+/// A track that nothing has shown for this long, and for two frames, is lost.
+constexpr double fading_s = 0.15;
+/// A detection speaks for its track for this long, or until the detector's next run is overdue.
+constexpr double fresh_s = 0.4;
+/// So many strong detections prove a track, if they come from this share of the runs.
+constexpr int proving_detections = 3;
+constexpr double proving_share = 0.5;
+/// An outline that overlaps the prediction by this much bears it out.
+constexpr double expected_overlap = 0.5;
+/// Each moving track in each run changes the detector's recall by up to this.
+constexpr double recall_rate = 0.01;
+/// A track is nested when this share of it or of a likelier one lies in the other, and they move
+/// alike. After this long, and for most of its life, it is a double, unless detected so strongly.
+constexpr double nested_share = 0.7;
+constexpr double double_after_s = 0.4;
+constexpr double distinct_strength = 1.7;
 
 bool is_inside(const std::vector<Point>& polygon, Point point) {
   bool inside = false;
@@ -27,7 +39,7 @@ bool is_inside(const std::vector<Point>& polygon, Point point) {
 }
 
 bool is_doubtful(const Track& track) {
-  return track.detections < 3 && !track.continues && !track.has_travelled(0.8);
+  return track.detections < proving_detections && !track.continues && !track.has_travelled(0.8);
 }
 
 bool are_adjacent(const Box& a, const Box& b) {
@@ -37,107 +49,28 @@ bool are_adjacent(const Box& a, const Box& b) {
 }  // namespace
 
 BoxTracker::BoxTracker(const Scene& scene, bool start_from_motion)
-    : picture_(picture_box(scene)), masks_(scene.masks), start_from_motion_(start_from_motion) {}
+    : picture_(picture_box(scene)),
+      masks_(scene.masks),
+      start_from_motion_(start_from_motion),
+      scores_(picture_) {}
 
-void BoxTracker::predict(double elapsed_s) {
-  std::vector<Box> in_front;
-  // The lower a box ends in the picture, the nearer it is.
-  std::ranges::sort(
-      tracks_, {}, [](const Track& track) { return std::pair(-track.box().bottom, track.serial); });
-  for (Track& track : tracks_) {
-    const Box box = track.box();
-    const Point expected = track.filter.velocity() * elapsed_s;
-    const auto flow = track.active ? pictures_.flow(box, expected, in_front) : std::nullopt;
-    if (track.active && track.confirmed()) in_front.push_back(box);
-    track.followed =
-        flow && (track.sightings < 4 ||
-                 norm(flow->shift - expected) < 0.06 * size_of(box) + 0.6 * norm(expected));
-    if (flow && track.followed) {
-      track.filter.follow(*flow, elapsed_s);
-      track.carried = track.carried + flow->shift;
-    } else {
-      track.filter.coast(elapsed_s);
-    }
-    // More of a vehicle that is coming into view appears at the border.
-    const std::array<bool, 4> cut = cut_sides(box, picture_);
-    for (std::size_t side = 0; side < cut.size(); ++side) {
-      const double beyond =
-          (sides_of(track.box())[side] - sides_of(picture_)[side]) * (side < 2 ? -1 : 1);
-      if (track.active && (beyond > 0 || (cut[side] && track.detections > 0))) {
-        track.filter.reset_side(side, sides_of(picture_)[side]);
-      }
-    }
-    track.kind.clear();
-  }
-}
-
-std::vector<Detection> BoxTracker::usable_detections(const TrafficFrame& item) const {
-  std::vector<Detection> usable;
+std::vector<Candidate> BoxTracker::candidates_in(const TrafficFrame& item) {
+  if (run_s_) run_interval_s_ = std::min(time_s_ - *run_s_, 2 * run_interval_s_);
+  run_s_ = time_s_;
+  std::vector<Candidate> candidates;
   for (Detection detection : item.detections.value_or(std::vector<Detection>())) {
     detection.box = shaken(intersection(detection.box, picture_), item.shake * -1, picture_);
     const auto hides = [&](const auto& mask) { return is_inside(mask, detection.box.centre()); };
-    if (area(detection.box) >= 4 && std::ranges::none_of(masks_, hides))
-      usable.push_back(detection);
+    if (area(detection.box) < 4 || std::ranges::any_of(masks_, hides)) continue;
+    scores_.note(detection);
+    candidates.push_back({std::move(detection)});
   }
-  return usable;
-}
-
-void BoxTracker::apply(const Detection& detection, Track& track) {
-  if (track.detections == 0 || time_s_ - track.seen_s > 0.5) {
-    track.filter.reset(detection.box);
-  } else {
-    // One box around two neighbours is in the right place for neither.
-    const bool shared = std::ranges::any_of(tracks_, [&](const Track& other) {
-      return &other != &track && other.confirmed() && time_s_ - other.seen_s < 1.5 &&
-             share_inside(other.box(), detection.box) > 0.4;
-    });
-    track.filter.correct(detection.box,
-                         (shared ? 3 : 1) * detection_error / std::max(detection.score, 0.3));
+  for (Candidate& candidate : candidates) {
+    candidate.strength = scores_.strength(candidate);
+    candidate.strong = scores_.is_strong(candidate);
+    candidate.fresh_until_s = time_s_ + std::max(fresh_s, 1.5 * run_interval_s_);
   }
-  track.seen_s = track.detected_s = time_s_;
-  track.detections += detection.score >= strong_score;
-  track.misses = 0;
-  track.kind = detection.kind;
-}
-
-void BoxTracker::match_round(std::vector<Detection>& detections, double least_score,
-                             double least_overlap) {
-  std::vector<Appearance> looks;
-  looks.reserve(detections.size());
-  for (const Detection& detection : detections)
-    looks.push_back(pictures_.appearance(detection.box));
-  const auto gain = [&](std::size_t row, std::size_t column) -> double {
-    const Track& track = tracks_[row];
-    const Detection& detection = detections[column];
-    if (track.detected_s == time_s_ || detection.score < least_score) return 0;
-    if (!track.active && detection.score < strong_score) return 0;
-    const double margin =
-        track.followed ? 0 : (0.15 + 0.2 * (time_s_ - track.seen_s)) * size_of(track.box());
-    const double fit = overlap(grown(track.box(), margin), grown(detection.box, margin));
-    if (fit < least_overlap) return 0;
-    const double likeness = track.appearance.likeness(looks[column]);
-    if (!track.active && likeness < least_likeness) return 0;
-    return (fit + 10 * std::max(likeness - least_likeness, 0.0)) * (track.confirmed() ? 1 : 0.7);
-  };
-  for (const auto& [row, column] : best_assignment(tracks_.size(), detections.size(), gain)) {
-    apply(detections[column], tracks_[row]);
-    detections[column].score = -1;
-  }
-  std::erase_if(detections, [](const Detection& detection) { return detection.score < 0; });
-}
-
-void BoxTracker::match_detections(std::vector<Detection> detections) {
-  for (Track& track : tracks_) ++track.misses;
-  match_round(detections, strong_score, 0.25);
-  match_round(detections, 0, 0.45);
-  for (const Detection& detection : detections) {
-    const auto has_it = [&](const Track& track) {
-      return track.detected_s == time_s_ && overlap(track.box(), detection.box) > 0.55;
-    };
-    if (detection.score >= strong_score && std::ranges::none_of(tracks_, has_it)) {
-      apply(detection, start(detection.box));
-    }
-  }
+  return candidates;
 }
 
 Track& BoxTracker::start(const Box& box) {
@@ -150,12 +83,15 @@ Track& BoxTracker::start(const Box& box) {
 }
 
 bool BoxTracker::has_proved_itself(const Track& track) const {
-  if (track.detections >= 3) return true;
+  if (track.detections >= proving_detections &&
+      track.detections >= proving_share * track.evidence.runs)
+    return true;
   // Whatever the background goes on refusing, and has the size of a vehicle, is one that waits.
   if (start_from_motion_ && time_s_ - track.born_s > 6 && sizes_.relative_size(track.box()) > 0.7)
     return true;
   // Leaves, lamps and reflections change without going anywhere.
-  return (start_from_motion_ || track.detections > 1) && track.sightings >= 4 &&
+  return (start_from_motion_ || track.detections > 1) &&
+         (track.sightings >= 4 || (track.sightings >= 3 && time_s_ - track.born_s > 0.5)) &&
          time_s_ - track.born_s >= 0.25 && track.has_travelled(0.4);
 }
 
@@ -202,13 +138,56 @@ void BoxTracker::learn_from(Track& track, double elapsed_s) {
   }
 }
 
+void BoxTracker::weigh(Track& track, double elapsed_s) {
+  const Box box = track.box();
+  Evidence& evidence = track.evidence;
+  evidence.seen_s += elapsed_s;
+  if (track.fit > expected_overlap && (track.measured || track.is_detected(time_s_))) {
+    evidence.travel_sizes =
+        evidence.travel_sizes + track.filter.velocity() * (elapsed_s / size_of(box));
+    evidence.farthest_sizes = std::max(evidence.farthest_sizes, norm(evidence.travel_sizes));
+  }
+  if (run_s_ == time_s_ && evidence.farthest_sizes > 1)
+    detector_recall_ += recall_rate * ((track.misses == 0) - detector_recall_);
+  const auto holds = [&](const Track& other) {
+    const Point velocity = other.filter.velocity();
+    return &other != &track && other.active && !other.ended && other.confirmed() &&
+           size_of(other.box()) < 3 * size_of(box) &&
+           std::max(share_inside(box, other.box()), share_inside(other.box(), box)) >
+               nested_share &&
+           norm(track.filter.velocity() - velocity) < 0.3 * (norm(velocity) + size_of(box)) &&
+           other.evidence.confidence(detector_recall_) > evidence.confidence(detector_recall_);
+  };
+  if (std::ranges::none_of(tracks_, holds)) return;
+  evidence.nested_s += elapsed_s;
+  if (evidence.nested_s > std::max(double_after_s, evidence.seen_s / 2) &&
+      evidence.strength < distinct_strength * evidence.runs)
+    track.mistaken = track.ended = true;
+}
+
+Sighting BoxTracker::sighting_of(const Track& track) const {
+  const bool detected = track.detected_s == time_s_;
+  return {
+      .serial = track.serial,
+      .id = track.id,
+      .box = track.box(),
+      .measured = track.measured,
+      .step = track.followed || (track.measured && track.fit > expected_overlap && track.gapless)
+                  ? std::optional(track.step)
+                  : std::nullopt,
+      .seen = track.measured || (track.followed && track.is_detected(time_s_)),
+      .kind = detected ? track.kind : "",
+      .score = detected ? track.score : 0,
+      .confidence = track.evidence.confidence(detector_recall_)};
+}
+
 void BoxTracker::review(Track& track, double elapsed_s) {
   // Between runs of a network, flow alone carries a track.
-  if (track.followed && track.is_detected(time_s_) && track.misses == 0) track.seen_s = time_s_;
+  if (track.followed && track.is_vouched_for(time_s_)) track.seen_s = time_s_;
   if (track.seen_s < time_s_) {
     const double lost_s = time_s_ - track.seen_s;
-    const bool faded =
-        track.active && lost_s >= 0.15 && (track.misses > 0 || !track.is_detected(time_s_));
+    const bool faded = track.active && lost_s >= std::max(fading_s, 1.5 * elapsed_s) &&
+                       !track.is_vouched_for(time_s_);
     track.active = track.active && !faded;
     track.mistaken = track.mistaken || (faded && is_doubtful(track));
     const bool gone = is_cut(track.last_box, picture_) && share_inside(track.box(), picture_) < 0.5;
@@ -220,6 +199,7 @@ void BoxTracker::review(Track& track, double elapsed_s) {
   track.last_box = track.box();
   ++track.sightings;
   learn_from(track, elapsed_s);
+  weigh(track, elapsed_s);
   const double age_s = time_s_ - track.born_s;
   if (track.confirmed() && age_s > 2.5 && age_s < 3 && is_doubtful(track) &&
       sizes_.relative_size(track.box()).value_or(1) < 0.5) {
@@ -229,7 +209,10 @@ void BoxTracker::review(Track& track, double elapsed_s) {
   Track* predecessor = predecessor_of(track);
   track.continues = predecessor != nullptr;
   track.id = predecessor ? predecessor->id : ++last_id_;
-  if (predecessor) predecessor->ended = true;
+  if (!predecessor) return;
+  predecessor->ended = true;
+  track.evidence.farthest_sizes =
+      std::max(track.evidence.farthest_sizes, predecessor->evidence.farthest_sizes);
 }
 
 Findings BoxTracker::step(const TrafficFrame& item, std::span<const Blob> blobs) {
@@ -237,14 +220,17 @@ Findings BoxTracker::step(const TrafficFrame& item, std::span<const Blob> blobs)
   time_s_ = item.frame.time_s();
   if (elapsed_s > patience_s) tracks_.clear();
   pictures_.advance(item.foreground);
-  predict(elapsed_s);
-  if (item.detections) match_detections(usable_detections(item));
+  const Moment now{pictures_, sizes_, picture_, time_s_, elapsed_s};
+  predict(tracks_, now);
+  if (item.detections) {
+    for (const Candidate& candidate : match_detections(candidates_in(item), tracks_, now))
+      apply_detection(candidate, start(candidate.box), now);
+  }
   std::vector<Blob> whole_blobs(blobs.begin(), blobs.end());
   for (Blob& blob : whole_blobs)
     blob.box = carried_to_border(blob.box, moved(picture_, item.shake * -1), picture_);
-  for (const Box& box :
-       match_blobs(whole_blobs, tracks_, {pictures_, sizes_, picture_, time_s_, elapsed_s})) {
-    if (start_from_motion_) start(box);
+  for (const Box& box : match_blobs(whole_blobs, tracks_, now)) {
+    if (start_from_motion_) start(box).measured = box;
   }
   for (Track& track : tracks_) review(track, elapsed_s);
 
@@ -253,7 +239,7 @@ Findings BoxTracker::step(const TrafficFrame& item, std::span<const Blob> blobs)
     if (track.mistaken && track.confirmed() && !track.continues)
       findings.mistakes.push_back(track.id);
     if (!track.ended && track.seen_s == time_s_) {
-      findings.sightings.push_back({track.serial, track.id, track.box(), track.kind});
+      findings.sightings.push_back(sighting_of(track));
     }
   }
   std::erase_if(tracks_, [](const Track& track) { return track.ended; });

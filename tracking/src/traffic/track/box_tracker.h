@@ -1,7 +1,7 @@
 #pragma once
 
 #include "traffic/detect/blob.h"
-#include "traffic/track/size_model.h"
+#include "traffic/track/detection_matching.h"
 #include "traffic/track/track.h"
 
 namespace kdt::traffic {
@@ -12,7 +12,16 @@ struct Sighting {
   /// 0 while the track is unproven. A track that continues a lost one gets that one's id.
   int id = 0;
   Box box;
+  /// The outline, if one was seen. Otherwise `box` is where flow or its velocity has taken it.
+  std::optional<Box> measured;
+  /// How each side moved since the frame before, if flow shows it or the outline bears it out.
+  std::optional<Sides> step;
+  /// Whether `box` is an outline, or was carried by flow from a recent detection.
+  bool seen = false;
+  /// Those of the detection in this frame, if any.
   std::string kind;
+  double score = 0;
+  double confidence = 0;
 };
 
 struct Findings {
@@ -29,12 +38,10 @@ class BoxTracker {
   Findings step(const TrafficFrame& item, std::span<const Blob> blobs);
 
  private:
-  void predict(double elapsed_s);
-  std::vector<Detection> usable_detections(const TrafficFrame& item) const;
-  void match_detections(std::vector<Detection> detections);
-  /// Removes the detections that it uses.
-  void match_round(std::vector<Detection>& detections, double least_score, double least_overlap);
-  void apply(const Detection& detection, Track& track);
+  std::vector<Candidate> candidates_in(const TrafficFrame& item);
+  /// Adds to its evidence, and ends it if it proves to be a double.
+  void weigh(Track& track, double elapsed_s);
+  Sighting sighting_of(const Track& track) const;
   Track& start(const Box& box);
   void review(Track& track, double elapsed_s);
   /// Updates its siblings, its appearance and the sizes.
@@ -48,7 +55,13 @@ class BoxTracker {
   bool start_from_motion_;
   Pictures pictures_;
   SizeModel sizes_;
+  ScoreScale scores_;
   std::vector<Track> tracks_;
+  /// When the detector last ran, and the time between its runs.
+  std::optional<double> run_s_;
+  double run_interval_s_ = 1;
+  /// The share of moving tracks that its runs have found lately.
+  double detector_recall_ = 0.5;
   double time_s_ = 0;
   int last_serial_ = 0;
   int last_id_ = 0;

@@ -8,8 +8,8 @@
 namespace kdt::traffic {
 
 /// Remembers recent sightings, so that an earlier frame can be described with what came after it:
-/// tracks are shown from their first sighting, mistakes never, gaps are filled, and boxes are
-/// smoothed.
+/// tracks are shown from their first sighting, mistakes never, gaps are filled, and the jitter of
+/// outlines is averaged along the optical flow, which keeps every jolt that the picture shows.
 class Hindsight {
  public:
   explicit Hindsight(const Box& picture) : picture_(picture) {}
@@ -23,16 +23,21 @@ class Hindsight {
   struct Sample {
     double time_s;
     Box box;
+    std::optional<Box> measured;
+    std::optional<Sides> step;
+    bool seen;
   };
 
   struct History {
     std::deque<Sample> samples;
-    std::map<std::string, int> votes;
+    std::map<std::string, double> votes;
+    double confidence = 0;
     /// Given when it is first shown, so that mistakes use up no numbers.
     int shown_id = 0;
   };
 
-  Box smoothed(const std::deque<Sample>& samples, double time_s) const;
+  Box steadied(const std::deque<Sample>& samples, std::size_t index) const;
+  Box box_at(const std::deque<Sample>& samples, double time_s) const;
 
   Box picture_;
   /// By serial.

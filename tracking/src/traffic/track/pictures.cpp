@@ -9,6 +9,10 @@ namespace {
 
 constexpr int window_px = 9;
 constexpr int pyramid_levels = 3;
+/// In levels of Y, U and V together. A pixel counts for no more, so that glints do not decide.
+constexpr int worst_mismatch = 60;
+/// Of two like vehicles, the search prefers the one that is nearer to where it expects.
+constexpr double mismatch_at_full_reach = 6;
 
 /// Calls `visit(point)` at the centres of a grid's cells that are in the picture.
 template <class Visit>
@@ -24,11 +28,13 @@ void for_grid(const Box& box, int cells, cv::Size picture, Visit visit) {
 
 cv::Point pixel_at(Point point) { return {static_cast<int>(point.x), static_cast<int>(point.y)}; }
 
-double filled_share_of(const Foreground& foreground, const Box& box) {
+double filled_share_of(const Foreground& foreground, const Box& box,
+                       std::span<const Box> taken = {}) {
   int filled = 0;
   int count = 0;
   for_grid(scaled(box, 1.0 / foreground.scale), 8, foreground.mask.size(), [&](Point point) {
-    filled += foreground.mask(pixel_at(point)) != 0;
+    const auto takes = [&](const Box& other) { return contains(other, point * foreground.scale); };
+    filled += foreground.mask(pixel_at(point)) != 0 && std::ranges::none_of(taken, takes);
     ++count;
   });
   return count > 0 ? 1.0 * filled / count : 0;
@@ -183,8 +189,53 @@ Appearance Pictures::appearance(const Box& box) const {
   return appearance;
 }
 
-double Pictures::filled_share(const Box& box) const {
-  return state_->now ? filled_share_of(*state_->now, box) : 0;
+double Pictures::filled_share(const Box& box, std::span<const Box> taken) const {
+  return state_->now ? filled_share_of(*state_->now, box, taken) : 0;
+}
+
+Point Pictures::search(const Box& box, Point expected_shift, double reach_px) const {
+  if (!state_->before || !state_->now) return expected_shift;
+  const Foreground& before = *state_->before;
+  const Planes& now = state_->now->planes;
+  const Box small = scaled(box, 1.0 / before.scale);
+  const bool masked = filled_share_of(before, box) > 0.25;
+  std::vector<std::pair<cv::Point, cv::Vec3i>> samples;
+  for_grid(small, 9, before.mask.size(), [&](Point point) {
+    const cv::Point pixel = pixel_at(point);
+    if (masked && !before.mask(pixel)) return;
+    samples.push_back(
+        {pixel, {before.planes[0](pixel), before.planes[1](pixel), before.planes[2](pixel)}});
+  });
+  if (samples.empty()) return expected_shift;
+  const cv::Rect picture({}, before.mask.size());
+  const Point expected = expected_shift * (1.0 / before.scale);
+  const cv::Point middle(cvRound(expected.x), cvRound(expected.y));
+  const double reach = reach_px / before.scale;
+  const int stride = std::max(1, cvRound(std::max(size_of(small) / 14, reach / 24)));
+  const int steps = cvCeil(reach / stride);
+  cv::Point best = middle;
+  double least = std::numeric_limits<double>::max();
+  for (int row = -steps; row <= steps; ++row) {
+    for (int column = -steps; column <= steps; ++column) {
+      const double distance = std::hypot(row, column) / steps;
+      if (distance > 1) continue;
+      const cv::Point shift = middle + cv::Point(column, row) * stride;
+      int sum = 0;
+      for (const auto& [pixel, colour] : samples) {
+        const cv::Point there = pixel + shift;
+        sum += picture.contains(there) ? std::min(std::abs(now[0](there) - colour[0]) +
+                                                      std::abs(now[1](there) - colour[1]) +
+                                                      std::abs(now[2](there) - colour[2]),
+                                                  worst_mismatch)
+                                       : worst_mismatch / 2;
+      }
+      const double cost =
+          sum / static_cast<double>(samples.size()) + mismatch_at_full_reach * distance;
+      if (cost < least) best = shift;
+      least = std::min(least, cost);
+    }
+  }
+  return Point{1.0 * best.x, 1.0 * best.y} * before.scale;
 }
 
 }  // namespace kdt::traffic

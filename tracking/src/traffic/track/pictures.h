@@ -35,8 +35,11 @@ class Pictures {
   std::optional<Flow> flow(const Box& box, Point expected_shift,
                            std::span<const Box> in_front) const;
   Appearance appearance(const Box& box) const;
-  /// How much of the box is foreground, from 0 to 1.
-  double filled_share(const Box& box) const;
+  /// How much of the box is foreground that lies outside the `taken` boxes, from 0 to 1.
+  double filled_share(const Box& box, std::span<const Box> taken = {}) const;
+  /// The shift, within `reach_px` of the expected one, that best matches a box of the previous
+  /// picture. It finds steps that are too long for flow.
+  Point search(const Box& box, Point expected_shift, double reach_px) const;
 
  private:
   struct State;

@@ -2,6 +2,7 @@
 
 #include <limits>
 
+#include "traffic/track/evidence.h"
 #include "traffic/track/pictures.h"
 
 namespace kdt::traffic {
@@ -19,7 +20,15 @@ struct Track {
   Box box() const { return filter.box(); }
   bool confirmed() const { return id != 0; }
   /// Whether a network or a file has been keeping up with it.
-  bool is_detected(double time_s) const { return time_s - detected_s < 0.7; }
+  bool is_detected(double time_s) const { return time_s < fresh_until_s; }
+  /// Whether the detector's latest run found it.
+  bool is_vouched_for(double time_s) const { return is_detected(time_s) && misses == 0; }
+  /// Notes that its outline was seen in this frame.
+  void measure(const Box& outline, const Box& predicted, double time_s) {
+    measured = outline;
+    fit = overlap(outline, predicted);
+    seen_s = time_s;
+  }
   /// Whether it has gone further than a flicker or a fading trace could seem to.
   bool has_travelled(double sizes) const {
     return std::min(norm(last_box.centre() - first_box.centre()), 1.5 * norm(carried)) >
@@ -33,8 +42,18 @@ struct Track {
   bool continues = false;
   BoxFilter filter;
   Appearance appearance;
-  /// The class of the detection in this frame, if any.
+  Evidence evidence;
+  /// Those of its latest detection.
   std::string kind;
+  double score = 0;
+  /// Its outline in this frame, if a detection or a region of its own gave one.
+  std::optional<Box> measured;
+  /// The overlap of its latest outline with the prediction.
+  double fit = 0;
+  /// Whether it was seen in the frame just before this one.
+  bool gapless = false;
+  /// How flow moved each side into this frame.
+  Sides step{};
   Box first_box;
   /// Where it was when last seen.
   Box last_box;
@@ -42,7 +61,9 @@ struct Track {
   /// When something last showed that it is there, and when a detection did.
   double seen_s;
   double detected_s = std::numeric_limits<double>::lowest();
+  double fresh_until_s = std::numeric_limits<double>::lowest();
   int sightings = 0;
+  /// Only the strong ones.
   int detections = 0;
   /// Runs of the detector since it was last detected.
   int misses = 0;
