@@ -1,16 +1,18 @@
 #!/usr/bin/env bash
 # usage: tools/lint.sh [FILE...]
 #
-# Checks the files, or the whole project, with clang-format, clang-tidy and shellcheck. A header is
-# tidied through the sources that include it. Needs a configured build folder.
+# Checks the files, or the whole project, with clang-format, clang-tidy, shellcheck, ESLint and
+# TypeScript; it installs the last two. A header is tidied through the sources that include it, and
+# any page's script has all of them checked. Needs a configured build folder.
 #
 #   KDT_BUILD       the build folder (default: build)
 #   KDT_LINT_CACHE  where clean results are remembered (default: ~/.cache/kdt/lint)
 #   KDT_JOBS        how many files to tidy at once (default: one for each core)
 set -euo pipefail
+# shellcheck source=tools/setup.sh
+source "$(dirname "$0")/setup.sh"
 
-root=$(realpath "$(dirname "$0")/..")
-build=$(realpath -m "${KDT_BUILD:-$root/build}")
+build=$(realpath -m "$build")
 cache=${KDT_LINT_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/kdt/lint}
 
 plugin_source=$root/tools/lint/skip_system_headers.cpp
@@ -58,6 +60,20 @@ tidy() {
     touch "$cache/${key%% *}"
 }
 
+lint_pages() {
+    local page failed=0
+    install_page_linters || return 1
+    NODE_PATH=$page_linters "$page_linters/.bin/eslint" --max-warnings 0 \
+        --config tools/lint/eslint.config.cjs tools/pages || failed=1
+    # Each page is a program of its own: the helpers, and then its scripts.
+    for page in $(find tools/pages -name '*.js' -printf '%f\n' | sed 's/[-.].*//' | sort -u); do
+        [ "$page" != page ] || continue
+        "$page_linters/.bin/tsc" --allowJs --checkJs --noEmit --skipLibCheck --target es2023 \
+            --typeRoots tools/pages tools/pages/{page,"$page"}[-.]*js || failed=1
+    done
+    return $failed
+}
+
 if [ "${1:-}" = --tidy-one ]; then
     tidy "$2"
     exit
@@ -70,12 +86,13 @@ else
     cd "$root"
     mapfile -t files < <(find .ci codec pipeline samples tests tools tracking -type f | sort)
 fi
-code=() sources=() scripts=()
+code=() sources=() scripts=() pages=()
 for file in "${files[@]}"; do
     case $file in
         *.h | tools/lint/*.cpp) code+=("$file") ;;
         *.cpp) code+=("$file") sources+=("$file") ;;
         *.sh | *.sbatch | .ci/run) scripts+=("$file") ;;
+        tools/pages/*.js) pages+=("$file") ;;
     esac
 done
 
@@ -84,11 +101,12 @@ status=0
 if [ ${#code[@]} -gt 0 ] && grep -n '^#include ["<].*\.\./' "${code[@]}" >&2; then status=1; fi
 [ ${#code[@]} -eq 0 ] || clang-format-19 --dry-run --Werror "${code[@]}" || status=1
 [ ${#scripts[@]} -eq 0 ] || shellcheck --external-sources "${scripts[@]}" || status=1
+[ ${#pages[@]} -eq 0 ] || lint_pages || status=1
 if [ ${#sources[@]} -gt 0 ]; then
     mkdir -p "$cache"
     build_plugin
     printf '%s\0' "${sources[@]}" |
         KDT_BUILD=$build xargs -0 -n1 -P "${KDT_JOBS:-$(nproc)}" tools/lint.sh --tidy-one || status=1
 fi
-[ $status -ne 0 ] || echo "lint: $((${#code[@]} + ${#scripts[@]})) files are clean"
+[ $status -ne 0 ] || echo "lint: $((${#code[@]} + ${#scripts[@]} + ${#pages[@]})) files are clean"
 exit $status

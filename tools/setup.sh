@@ -63,6 +63,21 @@ install_onnx_runtime() {
     rm -rf "$wheel"
 }
 
+# Puts ESLint and TypeScript in the cache, at the versions of tools/lint/package-lock.json, and sets
+# page_linters to their node_modules.
+install_page_linters() {
+    local folder lock=$root/tools/lint/package-lock.json
+    folder=${XDG_CACHE_HOME:-$HOME/.cache}/kdt/page-linters-$(sha256sum <"$lock" | cut -c1-16)
+    page_linters=$folder/node_modules
+    # npm writes this file last.
+    [ ! -e "$page_linters/.package-lock.json" ] || return 0
+    command -v npm >/dev/null || install_packages node
+    echo "Installing: ESLint and TypeScript, in $folder"
+    mkdir -p "$folder"
+    cp "$root/tools/lint/package.json" "$lock" "$folder"
+    npm ci --prefix "$folder" --ignore-scripts --no-audit --no-fund --loglevel error >/dev/null
+}
+
 # configure FOLDER [CMAKE_OPTION...]: keeps the generator of a folder that exists.
 configure() {
     local folder=$1 generator=()

@@ -7,7 +7,13 @@ const HINTS = {
 };
 const METRES_PER_DEGREE = 111320;
 
-// A point's position is kept as typed: x and y, or latitude and longitude.
+/** @typedef {[number, number]} Pixel Across and down. */
+
+/**
+ * A point's position is kept as typed: x and y, or latitude and longitude.
+ * @type {{points: {pixel: Pixel, typed: string[], name?: string}[], masks: Pixel[][],
+ *         lines: {name: string, from: Pixel, to: Pixel}[], draft: Pixel[]}}
+ */
 let state = {
   points: data.scene.points.map((point) => ({...point, typed: point.ground.map(String)})),
   masks: data.scene.masks,
@@ -24,7 +30,7 @@ function numberIn(text) {
   return clean === "" ? NaN : Number(clean);
 }
 
-const inDegrees = () => byId("units").value === "degrees";
+const inDegrees = () => byId("units", HTMLSelectElement).value === "degrees";
 const isComplete = (point) => point.typed.every((text) => Number.isFinite(numberIn(text)));
 
 // Relative to the first point. Good enough for the preview; kdt does the real projection.
@@ -109,7 +115,7 @@ function drawMarks() {
     ...state.draft.map((corner) => handle(corner)),
     ...state.points.flatMap((point, index) => [handle(point.pixel, "point"), label(point.pixel, String(index + 1))]));
   state.points.forEach((point, index) => {
-    const cells = byId("points").rows[index].cells;
+    const cells = byId("points", HTMLTableSectionElement).rows[index].cells;
     cells[1].textContent = point.pixel.map(Math.round).join(", ");
     cells[4].textContent = fit?.errors.size > 4 && fit.errors.has(point) ? `${fixed(fit.errors.get(point), 2)} m` : "";
   });
@@ -127,7 +133,7 @@ function showStatus(fit) {
                       : "Without points, the scene holds only masks and lines, and results are in pixels.";
   byId("status").textContent = problem || verdict;
   byId("status").className = problem ? "warning" : "verdict";
-  byId("save").disabled = problem !== "";
+  byId("save", HTMLButtonElement).disabled = problem !== "";
 }
 
 function change(action) {
@@ -166,16 +172,16 @@ function draw() {
       html("td", {}, html("input", {value: line.name, "aria-label": "Name", input: rename(line)})), remover(state.lines, index))));
   byId("first-name").textContent = inDegrees() ? "Latitude" : "x (m)";
   byId("second-name").textContent = inDegrees() ? "Longitude" : "y (m)";
-  for (const name of Object.keys(HINTS)) byId(`tool-${name}`).setAttribute("aria-pressed", name === tool);
+  for (const name of Object.keys(HINTS)) byId(`tool-${name}`).setAttribute("aria-pressed", String(name === tool));
   byId("hint").textContent = HINTS[tool];
   byId("rectangle-size").hidden = tool !== "rectangle";
-  byId("undo").disabled = undoStack.length === 0;
+  byId("undo", HTMLButtonElement).disabled = undoStack.length === 0;
   drawMarks();
 }
 
 // Its corners replace all other points, since it brings its own axes.
 function finishRectangle() {
-  const [length, breadth] = ["length", "width"].map((id) => numberIn(byId(id).value));
+  const [length, breadth] = ["length", "width"].map((id) => numberIn(byId(id, HTMLInputElement).value));
   if (state.draft.length < 4 || !(length > 0 && breadth > 0)) return;
   const [a, b, c] = state.draft;
   // Seen from above, y is to the left of x. Rows of pixels count downwards.
@@ -183,7 +189,7 @@ function finishRectangle() {
   state.points = [[0, 0], [length, 0], [length, y], [0, y]].map((ground, index) =>
     ({pixel: state.draft[index], typed: ground.map(String)}));
   state.draft = [];
-  byId("units").value = "metres";
+  byId("units", HTMLSelectElement).value = "metres";
 }
 
 function finishDraft() {
@@ -248,8 +254,8 @@ for (const name of Object.keys(HINTS)) {
 }
 for (const id of ["length", "width"]) byId(id).addEventListener("change", () => change(finishRectangle));
 byId("units").addEventListener("change", draw);
-byId("zoom").addEventListener("change", (event) => {
-  byId("stage").style.width = `${100 * event.target.value}%`;
+byId("zoom").addEventListener("change", () => {
+  byId("stage").style.width = `${100 * Number(byId("zoom", HTMLSelectElement).value)}%`;
   drawMarks();
 });
 byId("undo").addEventListener("click", () => {

@@ -1,4 +1,5 @@
-for (const [measure, label, decimals] of [["psnr", "PSNR (dB)", 2], ["ssim", "SSIM", 4]]) {
+const measures = [{measure: "psnr", label: "PSNR (dB)", decimals: 2}, {measure: "ssim", label: "SSIM", decimals: 4}];
+for (const {measure, label, decimals} of measures) {
   lineChart(byId(`${measure}-chart`), {
     series: data.codecs.map(({name, points}) => (
         {name, points: points.map((point) => [point.kbps, point[measure]])})),

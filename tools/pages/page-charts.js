@@ -1,4 +1,16 @@
 // Line and bar charts, drawn as SVG.
+/* exported barChart, lineChart */
+
+/**
+ * @typedef {object} Axis
+ * @property {string} label
+ * @property {boolean} [log]
+ * @property {boolean} [zero] It starts at 0.
+ * @property {boolean} [whole] Its ticks are whole numbers.
+ * @property {boolean} [tight] It ends just where the values do.
+ * @property {number[]} [ticks]
+ * @property {(tick: number) => string} [format]
+ */
 
 // Okabe and Ito's colours, which colour-blind readers can tell apart. Lines differ in dash too.
 const chartColours = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333"];
@@ -26,7 +38,13 @@ function logTicks(low, high) {
   return ticks.filter((tick) => tick >= low && tick <= high);
 }
 
-// Maps values to pixels from `start` to `end`. Options: log, zero, whole, tight, ticks.
+/**
+ * Maps values to pixels from `start` to `end`.
+ * @param {number[]} values
+ * @param {number} start
+ * @param {number} end
+ * @param {Axis} options
+ */
 function makeScale(values, start, end, options) {
   const warp = options.log ? Math.log10 : (value) => value;
   const unwarp = options.log ? (value) => 10 ** value : (value) => value;
@@ -47,7 +65,13 @@ function makeScale(values, start, end, options) {
   return place;
 }
 
-// Draws the axes into `parent`. An axis is {label, values, format?} and makeScale's options.
+/**
+ * Draws the axes into `parent`.
+ * @param {HTMLElement} parent
+ * @param {Axis & {values: number[]}} xAxis
+ * @param {Axis & {values: number[]}} yAxis
+ * @param {number} height
+ */
 function chartFrame(parent, xAxis, yAxis, height) {
   const width = Math.max(parent.clientWidth, 360);
   const bottom = height - chartMargin.bottom;
@@ -62,13 +86,13 @@ function chartFrame(parent, xAxis, yAxis, height) {
   for (const tick of y.ticks) {
     picture.append(
         svg("line", {class: "grid", x1: chartMargin.left, x2: right, y1: y(tick), y2: y(tick)}),
-        svg("text", {x: chartMargin.left - 6, y: y(tick) + 4, "text-anchor": "end"}, tick));
+        svg("text", {x: chartMargin.left - 6, y: y(tick) + 4, "text-anchor": "end"}, String(tick)));
   }
   for (const tick of x.ticks) {
     picture.append(
         svg("line", {class: "grid", x1: x(tick), x2: x(tick), y1: bottom, y2: bottom + 5}),
         svg("text", {x: x(tick), y: bottom + 18, "text-anchor": "middle"},
-            xAxis.format?.(tick) ?? tick));
+            xAxis.format?.(tick) ?? String(tick)));
   }
   parent.classList.add("chart");
   parent.append(picture);
@@ -108,7 +132,16 @@ function addReadout(parent, frame, series, describe) {
   });
 }
 
-// series: [{name, points: [[x, y], ...]}]. A null y breaks the line.
+/**
+ * @param {HTMLElement} parent
+ * @param {object} chart
+ * @param {{name: string, points: number[][]}[]} chart.series A point is x and y; a null y breaks the line.
+ * @param {Axis} chart.x
+ * @param {Axis} chart.y
+ * @param {(point: {name: string, x: number, y: number}) => string} chart.describe
+ * @param {boolean} [chart.dots]
+ * @param {number} [chart.height]
+ */
 function lineChart(parent, {series, x, y, describe, dots = false, height = 230}) {
   const known = series.flatMap(({points}) => points).filter((point) => point[1] !== null);
   const frame = chartFrame(parent, {...x, values: known.map((point) => point[0])},
@@ -131,7 +164,11 @@ function lineChart(parent, {series, x, y, describe, dots = false, height = 230})
   addReadout(parent, frame, series, describe);
 }
 
-// Bars between successive `edges`, side by side for each of series: [{name, values}].
+/**
+ * Bars between successive `edges`, side by side for each of the series.
+ * @param {HTMLElement} parent
+ * @param {{series: {name: string, values: number[]}[], edges: number[], x: Axis, y: Axis, height?: number}} chart
+ */
 function barChart(parent, {series, edges, x, y, height = 220}) {
   const frame = chartFrame(parent, {...x, values: edges, tight: true},
                            {...y, values: series.flatMap(({values}) => values), zero: true}, height);

@@ -11,7 +11,7 @@ function conflictsIn(study, count) {
 
 function showMaps() {
   const sites = data.summary.by_site.map(({name}) => name);
-  const draw = () => byId("maps").replaceChildren(...heatMaps(studies, sites[byId("site").selectedIndex]));
+  const draw = () => byId("maps").replaceChildren(...heatMaps(studies, sites[byId("site", HTMLSelectElement).selectedIndex]));
   fillElement(byId("site"), {change: draw}, sites.map((name) => html("option", {}, name)));
   byId("site-choice").hidden = sites.length < 2;
   draw();

@@ -1,4 +1,5 @@
 // Drawing in a recording's view: the camera's picture, or else a plan made of the users' paths.
+/* exported heatMaps, playIn, thumbnail */
 
 function link(path) {
   return "./" + path.split("/").map(encodeURIComponent).join("/");
