@@ -24,6 +24,7 @@ inline TrafficFrame made_up_item(int index, const Scene& scene) {
                     .repeated = index % 7 == 3,
                     .camera = std::make_shared<Camera>(columns, lens, scene.width, scene.height),
                     .view = view};
+  const std::string vehicle = index < 8 ? "" : "car";
   for (const int id : {1, 2, 5 + index / 12, 1'000'000}) {
     if (id == 2 && index % 9 > 5) continue;
     const double t = index / 10.0 + id % 10;
@@ -31,7 +32,7 @@ inline TrafficFrame made_up_item(int index, const Scene& scene) {
     TrackedUser user{
         .id = id,
         .box = {t, 2 * t + wave, 9 + t * 1.1, 8 + t * 2.3},
-        .kind = id == 2 ? "piéton" : (index < 8 ? "" : "car"),
+        .kind = id == 2 ? "piéton" : vehicle,
         .seen = index % 4 != 0,
         .ground = {{t - 9, 20 + wave}, {1 - wave, 3 * wave}, 170 * wave, 4 + wave, 1.8},
         .reliable = index % 5 != 0,

@@ -190,7 +190,8 @@ class Referee {
   void match_size(const Contender& contender, CodecResult& result) const {
     constexpr double near_enough = 0.03;
     const std::vector<Trial>& first = contest_.results.front().trials;
-    const auto bytes = static_cast<double>(first[(first.size() - 1) / 2].bytes);
+    const Trial& middle = first[(first.size() - 1) / 2];
+    const auto bytes = static_cast<double>(middle.bytes);
     std::vector<Trial> trials = result.trials;
     for (int attempt = 0; attempt < 2; ++attempt) {
       const double level = level_for(contender, trials, bytes);

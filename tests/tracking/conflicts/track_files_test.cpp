@@ -8,7 +8,6 @@
 
 #include "conflicts/footprint.h"
 #include "conflicts/geodesy.h"
-#include "kdt/track_files.h"
 #include "oracles/scenes.h"
 #include "support/folder.h"
 #include "tracks/columns.h"

@@ -54,7 +54,7 @@ std::optional<ChunkSpan> span_of_chunk(std::span<const std::uint8_t> chunk);
 /// Reads chunks in any order. Frames that were stored with one camera get the same object.
 class ChunkReader {
  public:
-  ChunkReader(const Scene& scene, std::string name);
+  ChunkReader(Scene scene, std::string name);
 
   /// Numbers and times are the recording's. Throws Error, with the name, if the chunk is damaged or
   /// of a later version.

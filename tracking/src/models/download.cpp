@@ -83,11 +83,10 @@ std::string refusal_text(long status) {
   constexpr long unauthorised = 401;
   constexpr long forbidden = 403;
   constexpr long not_found = 404;
+  const char* cause = status == not_found ? "there is no such file" : "the server did not send it";
   // Hugging Face does not tell a repository that is private from one that is not there.
-  const char* cause = status == not_found ? "there is no such file"
-                      : status == unauthorised || status == forbidden
-                          ? "there is no such file, or it needs an account"
-                          : "the server did not send it";
+  if (status == unauthorised || status == forbidden)
+    cause = "there is no such file, or it needs an account";
   return fmt::format("{} (HTTP status {})", cause, status);
 }
 

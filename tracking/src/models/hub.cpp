@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cctype>
 #include <cstdlib>
-#include <filesystem>
 
 #include <fmt/core.h>
 
@@ -59,10 +58,12 @@ std::optional<std::string> licence_in(const Json& description) {
 }  // namespace
 
 bool is_hub_name(const std::string& name) {
-  const std::filesystem::path path(name);
-  const auto is_hidden = [](const auto& part) { return part.string().starts_with('.'); };
-  return name.ends_with(".onnx") && std::ranges::count(name, '/') >= 2 && path.is_relative() &&
-         name.find("//") == std::string::npos && std::none_of(path.begin(), path.end(), is_hidden);
+  // No part is hidden, empty or the folder above.
+  const auto has_part_starting = [&](const char* start) {
+    return ("/" + name).find(std::string("/") + start) != std::string::npos;
+  };
+  return name.ends_with(".onnx") && std::ranges::count(name, '/') >= 2 && !has_part_starting(".") &&
+         !has_part_starting("/");
 }
 
 std::string hub_address(const std::string& name) {

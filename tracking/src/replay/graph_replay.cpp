@@ -50,7 +50,8 @@ struct GraphReplay::State {
 };
 
 GraphReplay::GraphReplay(const std::string& path, const GraphReplayOptions& options)
-    : state_(new State{options}) {
+    : state_(std::make_unique<State>()) {
+  state_->options = options;
   state_->open(path);
 }
 

@@ -92,8 +92,11 @@ struct TrafficTables::State {
 };
 
 TrafficTables::TrafficTables(const Scene& scene, const TrafficTablesOptions& options)
-    : state_(new State{options, traffic::picture_box(scene), ground_frame_of(scene)}) {
+    : state_(std::make_unique<State>()) {
   State& state = *state_;
+  state.options = options;
+  state.picture = traffic::picture_box(scene);
+  state.ground = ground_frame_of(scene);
   if (const auto& [name, stream] = options.tracks; stream)
     state.tracks = make_track_writer(name, *stream, state.ground);
   if (options.boxes.stream) state.boxes.emplace(*options.boxes.stream, std::vector<std::string>());

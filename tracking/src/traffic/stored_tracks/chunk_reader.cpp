@@ -127,8 +127,8 @@ void get_users(ByteInput& all, const Scene& scene, Items& items) {
 
 }  // namespace
 
-ChunkReader::ChunkReader(const Scene& scene, std::string name)
-    : scene_(scene), name_(std::move(name)) {}
+ChunkReader::ChunkReader(Scene scene, std::string name)
+    : scene_(std::move(scene)), name_(std::move(name)) {}
 
 std::vector<TrafficFrame> ChunkReader::read(std::span<const std::uint8_t> chunk) {
   try {
