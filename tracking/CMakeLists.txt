@@ -92,6 +92,7 @@ kdt_add_library(traffic
   src/traffic/detect/motion_detector.cpp
   src/traffic/detect/regions.cpp
   src/traffic/detect/segmenter.cpp
+  src/traffic/detect/shadows.cpp
   src/traffic/detect/steadier.cpp
   src/traffic/draw/calibration_picture.cpp
   src/traffic/draw/canvas.cpp

@@ -8,6 +8,13 @@ namespace kdt::traffic {
 namespace {
 
 constexpr double least_area_px = 12;
+/// A region is cut where its waist is at most this many times the depth of the notches beside it.
+constexpr double widest_waist_depths = 2.6;
+/// Each part must have this share of the region's area, and of the square on the waist.
+constexpr double least_part_share = 0.06;
+constexpr double least_part_waists2 = 1;
+/// Of the threshold, for a pixel and its neighbours on average.
+constexpr double least_mean_change = 1.15;
 
 cv::Mat square(int side) { return cv::getStructuringElement(cv::MORPH_RECT, {side, side}); }
 
@@ -49,12 +56,14 @@ void split_at_waists(Outline outline, std::vector<Outline>& regions) {
   for (auto a = notches.begin(); a != notches.end(); ++a) {
     for (auto b = a + 1; b != notches.end(); ++b) {
       const double waist = cv::norm(outline[a->index] - outline[b->index]) + 1;
-      const double score = 2.6 * std::sqrt(a->depth * b->depth) / waist;
+      const double score = widest_waist_depths * std::sqrt(a->depth * b->depth) / waist;
       if (score <= best_score) continue;
       const Outline between(outline.begin() + a->index, outline.begin() + b->index + 1);
       const double part = cv::contourArea(between);
       const double smaller = std::min(part, whole_area - part);
-      if (smaller < std::max({3 * least_area_px, 0.06 * whole_area, waist * waist})) continue;
+      if (smaller < std::max({3 * least_area_px, least_part_share * whole_area,
+                              least_part_waists2 * waist * waist}))
+        continue;
       best_score = score;
       best = {between, Outline(outline.begin() + b->index, outline.end())};
       best[1].insert(best[1].end(), outline.begin(), outline.begin() + a->index + 1);
@@ -72,15 +81,6 @@ int contrast_at(const cv::Mat1b& luma, cv::Point point) {
          std::abs(luma(point.y + 2, point.x) - luma(point.y - 2, point.x));
 }
 
-/// Shadows lie on the ground, so the top of a region is the road user itself, however dark.
-int first_ground_row(const cv::Mat1b& region) { return 1 + region.rows / 4; }
-
-cv::Mat1b eroded(const cv::Mat1b& mask, int side) {
-  cv::Mat1b result;
-  cv::erode(mask, result, square(side), {-1, -1}, 1, cv::BORDER_CONSTANT, 0);
-  return result;
-}
-
 }  // namespace
 
 std::vector<Outline> changed_regions(const Difference& difference, const cv::Mat1b& ignored) {
@@ -88,7 +88,7 @@ std::vector<Outline> changed_regions(const Difference& difference, const cv::Mat
   cv::Mat1b mask;
   cv::min(static_cast<const cv::Mat&>(difference.strength), 2 * Difference::threshold, mask);
   cv::blur(mask, mask, {3, 3});
-  mask = mask > Difference::threshold * 1.15;
+  mask = mask > Difference::threshold * least_mean_change;
   mask -= ignored;
   cv::morphologyEx(mask, mask, cv::MORPH_CLOSE, square(3));
   std::vector<Outline> outlines;
@@ -124,42 +124,6 @@ bool is_ghost(const Outline& outline, const cv::Mat1b& luma, const cv::Mat1b& ba
   // case.
   if (consulted > 0.9 * visible) return only_now < only_before + 2 * consulted;
   return consulted > 0.45 * visible && only_before > 2 * only_now + 4 * consulted;
-}
-
-void ShadowModel::learn(const cv::Mat1b& inside, const cv::Mat1b& dimming, double elapsed_s) {
-  constexpr double memory_s = 60;
-  const cv::Mat1b rim = eroded(inside, 3) - eroded(inside, 9);
-  const int rim_pixels = cv::countNonZero(rim);
-  if (rim_pixels < 100) return;
-  for (double& evidence : evidence_) evidence *= std::exp(-elapsed_s / memory_s);
-  for (int y = first_ground_row(inside); y < rim.rows - 1; ++y) {
-    for (int x = 1; x < rim.cols - 1; ++x) {
-      if (!rim(y, x) || dimming(y, x) == 0) continue;
-      const auto [low, high] =
-          std::minmax({dimming(y, x - 1), dimming(y, x + 1), dimming(y - 1, x), dimming(y + 1, x)});
-      if (high - low <= 16) evidence_[dimming(y, x) / bin_width] += elapsed_s / rim_pixels;
-    }
-  }
-}
-
-cv::Mat1b ShadowModel::body_of(const cv::Mat1b& inside, const cv::Mat1b& dimming) const {
-  const auto around = [&](int bin) {
-    return evidence_[bin - 1] + evidence_[bin] + evidence_[bin + 1];
-  };
-  int peak = 2;
-  for (int bin = peak; bin < 27; ++bin) {
-    if (around(bin) > around(peak)) peak = bin;
-  }
-  if (around(peak) == 0) return inside;
-  const double level = (peak + 0.5) * bin_width;
-  cv::Mat1b shadow;
-  cv::inRange(dimming, 0.8 * level - 6, 1.2 * level + 10, shadow);
-  shadow.rowRange(0, std::min(first_ground_row(inside), shadow.rows)) = 0;
-  // What is left of a shadow is its thin, half-lit fringe, which an opening removes.
-  const int side = 3 + 2 * std::min(std::min(inside.rows, inside.cols) / 40, 2);
-  cv::Mat1b body;
-  cv::dilate(eroded(inside - shadow, side), body, square(side));
-  return cv::countNonZero(body) > 0.3 * cv::countNonZero(inside) ? body : inside;
 }
 
 }  // namespace kdt::traffic

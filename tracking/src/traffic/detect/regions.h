@@ -18,18 +18,4 @@ cv::Mat1b inside_of(const Outline& outline, const cv::Rect& bounds);
 bool is_ghost(const Outline& outline, const cv::Mat1b& luma, const cv::Mat1b& background,
               const cv::Mat1b& enclosed);
 
-/// Tells vehicles from their shadows. Vehicles come in every shade, but all shadows in a scene dim
-/// the road by the same factor, so that factor is learnt from the rims of passing regions.
-class ShadowModel {
- public:
-  void learn(const cv::Mat1b& inside, const cv::Mat1b& dimming, double elapsed_s);
-  /// The part of a region that is not its shadow.
-  cv::Mat1b body_of(const cv::Mat1b& inside, const cv::Mat1b& dimming) const;
-
- private:
-  static constexpr int bin_width = 8;
-
-  std::array<double, 256 / bin_width> evidence_{};
-};
-
 }  // namespace kdt::traffic

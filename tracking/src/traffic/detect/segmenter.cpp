@@ -97,6 +97,7 @@ void Segmenter::segment(Foreground& foreground, double elapsed_s, double jolt_px
          pixels >= 30 && pixels > 0.3 * bounds.area() && strength > 1.8 * Difference::threshold});
   }
   journeys_ = std::move(journeys);
+  shadows_.settle(elapsed_s);
 
   since_learning_s_ += elapsed_s;
   if (since_learning_s_ >= learning_interval_s) {

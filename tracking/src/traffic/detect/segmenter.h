@@ -1,6 +1,7 @@
 #pragma once
 
 #include "traffic/detect/regions.h"
+#include "traffic/detect/shadows.h"
 
 namespace kdt::traffic {
 

@@ -5,6 +5,7 @@
 namespace kdt::traffic {
 namespace {
 
+/// Of a side, in box sizes.
 constexpr double blob_error = 0.04;
 constexpr double shared_blob_error = 0.08;
 /// A track's box is still settling for this long, and believes any blob.
@@ -15,6 +16,25 @@ constexpr double least_filled_share = 0.3;
 constexpr double detected_overlap = 0.6;
 /// A blob starts a track only if this share of it is outside detected road users.
 constexpr double undetected_share = 0.6;
+/// The least overlap of a track with its own blob, and the least share of it in one that it shares.
+constexpr double own_overlap = 0.2;
+constexpr double shared_cover = 0.5;
+/// As multiples of a typical vehicle's size: the least for one vehicle, and for two together.
+constexpr double one_vehicle_size = 0.65;
+constexpr double two_vehicles_size = 1.25;
+/// Two pieces that fill less than this share of the box around them are not one thing.
+constexpr double one_thing_fill = 0.55;
+/// A piece that looks like another road user for this long is let go.
+constexpr double parting_s = 0.25;
+/// A track with this share of itself in another that moves alike is a part of it, after this long.
+constexpr double part_share = 0.75;
+constexpr double joining_s = 0.6;
+/// In a shared blob, a side is drawn out to the blob's if that is within this many sizes.
+constexpr double outer_side_reach_sizes = 0.3;
+/// A side of a lone track's blob that is this many sizes from the prediction belongs to something
+/// else, until it has stayed so for this long.
+constexpr double stray_side_sizes = 9;
+constexpr double stray_s = 0.5;
 
 class BlobMatcher {
  public:
@@ -55,7 +75,7 @@ class BlobMatcher {
                    ? 0.5 * fit
                    : 0;
       }
-      return fit > 0.2 ? fit * (track.confirmed() ? 1 : 0.6) : 0;
+      return fit > own_overlap ? fit * (track.confirmed() ? 1 : 0.6) : 0;
     };
     for (const auto& [track, blob] : best_assignment(tracks_.size(), blobs_.size(), gain)) {
       owners_[blob].push_back(&tracks_[track]);
@@ -66,7 +86,7 @@ class BlobMatcher {
       if (placed[index] || !track.active || blobs_.empty()) continue;
       const auto cover = [&](const Blob& blob) { return share_inside(track.box(), blob.box); };
       const auto best = std::ranges::max_element(blobs_, {}, cover);
-      if (cover(*best) < 0.5) continue;
+      if (cover(*best) < shared_cover) continue;
       owners_[best - blobs_.begin()].push_back(&track);
       used_[best - blobs_.begin()] = true;
     }
@@ -75,7 +95,8 @@ class BlobMatcher {
   /// Whether each of two boxes is large enough to be a vehicle of its own.
   bool are_two_vehicles(const Box& a, const Box& b) const {
     const auto smaller = std::min(now_.sizes.relative_size(a), now_.sizes.relative_size(b));
-    return smaller > 0.65 && now_.sizes.relative_size(enclosing(a, b)) > 1.25;
+    return smaller > one_vehicle_size &&
+           now_.sizes.relative_size(enclosing(a, b)) > two_vehicles_size;
   }
 
   /// Two tracks that move as one are one road user, if one lies within the other or they have never
@@ -85,7 +106,7 @@ class BlobMatcher {
     const Point velocity = whole.filter.velocity();
     if (norm(part.filter.velocity() - velocity) > 0.3 * (norm(velocity) + size_of(whole.box())))
       return false;
-    if (share_inside(part.box(), whole.box()) > 0.75) return true;
+    if (share_inside(part.box(), whole.box()) > part_share) return true;
     return std::ranges::count(part.siblings, whole.serial) > 0 &&
            !are_two_vehicles(part.box(), whole.box());
   }
@@ -97,7 +118,8 @@ class BlobMatcher {
     const auto keeper = std::ranges::find_if(tracks_, [&](const Track& other) {
       if (std::ranges::count(on_its_blob, &other) == 0) {
         return other.active && is_sibling(other) &&
-               now_.sizes.relative_size(enclosing(track.box(), other.box())).value_or(2) < 1.25 &&
+               now_.sizes.relative_size(enclosing(track.box(), other.box())).value_or(2) <
+                   two_vehicles_size &&
                is_part_of(track, other);
       }
       const bool outranked =
@@ -111,7 +133,7 @@ class BlobMatcher {
     track.duplicate_s += now_.elapsed_s;
     const bool shares_blob = std::ranges::count(on_its_blob, &*keeper) > 0;
     track.ended = (shares_blob && !track.confirmed()) ||
-                  track.duplicate_s > (is_sibling(*keeper) ? 0.2 : 0.6);
+                  track.duplicate_s > (is_sibling(*keeper) ? 0.2 : joining_s);
     track.mistaken = track.ended && is_sibling(*keeper);
     if (track.mistaken && track.duplicate_s > 0.2 && !keeper->is_detected(now_.time_s)) {
       keeper->filter.reset(enclosing(keeper->box(), track.box()));
@@ -129,7 +151,6 @@ class BlobMatcher {
   /// The blob with the loose pieces that lie close to it around the track's box. A piece that keeps
   /// looking like another vehicle is let go.
   Box with_fragments(Track& track, std::size_t blob) {
-    constexpr double parting_s = 0.25;
     Box whole = blobs_[blob].box;
     const double size = size_of(track.box());
     bool divided = false;
@@ -140,8 +161,8 @@ class BlobMatcher {
       const bool close = area(intersection(grown(whole, 0.2 * size), piece)) > 0;
       const bool within = share_inside(piece, grown(track.box(), 0.1 * size)) > 0.6;
       if (!close || !within) continue;
-      const bool another =
-          are_two_vehicles(whole, piece) || area(whole) + area(piece) < 0.55 * area(joined);
+      const bool another = are_two_vehicles(whole, piece) ||
+                           area(whole) + area(piece) < one_thing_fill * area(joined);
       divided = divided || another;
       if (another && track.divided_s > parting_s && !track.is_detected(now_.time_s)) {
         track.filter.reset(whole);
@@ -201,7 +222,7 @@ class BlobMatcher {
       if (is_still_entering(track, side)) {
         track.filter.reset_side(side, sides_of(now_.picture)[side]);
       } else if (shortfall(&track) < 0 ||
-                 (outermost && shortfall(&track) < 0.3 * size_of(track.box()))) {
+                 (outermost && shortfall(&track) < outer_side_reach_sizes * size_of(track.box()))) {
         track.filter.correct_side(side, outer[side], shared_blob_error);
       }
     }
