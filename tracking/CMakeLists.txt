@@ -90,10 +90,12 @@ kdt_add_library(traffic
   src/traffic/detect/background.cpp
   src/traffic/detect/detection_reader.cpp
   src/traffic/detect/motion_detector.cpp
+  src/traffic/detect/pattern.cpp
   src/traffic/detect/regions.cpp
   src/traffic/detect/segmenter.cpp
   src/traffic/detect/shadows.cpp
   src/traffic/detect/steadier.cpp
+  src/traffic/detect/view.cpp
   src/traffic/draw/calibration_picture.cpp
   src/traffic/draw/canvas.cpp
   src/traffic/draw/font.cpp

@@ -76,6 +76,36 @@ cv::Mat1b tone_curve(const LevelPairs& pairs, float gain) {
   return curve;
 }
 
+/// The median of `value(y, x)` in each clear cell, spread smoothly over the whole picture.
+template <class Value>
+cv::Mat1f smooth_field(cv::Size size, const cv::Mat1b& clear_cells, Value value) {
+  cv::Mat1f medians(clear_cells.size(), 0);
+  cv::Mat1f weights(clear_cells.size(), 0);
+  std::vector<float> values;
+  for (int row = 0; row < medians.rows; ++row) {
+    for (int column = 0; column < medians.cols; ++column) {
+      if (!clear_cells(row, column)) continue;
+      values.clear();
+      for (int y = row * size.height / medians.rows; y < (row + 1) * size.height / medians.rows;
+           y += 2) {
+        for (int x = column * size.width / medians.cols;
+             x < (column + 1) * size.width / medians.cols; x += 2)
+          values.push_back(value(y, x));
+      }
+      medians(row, column) = median(values);
+      weights(row, column) = 1;
+    }
+  }
+  cv::Mat1f around;
+  cv::GaussianBlur(medians, around, {}, 1.5);
+  cv::GaussianBlur(weights, weights, {}, 1.5);
+  cv::divide(around, weights + 1e-9, around);
+  around.copyTo(medians, clear_cells == 0);
+  cv::Mat1f field;
+  cv::resize(medians, field, size, 0, 0, cv::INTER_LINEAR);
+  return field;
+}
+
 struct Row {
   const std::uint8_t* y;
   const std::uint8_t* u;
@@ -190,6 +220,29 @@ void Background::learn(const Planes& planes, const cv::Mat1b& held, double elaps
   if (since_edges_s_ < 0.5) return;
   cv::accumulateWeighted(mean_[0], old_mean_, since_edges_s_ / old_memory_s, ~held);
   refresh_edges();
+}
+
+void Background::relight(const Planes& planes, const cv::Mat1b& clear_cells) {
+  cv::Mat1f gains;
+  cv::exp(smooth_field(noise_.size(), clear_cells,
+                       [&](int y, int x) {
+                         return std::log((planes[0](y, x) + luma_floor) /
+                                         (std::max(mean_[0](y, x), 0.0f) + luma_floor));
+                       }),
+          gains);
+  for (cv::Mat1f* luma : {&mean_[0], &old_mean_})
+    *luma = (*luma + luma_floor).mul(gains) - luma_floor;
+  // The ratio of the sums is near 0 once a camera has gone to black and white.
+  double colour_now = 1;
+  double colour_before = 1;
+  for (const int plane : {1, 2}) {
+    for_some_pixels(noise_.size(), [&](int y, int x) {
+      colour_now += std::abs(planes[plane](y, x) - 128);
+      colour_before += std::abs(mean_[plane](y, x) - 128);
+    });
+  }
+  for (const int plane : {1, 2})
+    mean_[plane] = (mean_[plane] - 128) * std::min(colour_now / colour_before, 1.0) + 128;
 }
 
 bool Background::has_returned(const cv::Mat1b& luma, const cv::Rect& bounds,

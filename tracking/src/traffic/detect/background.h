@@ -31,6 +31,10 @@ class Background {
   /// Takes the picture for background at once, where `region` is set.
   void absorb(const Planes& planes, const cv::Mat1b& region);
 
+  /// Follows a change of light that varies smoothly over the picture, and of the colours' strength.
+  /// It is judged from the cells that are set in `clear_cells`.
+  void relight(const Planes& planes, const cv::Mat1b& clear_cells);
+
   /// Whether a region has gone back to how it looked for a long time before its last change.
   bool has_returned(const cv::Mat1b& luma, const cv::Rect& bounds, const cv::Mat1b& inside) const;
 

@@ -4,6 +4,9 @@
 
 namespace kdt::traffic {
 
+/// With frames further apart, one vehicle is too easily taken for the next.
+constexpr double longest_step_s = 0.55;
+
 /// A connected patch of foreground, without its shadow.
 struct Blob {
   /// In the pixels of the steadied full-size picture.

@@ -21,6 +21,8 @@ struct Foreground {
   /// Non-zero on road users and their shadows.
   cv::Mat1b mask;
   std::vector<Blob> blobs;
+  /// The frame shows no known view, so nothing in it can be placed, and the rest here is empty.
+  bool astray = false;
 };
 
 /// A view of the plane that must not be written to.

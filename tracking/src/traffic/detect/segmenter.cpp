@@ -9,6 +9,17 @@ constexpr double learning_interval_s = 0.09;
 constexpr double review_interval_s = 0.15;
 /// A new region is kept out of the background for this long, to see whether it goes anywhere.
 constexpr double trial_s = 2;
+/// The light has changed when this share of the picture differs and yet has its old pattern.
+constexpr double relit_share = 0.12;
+/// Once the background is lit anew, differences under this many thresholds are errors of that fit.
+constexpr double relit_error_thresholds = 2.5;
+
+/// Set in the cells where most of a mask is.
+cv::Mat1b cells_of(const cv::Mat1b& mask, cv::Size cells) {
+  cv::Mat1b shares;
+  cv::resize(mask, shares, cells, 0, 0, cv::INTER_AREA);
+  return shares > 127;
+}
 
 }  // namespace
 
@@ -72,8 +83,26 @@ void Segmenter::absorb_still_regions(const Planes& planes) {
   background_.absorb(planes, absorbed - moving);
 }
 
-void Segmenter::segment(Foreground& foreground, double elapsed_s, double jolt_px) {
-  const Difference difference = background_.compare(foreground.planes, occupied_, jolt_px);
+Difference Segmenter::compare(const Planes& planes, const cv::Mat1b& like_cells, double jolt_px) {
+  Difference difference = background_.compare(planes, occupied_, jolt_px);
+  const auto is_much = [](const cv::Mat1b& mask) {
+    return cv::countNonZero(mask) > relit_share * static_cast<double>(mask.total());
+  };
+  const cv::Mat1b changed = difference.strength > Difference::threshold;
+  if (!is_much(changed) || !is_much(cells_of(changed, like_cells.size()) & like_cells))
+    return difference;
+  background_.relight(planes, like_cells | ~cells_of(occupied_, like_cells.size()));
+  difference = background_.compare(planes, occupied_, jolt_px);
+  // Infrared makes leaves bright, which no smooth change of light explains.
+  cv::Mat1b road = difference.strength < relit_error_thresholds * Difference::threshold;
+  if (is_much(~road - occupied_)) road = 255;
+  background_.absorb(planes, road - occupied_);
+  return background_.compare(planes, occupied_, jolt_px);
+}
+
+void Segmenter::segment(Foreground& foreground, const cv::Mat1b& like_cells, double elapsed_s,
+                        double jolt_px) {
+  const Difference difference = compare(foreground.planes, like_cells, jolt_px);
   occupied_ = 0;
   foreground.mask = cv::Mat1b(occupied_.size(), 0);
   cv::Mat1b held(occupied_.size(), 0);

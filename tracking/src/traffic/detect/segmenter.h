@@ -12,8 +12,9 @@ class Segmenter {
   Segmenter(std::span<const Planes> first_pictures, cv::Mat1b ignored, double longest_wait_s);
 
   /// Fills in the mask and the blobs for the planes. `jolt_px` is how far the camera has just
-  /// moved.
-  void segment(Foreground& foreground, double elapsed_s, double jolt_px);
+  /// moved, and `like_cells` is set in the cells that still show the pattern of the background.
+  void segment(Foreground& foreground, const cv::Mat1b& like_cells, double elapsed_s,
+               double jolt_px);
 
   const Planes& background() const { return background_.expected(); }
   /// The share of the latest picture that differed from the background.
@@ -28,6 +29,8 @@ class Segmenter {
     bool travelled = false;
   };
 
+  /// Compares with the background, which first follows any change of light.
+  Difference compare(const Planes& planes, const cv::Mat1b& like_cells, double jolt_px);
   Journey continue_journey(const Box& box, double elapsed_s) const;
   /// Gives the background what has stood still for too long, and the places that vehicles left.
   void absorb_still_regions(const Planes& planes);

@@ -106,6 +106,8 @@ cv::Point best_shift(const cv::Mat1b& reference, const cv::Mat1b& picture) {
 }  // namespace
 
 void Steadier::set_reference(const cv::Mat1b& luma) {
+  // A copy of this steadier keeps the old pyramid.
+  pyramid_.clear();
   cv::buildOpticalFlowPyramid(luma, pyramid_, {window_px, window_px}, pyramid_levels);
   // Corners are sought at half the size, which is quicker and favours those that survive blur.
   cv::Mat1b half;
@@ -163,29 +165,6 @@ std::optional<cv::Matx23d> Steadier::measure(const cv::Mat1b& luma) {
   };
   if (std::max(displacement(0, 0), displacement(luma.cols, luma.rows)) < 0.3) return std::nullopt;
   return motion_;
-}
-
-std::vector<Planes> aligned(std::vector<Planes> pictures) {
-  Steadier steadier;
-  steadier.set_reference(pictures.front()[0]);
-  const cv::Vec3d centre(pictures.front()[0].cols / 2.0, pictures.front()[0].rows / 2.0, 1);
-  std::vector<cv::Vec2d> positions;
-  positions.reserve(pictures.size());
-  for (const Planes& planes : pictures)
-    positions.push_back(steadier.measure(planes[0]).value_or(cv::Matx23d::eye()) * centre);
-  const auto remoteness = [&](const cv::Vec2d& position) {
-    double sum = 0;
-    for (const cv::Vec2d& other : positions) sum += cv::norm(other - position);
-    return sum;
-  };
-  const Planes usual =
-      pictures[std::ranges::min_element(positions, {}, remoteness) - positions.begin()];
-  steadier = {};
-  steadier.set_reference(usual[0]);
-  for (Planes& planes : pictures) {
-    if (const auto motion = steadier.measure(planes[0])) planes = steadied(planes, *motion, usual);
-  }
-  return pictures;
 }
 
 Planes steadied(const Planes& planes, const cv::Matx23d& motion, const Planes& fill) {

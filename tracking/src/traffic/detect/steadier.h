@@ -21,6 +21,8 @@ class Steadier {
   /// The mapping from the reference's pixels to this picture's, or nothing if they agree too well
   /// to be worth resampling.
   std::optional<cv::Matx23d> measure(const cv::Mat1b& luma);
+  /// The next search starts from the reference, and not from the latest motion.
+  void forget_motion() { motion_ = cv::Matx23d::eye(); }
 
  private:
   /// A quick test that spares most cameras the search.
@@ -32,9 +34,6 @@ class Steadier {
   std::vector<cv::Point2f> corners_;
   cv::Matx23d motion_ = cv::Matx23d::eye();
 };
-
-/// Steadies pictures to match the one among them that is nearest to the camera's usual position.
-std::vector<Planes> aligned(std::vector<Planes> pictures);
 
 /// Undoes a measured motion. What the picture does not show is taken from `fill`.
 Planes steadied(const Planes& planes, const cv::Matx23d& motion, const Planes& fill);

@@ -151,13 +151,14 @@ void Network::start(const OnnxFile& file, const MakeEngine& make_engine, cv::Siz
   flexible_ = true;
 }
 
-void Network::fill_input(const Frame& frame, const cv::Rect& part, cv::Size used, cv::Size input) {
+void Network::fill_input(const Frame& frame, const cv::Rect& part, const cv::Rect& used,
+                         cv::Size input) {
   Planes planes;
   for (int plane = 0; plane < 3; ++plane) {
     const int step = plane == 0 ? 1 : 2;
     const cv::Rect area(part.x / step, part.y / step, (part.width + step - 1) / step,
                         (part.height + step - 1) / step);
-    planes[plane] = resized(as_mat(frame.picture->planes[plane])(area), used);
+    planes[plane] = resized(as_mat(frame.picture->planes[plane])(area), used.size());
   }
   input_.resize(std::size_t{3} * input.area());
   const auto recipe = colour_recipe(frame, layout_.colours);
@@ -166,15 +167,16 @@ void Network::fill_input(const Frame& frame, const cv::Rect& part, cv::Size used
     const cv::Vec4f weights = recipe[plane];
     for (int row = 0; row < input.height; ++row) {
       float* __restrict out = &input_[(std::size_t{1} * plane * input.height + row) * input.width];
-      const int filled = row < used.height ? used.width : 0;
-      std::fill(out + filled, out + input.width, padding_level * factor + offset);
-      if (filled == 0) continue;
-      const std::uint8_t* y = planes[0][row];
-      const std::uint8_t* u = planes[1][row];
-      const std::uint8_t* v = planes[2][row];
-      for (int x = 0; x < filled; ++x) {
+      const bool in_picture = row >= used.y && row < used.br().y;
+      if (!in_picture || used.width < input.width)
+        std::fill_n(out, input.width, padding_level * factor + offset);
+      if (!in_picture) continue;
+      const std::uint8_t* y = planes[0][row - used.y];
+      const std::uint8_t* u = planes[1][row - used.y];
+      const std::uint8_t* v = planes[2][row - used.y];
+      for (int x = 0; x < used.width; ++x) {
         const float level = weights[0] * y[x] + weights[1] * u[x] + weights[2] * v[x] + weights[3];
-        out[x] = std::min(std::max(level, 0.0f), 255.0f) * factor + offset;
+        out[used.x + x] = std::min(std::max(level, 0.0f), 255.0f) * factor + offset;
       }
     }
   }
@@ -189,12 +191,16 @@ std::vector<Detection> Network::look(const Frame& frame, const cv::Rect& part, d
           ? input
           : cv::Size(std::clamp(cvRound(part.width * pixel_aspect * scale), 1, input.width),
                      std::clamp(cvRound(part.height * scale), 1, input.height));
-  fill_input(frame, part, used, input);
+  // Each family is padded as it was in training: Ultralytics' all round, and YOLOX below and right.
+  const bool centred = layout_.colours == Layout::Colours::unit_rgb;
+  const cv::Point corner = centred ? cv::Point(input - used) / 2 : cv::Point();
+  fill_input(frame, part, {corner, used}, input);
   std::vector<Detection> found = decode(engine_->run(input_, input.width, input.height), layout_,
                                         input.width, input.height, names_);
   const Point factor{1.0 * part.width / used.width, 1.0 * part.height / used.height};
   for (Detection& detection : found) {
-    const auto [left, top, right, bottom] = detection.box;
+    const auto [left, top, right, bottom] =
+        moved(detection.box, {-1.0 * corner.x, -1.0 * corner.y});
     detection.box =
         intersection(moved({left * factor.x, top * factor.y, right * factor.x, bottom * factor.y},
                            {1.0 * part.x, 1.0 * part.y}),

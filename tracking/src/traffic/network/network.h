@@ -29,7 +29,7 @@ class Network {
   void start(const OnnxFile& file, const MakeEngine& make_engine, cv::Size wanted);
   /// Runs on a blank picture. Throws Error if that fails or cannot be understood.
   Layout probe(Engine& engine, cv::Size size);
-  void fill_input(const Frame& frame, const cv::Rect& part, cv::Size used, cv::Size input);
+  void fill_input(const Frame& frame, const cv::Rect& part, const cv::Rect& used, cv::Size input);
 
   std::unique_ptr<Engine> engine_;
   Layout layout_;

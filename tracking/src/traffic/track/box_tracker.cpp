@@ -24,6 +24,12 @@ constexpr double recall_rate = 0.01;
 constexpr double nested_share = 0.7;
 constexpr double double_after_s = 0.4;
 constexpr double distinct_strength = 1.7;
+/// When frames are too far apart, any track may have jumped from one road user to another.
+constexpr double long_step_confidence = 0.4;
+/// The trace that a vehicle leaves where it stood shrinks to less than this share of its size,
+/// and seems to go no further than this.
+constexpr double trace_share = 0.5;
+constexpr double trace_travel_sizes = 2;
 
 bool is_inside(const std::vector<Point>& polygon, Point point) {
   bool inside = false;
@@ -40,6 +46,14 @@ bool is_inside(const std::vector<Point>& polygon, Point point) {
 
 bool is_doubtful(const Track& track) {
   return track.detections < proving_detections && !track.continues && !track.has_travelled(0.8);
+}
+
+bool was_trace(const Track& track, const Box& picture) {
+  return track.detections == 0 && !is_cut(track.last_box, picture) && !track.continues &&
+         size_of(track.last_box) < trace_share * track.largest_px &&
+         norm(track.last_box.centre() - track.first_box.centre()) <
+             trace_travel_sizes * track.largest_px &&
+         track.seen_s - track.born_s < patience_s;
 }
 
 bool are_adjacent(const Box& a, const Box& b) {
@@ -178,7 +192,8 @@ Sighting BoxTracker::sighting_of(const Track& track) const {
       .seen = track.measured || (track.followed && track.is_detected(time_s_)),
       .kind = detected ? track.kind : "",
       .score = detected ? track.score : 0,
-      .confidence = track.evidence.confidence(detector_recall_)};
+      .confidence = (long_steps_ > 1 ? long_step_confidence : 1) *
+                    track.evidence.confidence(detector_recall_)};
 }
 
 void BoxTracker::review(Track& track, double elapsed_s) {
@@ -189,7 +204,8 @@ void BoxTracker::review(Track& track, double elapsed_s) {
     const bool faded = track.active && lost_s >= std::max(fading_s, 1.5 * elapsed_s) &&
                        !track.is_vouched_for(time_s_);
     track.active = track.active && !faded;
-    track.mistaken = track.mistaken || (faded && is_doubtful(track));
+    track.mistaken =
+        track.mistaken || (faded && (is_doubtful(track) || was_trace(track, picture_)));
     const bool gone = is_cut(track.last_box, picture_) && share_inside(track.box(), picture_) < 0.5;
     const bool expired = !track.active && (!track.confirmed() || lost_s > patience_s);
     track.ended = track.ended || track.mistaken || gone || expired;
@@ -198,6 +214,7 @@ void BoxTracker::review(Track& track, double elapsed_s) {
   track.active = true;
   track.last_box = track.box();
   ++track.sightings;
+  track.largest_px = std::max(track.largest_px, size_of(track.last_box));
   learn_from(track, elapsed_s);
   weigh(track, elapsed_s);
   const double age_s = time_s_ - track.born_s;
@@ -218,7 +235,12 @@ void BoxTracker::review(Track& track, double elapsed_s) {
 Findings BoxTracker::step(const TrafficFrame& item, std::span<const Blob> blobs) {
   const double elapsed_s = std::max(item.frame.time_s() - time_s_, 1e-3);
   time_s_ = item.frame.time_s();
+  long_steps_ = elapsed_s > longest_step_s ? long_steps_ + 1 : 0;
   if (elapsed_s > patience_s) tracks_.clear();
+  if (std::exchange(view_, item.view) != item.view) {
+    tracks_.clear();
+    sizes_ = {};
+  }
   pictures_.advance(item.foreground);
   const Moment now{pictures_, sizes_, picture_, time_s_, elapsed_s};
   predict(tracks_, now);

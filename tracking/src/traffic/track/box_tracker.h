@@ -62,6 +62,9 @@ class BoxTracker {
   double run_interval_s_ = 1;
   /// The share of moving tracks that its runs have found lately.
   double detector_recall_ = 0.5;
+  int view_ = 0;
+  /// How many steps in a row were too long to follow.
+  int long_steps_ = 0;
   double time_s_ = 0;
   int last_serial_ = 0;
   int last_id_ = 0;

@@ -11,7 +11,7 @@ constexpr double large_size_share = 0.08;
 constexpr double large_score = 0.45;
 /// A detector that is never sure, as at night, is believed near its own best, down to a floor.
 constexpr double share_of_best = 0.7;
-constexpr double least_strong_score = 0.25;
+constexpr double least_strong_score = 0.2;
 
 // Natural logarithms of odds. A clear detection or a journey of a few lengths gives about 0.99 by
 // itself, and a borderline detection that never moves, such as a poster, about 0.5.

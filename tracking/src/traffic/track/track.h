@@ -57,6 +57,8 @@ struct Track {
   Box first_box;
   /// Where it was when last seen.
   Box last_box;
+  /// The largest size that it has had.
+  double largest_px = 0;
   double born_s;
   /// When something last showed that it is there, and when a detection did.
   double seen_s;

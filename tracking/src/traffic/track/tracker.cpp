@@ -13,7 +13,7 @@ class Tracker final : public TrafficStage {
 
   void push(TrafficFrame item, const Emit<TrafficFrame>& emit) override {
     const double time_s = item.frame.time_s();
-    if (!item.repeated) {
+    if (!item.repeated && !(item.foreground && item.foreground->astray)) {
       const auto blobs =
           item.foreground ? std::span(item.foreground->blobs) : std::span<const Blob>();
       hindsight_.record(time_s, boxes_.step(item, blobs));
