@@ -38,6 +38,8 @@ struct RoadUser {
   std::string class_name;
   /// Where positions are smoothed, it is estimated from their jitter if absent.
   std::optional<PoseError> error;
+  /// From 0 to 1: how likely it is that the track is one real road user.
+  double confidence = 1;
 };
 
 struct TrafficInstant {

@@ -87,6 +87,8 @@ struct EventRecord {
   double speed1 = 0;
   double speed2 = 0;
   double angle_deg = 0;
+  double confidence = 1;
+  bool impact = false;
 };
 
 EventRecord record_of(const Conflict& conflict);

@@ -16,15 +16,14 @@ std::string route_text(const std::vector<std::string>& lines) {
 }  // namespace
 
 void write_events_csv(const std::vector<StudyRecording>& recordings, std::ostream& stream) {
-  std::vector<std::string> columns = event_columns();
-  columns.insert(columns.end(), {"unit", "clock", "lines1", "lines2", "site", "recording"});
-  CsvWriter csv(stream, columns);
+  CsvWriter csv(stream, event_columns({"unit", "clock", "lines1", "lines2", "site", "recording"}));
   for (const StudyRecording& recording : recordings) {
     for (const StudyEvent& event : recording.events) {
-      write_cells(csv, event.record, decimals);
-      csv.text(unit_name(recording.in_pixels)).text(event.clock ? event.clock->text() : "");
-      csv.text(route_text(event.lines1)).text(route_text(event.lines2));
-      csv.text(recording.site).text(recording.name).end_row();
+      write_row(
+          csv, event.record,
+          {std::string(unit_name(recording.in_pixels)), event.clock ? event.clock->text() : "",
+           route_text(event.lines1), route_text(event.lines2), recording.site, recording.name},
+          decimals);
     }
   }
 }

@@ -25,25 +25,43 @@ ConflictType type_named(const std::string& name) {
 
 EventRecord record_of(const Conflict& conflict) {
   const auto& [first, second] = std::tie(conflict.first, conflict.second);
-  return {first.id,        second.id,         conflict.start_s,  conflict.end_s,
-          conflict.time_s, conflict.position, conflict.type,     conflict.ttc_s,
-          conflict.pet_s,  conflict.drac,     first.class_name,  second.class_name,
-          speed_of(first), speed_of(second),  conflict.angle_deg};
+  return {first.id,        second.id,         conflict.start_s,   conflict.end_s,
+          conflict.time_s, conflict.position, conflict.type,      conflict.ttc_s,
+          conflict.pet_s,  conflict.drac,     first.class_name,   second.class_name,
+          speed_of(first), speed_of(second),  conflict.angle_deg, conflict.confidence,
+          conflict.impact};
 }
 
-std::vector<std::string> event_columns() {
+std::vector<std::string> event_columns(const std::vector<std::string>& own) {
   std::vector<std::string> names;
   const EventRecord any;
-  visit_fields(any, [&](EventField field, const auto&) { names.emplace_back(field.name); });
+  for (const bool appended : {false, true}) {
+    if (appended) names.insert(names.end(), own.begin(), own.end());
+    visit_fields(any, [&](EventField field, const auto&) {
+      if (field.is_appended == appended) names.emplace_back(field.name);
+    });
+  }
   return names;
 }
 
-void write_cells(CsvWriter& csv, const EventRecord& event, int least_decimals) {
-  visit_fields(event, Overloaded{[&](EventField, const std::string& text) { csv.text(text); },
-                                 [&](EventField, ConflictType type) { csv.text(name_of(type)); },
-                                 [&](EventField field, std::optional<double> number) {
-                                   csv.number(number, std::max(field.decimals, least_decimals));
-                                 }});
+void write_row(CsvWriter& csv, const EventRecord& event, const std::vector<std::string>& own,
+               int least_decimals) {
+  const Overloaded write{[&](EventField, const std::string& text) { csv.text(text); },
+                         [&](EventField, ConflictType type) { csv.text(name_of(type)); },
+                         [&](EventField, bool flag) { csv.integer(flag ? 1 : 0); },
+                         [&](EventField field, const auto& number) {
+                           csv.number(std::optional<double>(number),
+                                      std::max(field.decimals, least_decimals));
+                         }};
+  const auto write_fields = [&](bool appended) {
+    visit_fields(event, [&](EventField field, const auto& value) {
+      if (field.is_appended == appended) write(field, value);
+    });
+  };
+  write_fields(false);
+  for (const std::string& cell : own) csv.text(cell);
+  write_fields(true);
+  csv.end_row();
 }
 
 EventRecord rounded(EventRecord event) {
@@ -74,15 +92,17 @@ Json event_json(const EventRecord& event) {
 
 EventRecord event_from(const Json& json) {
   EventRecord event;
-  visit_fields(
-      event, Overloaded{[&](EventField field, ConflictType& type) {
-                          type = type_named(json.at(field.name));
-                        },
-                        [&](EventField field, std::optional<double>& number) {
-                          if (!json.at(field.name).is_null())
-                            number = json.at(field.name).get<double>();
-                        },
-                        [&](EventField field, auto& value) { json.at(field.name).get_to(value); }});
+  visit_fields(event, Overloaded{[&](EventField field, ConflictType& type) {
+                                   type = type_named(json.at(field.name));
+                                 },
+                                 [&](EventField field, std::optional<double>& number) {
+                                   if (!json.at(field.name).is_null())
+                                     number = json.at(field.name).get<double>();
+                                 },
+                                 [&](EventField field, auto& value) {
+                                   if (!field.is_appended || json.contains(field.name))
+                                     json.at(field.name).get_to(value);
+                                 }});
   return event;
 }
 

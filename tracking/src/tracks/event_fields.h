@@ -13,6 +13,8 @@ struct EventField {
   const char* name;
   /// In a table of conflicts. JSON has 3, unless this is 0.
   int decimals = 0;
+  /// Its column follows those that a table has of its own, and studies of version 1 lack it.
+  bool is_appended = false;
 };
 
 /// Calls visit(EventField, value) for each field, in the order of the columns.
@@ -34,13 +36,17 @@ void visit_fields(Record& event, Visit visit) {
   visit(EventField{"speed1", 2}, event.speed1);
   visit(EventField{"speed2", 2}, event.speed2);
   visit(EventField{"angle", 0}, event.angle_deg);
+  visit(EventField{"confidence", 2, true}, event.confidence);
+  visit(EventField{"impact", 0, true}, event.impact);
 }
 
 class CsvWriter;
 
-std::vector<std::string> event_columns();
-/// Adds the event's cells to a row, with each field's own decimals or else at least these.
-void write_cells(CsvWriter& csv, const EventRecord& event, int least_decimals = 0);
+/// The event's columns, with a table's own among them.
+std::vector<std::string> event_columns(const std::vector<std::string>& own);
+/// A row for those columns, with each field's own decimals or else at least these.
+void write_row(CsvWriter& csv, const EventRecord& event, const std::vector<std::string>& own,
+               int least_decimals = 0);
 
 /// With its numbers as JSON keeps them.
 EventRecord rounded(EventRecord event);

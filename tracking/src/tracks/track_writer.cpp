@@ -34,20 +34,13 @@ class CsvTrackWriter : public Sink<TrafficInstant> {
   std::string_view unit_;
 };
 
-std::vector<std::string> conflict_columns() {
-  std::vector<std::string> columns = event_columns();
-  columns.emplace_back("unit");
-  return columns;
-}
-
 class CsvConflictWriter : public Sink<Conflict> {
  public:
   CsvConflictWriter(std::ostream& stream, const GroundFrame& frame)
-      : csv_(stream, conflict_columns()), unit_(unit_name(frame.in_pixels)) {}
+      : csv_(stream, event_columns({"unit"})), unit_(unit_name(frame.in_pixels)) {}
 
   void push(Conflict conflict) override {
-    write_cells(csv_, record_of(conflict));
-    csv_.text(unit_).end_row();
+    write_row(csv_, record_of(conflict), {std::string(unit_)});
   }
 
  private:
