@@ -32,7 +32,7 @@ TEST_CASE("conflicts writes events and pairs from gzipped tracks") {
         "id1,id2,start,end,time,x,y,type,ttc,pet,drac,class1,class2,speed1,speed2,angle,unit,"
         "confidence,impact\n"
         "d,c,1.1,3,3,42.25,90,rear-end,1,,5,,,0,10,0,m,1,0\n"
-        "'=a,b,3.315,4.585,4.585,0.9,-0.9,crossing,,1.27,,,,10,10,90,m\n");
+        "'=a,b,3.315,4.585,4.585,0.9,-0.9,crossing,,1.27,,,,10,10,90,m,1,0\n");
   CHECK_THAT(folder.read("p.csv"), Contains("\n2,c,d,2,2.5\n"));
 }
 
