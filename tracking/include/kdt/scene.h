@@ -55,6 +55,8 @@ struct Scene {
   std::vector<CountingLine> lines;
   /// A pixel's width over its height.
   double pixel_aspect = 1;
+  /// Polygons in pixels that anonymised pictures always hide.
+  std::vector<std::vector<Point>> privacy;
 };
 
 struct CalibrationFit {
@@ -68,7 +70,8 @@ struct CalibrationFit {
 /// Fits the ground plane to a scene's points. Throws Error if they cannot define it.
 CalibrationFit calibrate(const Scene& scene);
 
-/// A sentence for each usual mistake that a fit shows: a wrong unit, and points that disagree.
+/// A sentence for each usual mistake that a fit shows: a wrong unit, a mirrored or upturned view,
+/// and points that disagree.
 std::vector<std::string> doubts_about(const Scene& scene, const CalibrationFit& fit);
 /// The frame with a grid in metres and the points on it, beside the same seen from above.
 Picture calibration_picture(const Frame& frame, const Scene& scene, const CalibrationFit& fit);
@@ -76,11 +79,14 @@ Picture calibration_picture(const Frame& frame, const Scene& scene, const Calibr
 /// Reads a table of pixels and their positions, in metres or degrees, into a scene's points.
 void read_survey(const std::string& path, Scene& scene);
 
-/// Reads a scene file, and calibrates it if it has points but no calibration.
+/// Reads a scene file, and calibrates it if it has points but no calibration, or one that misses
+/// them. It warns of all that doubts_about() finds.
 Scene read_scene(const std::string& path, const WarningHandler& warn = {});
 /// As read_scene(), from the file's text. `name` is for messages.
 Scene parse_scene(const std::string& text, const std::string& name,
                   const WarningHandler& warn = {});
+/// Reads a scene file as it is written, with no fit and no doubts, so that it can be corrected.
+Scene read_unchecked_scene(const std::string& path, const WarningHandler& warn = {});
 std::string scene_text(const Scene& scene);
 
 /// The same view at another resolution. Throws Error if the picture's shape differs.

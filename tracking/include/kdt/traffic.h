@@ -21,6 +21,7 @@
 #include <string>
 #include <vector>
 
+#include "kdt/clock.h"
 #include "kdt/conflicts.h"
 #include "kdt/frame.h"
 #include "kdt/graph.h"
@@ -229,6 +230,30 @@ enum class DrawnGraph : std::uint8_t {
   voronoi
 };
 
+/// What the painter draws.
+struct Layers {
+  /// Each road user's footprint or box.
+  bool users = true;
+  /// The same in a colour for each class.
+  bool classes = false;
+  bool ids = true;
+  bool speeds = true;
+  bool trails = true;
+  /// The edges that raise no alarm, or the Voronoi diagram.
+  bool graph = true;
+  /// Pairs on course to collide that are not in conflict.
+  bool hazards = true;
+  bool conflicts = true;
+  /// The counting lines.
+  bool lines = true;
+  /// The inset that shows a calibrated scene from above.
+  bool plan = true;
+  /// The road users and conflicts so far.
+  bool counts = false;
+  bool clock = false;
+  bool legend = true;
+};
+
 struct PainterOptions {
   AlarmRule rule = AlarmRule::ttc;
   /// The conflict finder's threshold, for the legend.
@@ -238,6 +263,9 @@ struct PainterOptions {
   DrawnGraph graph = DrawnGraph::gabriel;
   /// Outlines queues and platoons.
   bool groups = false;
+  Layers layers;
+  /// The site's clock at time 0. Without it the clock shows the time since then.
+  std::optional<ClockTime> start;
 };
 
 std::unique_ptr<Stage<TrafficFrame, Frame>> make_painter(const Scene& scene,

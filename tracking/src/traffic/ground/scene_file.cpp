@@ -119,6 +119,16 @@ Calibration read_calibration(const Node& node, const Scene& scene) {
   return calibration;
 }
 
+std::vector<std::vector<Point>> read_polygons(const Node& root, const char* key) {
+  std::vector<std::vector<Point>> polygons;
+  for (const Node& polygon : root.items_of(key)) {
+    std::vector<Point>& corners = polygons.emplace_back();
+    for (const Node& corner : polygon.items()) corners.push_back(corner.point(farthest_px));
+    if (corners.size() < 3) polygon.expected("a list of at least three corners");
+  }
+  return polygons;
+}
+
 Scene scene_from(const Node& root, const std::string& name, const WarningHandler& warn) {
   if (!root.has("kdt_scene"))
     throw Error("not a scene file: \"kdt_scene\" is missing; kdt calibrate makes one");
@@ -126,8 +136,8 @@ Scene scene_from(const Node& root, const std::string& name, const WarningHandler
     throw Error(fmt::format("it is a scene of version {:g}, and this program reads version {}",
                             version, format_version));
   }
-  constexpr std::array known{"kdt_scene", "width",       "height", "origin",
-                             "points",    "calibration", "masks",  "lines"};
+  constexpr std::array known{"kdt_scene",   "width", "height", "origin", "points",
+                             "calibration", "masks", "lines",  "privacy"};
   for (const auto& entry : root.json->items()) {
     if (warn && std::ranges::find(known, entry.key()) == known.end()) {
       warn(fmt::format("{}: \"{}\" is not part of a scene, and is ignored", name, entry.key()));
@@ -136,11 +146,8 @@ Scene scene_from(const Node& root, const std::string& name, const WarningHandler
   Scene scene{static_cast<int>(root["width"].number(1, max_picture_side)),
               static_cast<int>(root["height"].number(1, max_picture_side))};
   read_points(root, scene);
-  for (const Node& mask : root.items_of("masks")) {
-    std::vector<Point>& corners = scene.masks.emplace_back();
-    for (const Node& corner : mask.items()) corners.push_back(corner.point(farthest_px));
-    if (corners.size() < 3) mask.expected("a list of at least three corners");
-  }
+  scene.masks = read_polygons(root, "masks");
+  scene.privacy = read_polygons(root, "privacy");
   for (const Node& line : root.items_of("lines")) {
     const std::string label =
         line.name().empty() ? fmt::format("Line {}", scene.lines.size() + 1) : line.name();
@@ -151,6 +158,12 @@ Scene scene_from(const Node& root, const std::string& name, const WarningHandler
 }
 
 Json pair_of(Point point) { return Json::array({point.x, point.y}); }
+
+Json corners_of(const std::vector<Point>& polygon) {
+  Json corners = Json::array();
+  for (const Point corner : polygon) corners.push_back(pair_of(corner));
+  return corners;
+}
 
 /// One line for each entry of the scene and of its lists, which reads better than one for each
 /// number.
@@ -193,10 +206,8 @@ std::string scene_text(const Scene& scene) {
     root["points"].push_back({{"pixel", pair_of(point.pixel)}, {"ground", pair_of(point.ground)}});
     if (!point.name.empty()) root["points"].back()["name"] = point.name;
   }
-  for (const std::vector<Point>& mask : scene.masks) {
-    root["masks"].push_back(Json::array());
-    for (const Point corner : mask) root["masks"].back().push_back(pair_of(corner));
-  }
+  for (const auto& mask : scene.masks) root["masks"].push_back(corners_of(mask));
+  for (const auto& area : scene.privacy) root["privacy"].push_back(corners_of(area));
   for (const CountingLine& line : scene.lines) {
     root["lines"].push_back(
         {{"name", line.name}, {"from", pair_of(line.from)}, {"to", pair_of(line.to)}});
@@ -219,6 +230,7 @@ Scene resized(Scene scene, int width, int height) {
   const auto rescale = [&](Point& pixel) { pixel = {pixel.x * factor.x, pixel.y * factor.y}; };
   for (SurveyPoint& point : scene.points) rescale(point.pixel);
   for (std::vector<Point>& mask : scene.masks) std::ranges::for_each(mask, rescale);
+  for (std::vector<Point>& area : scene.privacy) std::ranges::for_each(area, rescale);
   for (CountingLine& line : scene.lines) {
     rescale(line.from);
     rescale(line.to);

@@ -39,6 +39,11 @@ Scene read_scene(const std::string& path, const WarningHandler& warn) {
   return parse_scene(input.read_all(most_bytes), input.name(), warn);
 }
 
+Scene read_unchecked_scene(const std::string& path, const WarningHandler& warn) {
+  TextInput input(path);
+  return parse_saved_scene(input.read_all(most_bytes), input.name(), warn);
+}
+
 std::vector<std::string> doubts_about(const Scene& scene, const CalibrationFit& fit) {
   std::vector<std::string> doubts;
   const traffic::Camera camera(fit.calibration, scene.width, scene.height);
