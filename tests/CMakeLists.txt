@@ -13,13 +13,14 @@ add_library(kdt_test_clips STATIC support/clips.cpp)
 kdt_configure_target(kdt_test_clips)
 target_link_libraries(kdt_test_clips PUBLIC kdt_test_main kdt::media)
 
-add_library(kdt_test_browser STATIC support/browser.cpp)
+add_library(kdt_test_browser STATIC support/browser.cpp support/chromium.cpp support/firefox.cpp)
 kdt_configure_target(kdt_test_browser)
 target_compile_options(kdt_test_browser PRIVATE -O0)
-target_link_libraries(kdt_test_browser PUBLIC kdt_test_main nlohmann_json::nlohmann_json)
+target_link_libraries(kdt_test_browser PUBLIC kdt_test_main nlohmann_json::nlohmann_json
+                      PRIVATE Boost::headers)
 
 # kdt_add_test(NAME [RUNS_KDT] SOURCES file... LIBRARIES target...) builds test_NAME and registers
-# its cases.
+# its cases. Those tagged [browser] are registered again for Firefox.
 function(kdt_add_test name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "RUNS_KDT" "" "SOURCES;LIBRARIES")
   add_executable(test_${name} ${arg_SOURCES})
@@ -32,6 +33,13 @@ function(kdt_add_test name)
   endif()
   catch_discover_tests(test_${name} TEST_PREFIX "${name}: "
                        PROPERTIES SKIP_REGULAR_EXPRESSION SKIPPED: TIMEOUT 900)
+  # The sanitizers would see nothing new in a second browser.
+  if(kdt_test_browser IN_LIST arg_LIBRARIES AND NOT CMAKE_BUILD_TYPE STREQUAL Sanitized)
+    catch_discover_tests(test_${name} TEST_SPEC [browser] TEST_PREFIX "${name}: "
+                         TEST_SUFFIX " (Firefox)"
+                         PROPERTIES SKIP_REGULAR_EXPRESSION SKIPPED: TIMEOUT 900
+                                    ENVIRONMENT KDT_BROWSER=firefox-esr)
+  endif()
 endfunction()
 
 add_subdirectory(oracles)

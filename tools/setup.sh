@@ -63,6 +63,18 @@ install_onnx_runtime() {
     rm -rf "$wheel"
 }
 
+# Puts mediamtx on the PATH, from conda-forge if micromamba is there. Debian has no RTSP server that
+# is a single program, and without one that test is skipped.
+install_rtsp_server() {
+    local folder=${XDG_CACHE_HOME:-$HOME/.cache}/kdt/mediamtx
+    export PATH=$PATH:$folder/bin
+    if ! command -v mediamtx >/dev/null && command -v micromamba >/dev/null; then
+        echo "Installing: mediamtx, in $folder"
+        micromamba create --yes --quiet --prefix "$folder" --channel conda-forge mediamtx ||
+            echo "mediamtx could not be installed, so the RTSP test will be skipped." >&2
+    fi
+}
+
 # Puts ESLint and TypeScript in the cache, at the versions of tools/lint/package-lock.json, and sets
 # page_linters to their node_modules.
 install_page_linters() {

@@ -6,8 +6,9 @@ set -euo pipefail
 # shellcheck source=tools/setup.sh
 source "$(dirname "$0")/setup.sh"
 
-install_packages library build test
+install_packages library build test browser
 install_onnx_runtime
+install_rtsp_server
 configure "$build" -DKDT_BUILD_TESTS=ON
 compile "$build"
 run_tests "$build" "$@"

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <optional>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -10,12 +10,20 @@
 
 namespace kdt::test {
 
-/// A page in headless Chromium, driven through its DevTools pipe.
+class BrowserDriver;
+
+/// As skipped_without(), for the browser that a Browser would start.
+bool skipped_without_browser();
+
+/// A page in headless Chromium, or in Firefox if KDT_BROWSER is firefox-esr. CTest runs each test
+/// that is tagged [browser] in both. The window is 1280x800.
 ///
-///     if (skipped_without("chromium")) return;
+///     if (skipped_without_browser()) return;
 ///     Browser page(folder / "report.html");
 ///     page.click("#events th");
 ///     CHECK(page.problems().empty());
+///
+/// A selector means the first element that matches, and places on it are fractions of its size.
 class Browser {
  public:
   /// Returns once the page has loaded.
@@ -26,27 +34,39 @@ class Browser {
 
   /// The value of a JavaScript expression, awaited if it is a promise. Throws if the script does.
   nlohmann::json evaluate(const std::string& expression);
-  /// The text of the first element that matches.
   std::string text(const std::string& selector);
-  /// Presses the mouse on the first element that matches, at fractions of its width and height.
+  /// What a field or a list holds.
+  std::string value(const std::string& selector);
+
   void click(const std::string& selector, double across = 0.5, double down = 0.5);
+  void drag(const std::string& selector, double across, double down, double to_across,
+            double to_down);
+  /// Presses one key: a character, Enter, Tab, Escape, Backspace, or an arrow such as ArrowDown.
+  void press(const std::string& key);
+  /// Replaces a field's text, key by key, and leaves it with Tab. The text is ASCII.
+  void type(const std::string& selector, const std::string& text);
+  /// Picks an option of a list by its value.
+  void choose(const std::string& selector, const std::string& option);
   /// Clicks, and gives the contents of the file that the page then saves.
   std::string download(const std::string& selector, const std::string& name);
-  /// Script errors, dialogs, blocked or failed loads, and requests for anything but local files.
+
+  void resize(int width, int height);
+  /// Returns whether the page asked before it was left. The answer is yes.
+  bool reload();
+  /// The bytes of the printed PDF, and of a PNG of the window.
+  std::string print();
+  std::string screenshot();
+
+  /// Script errors, dialogs, and requests for anything but local files. Chromium also reports
+  /// blocked and failed loads.
   std::vector<std::string> problems();
 
  private:
-  nlohmann::json call(const std::string& method, const nlohmann::json& parameters);
-  nlohmann::json receive();
-  void note_event(const nlohmann::json& event);
+  void wait_until_loaded();
+  std::string from_base64(const std::string& text) const;
 
   Folder folder_;
-  int socket_ = -1;
-  std::optional<Process> process_;
-  std::string received_;
-  std::string session_;
-  int last_id_ = 0;
-  std::vector<std::string> problems_;
+  std::unique_ptr<BrowserDriver> driver_;
 };
 
 }  // namespace kdt::test
