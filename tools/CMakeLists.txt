@@ -79,9 +79,14 @@ add_custom_command(OUTPUT embedded.cpp
 target_sources(kdt_cli PRIVATE embedded.cpp)
 target_include_directories(kdt_cli SYSTEM PRIVATE ${MUSTACHE_INCLUDE_DIR})
 
-# Its peer, CGAL, comes with the tests.
+# A peer, CGAL, and the libraries' insides come with the tests.
 if(KDT_BUILD_TESTS)
   add_executable(benchmark_kinetic benchmarks/kinetic.cpp)
   kdt_configure_target(benchmark_kinetic)
   target_link_libraries(benchmark_kinetic PRIVATE fmt::fmt kdt::kinetic kdt_cgal_peer kdt_insides)
+
+  add_executable(benchmark_network benchmarks/network.cpp)
+  kdt_configure_target(benchmark_network)
+  target_link_libraries(benchmark_network
+                        PRIVATE fmt::fmt kdt::media kdt::opencv kdt::traffic kdt_insides)
 endif()

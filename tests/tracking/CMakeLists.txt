@@ -22,6 +22,7 @@ kdt_add_test(traffic
     traffic/sample_test.cpp
     traffic/stages_test.cpp
     traffic/tracker_test.cpp
+    traffic/view_test.cpp
   LIBRARIES kdt::sample kdt::traffic)
 
 add_test(NAME "traffic:networks are read the same without ONNX Runtime"

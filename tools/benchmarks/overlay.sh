@@ -3,8 +3,9 @@
 #
 # Times kdt overlay on a video, by default the sample, against FFmpeg transcoding it with the same
 # x264 settings. At 720p or more it fails if that takes over twice as long; smaller videos cost
-# FFmpeg less but the analysis nearly as much. With a model it also fails unless the overlay keeps up
-# with the video. Each time is the best of three. It needs build/bin/kdt.
+# FFmpeg less but the analysis nearly as much. With a model the limit is three times, and the network
+# may take 1.2 times as long as ONNX Runtime alone on the same inputs. The overlay's times are the
+# best of three. It needs build/bin/kdt and benchmark_network, which tools/test.sh builds.
 #
 #   KDT_CLOCK=cpu  judges by processor time spread over the cores, for a machine that is busy
 set -euo pipefail
@@ -49,10 +50,12 @@ transcode=$(seconds ffmpeg -nostdin -v error -y -i "file:$video" -c:v libx264 -p
 plain=$(seconds "${overlay[@]}")
 height=$(ffprobe -v error -select_streams v:0 -show_entries stream=height -of default=nw=1:nk=1 \
     "file:$video" | head -1)
-judge overlay "$plain" "FFmpeg's time" "$transcode" "$([ "$height" -ge 720 ] && echo 2 || echo none)"
+limit() { [ "$height" -ge 720 ] && echo "$1" || echo none; }
+judge overlay "$plain" "FFmpeg's time" "$transcode" "$(limit 2)"
 if [ $# -gt 1 ]; then
-    length=$(ffprobe -v error -show_entries format=duration -of csv=p=0 "file:$video")
     with_model=$(seconds "${overlay[@]}" --model "$2")
-    judge "overlay with model" "$with_model" "the video's length" "$length" 1
+    judge "overlay with model" "$with_model" "FFmpeg's time" "$transcode" "$(limit 3)"
+    times=$("$build/bin/benchmark_network" "$video" "$2")
+    judge network "${times% *}" "ONNX Runtime's time" "${times#* }" 1.2
 fi
 exit $status

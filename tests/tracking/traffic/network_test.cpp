@@ -135,6 +135,18 @@ TEST_CASE("a YOLOv8 network is read by columns, with its own classes") {
                     Catch::Contains("has 2 classes"));
 }
 
+TEST_CASE("a wide picture is put in the middle of an Ultralytics network's declared square") {
+  std::vector<float> output(84 * cells);
+  for (const auto& [field, value] : {std::pair(0, 20.0f), {1, 32}, {2, 32}, {3, 16}, {6, 0.8f}})
+    output[field * cells + 9] = value;
+  const Folder folder;
+  const auto detector = make_network_detector(
+      folder.write("model.onnx", network(84, cells, output, 0, 0)), {2 * side, side});
+  const std::vector<TrafficFrame> items{{{.picture = std::make_shared<Picture>(2 * side, side)}}};
+  const auto found = through(*detector, items).at(0).detections.value_or(std::vector<Detection>());
+  CHECK(overlap(found.at(0).box, {8, 16, 72, 48}) > 0.99);
+}
+
 TEST_CASE("a model that cannot be used says why") {
   using Catch::Contains;
   const std::vector<float> output(10);

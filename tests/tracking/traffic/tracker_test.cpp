@@ -85,6 +85,65 @@ TEST_CASE("a weak detection continues a track but starts none") {
   CHECK(items.back().user(1).kind == "pedestrian");
 }
 
+TEST_CASE("a small box needs a lower score than a large one") {
+  const auto items = track([](double) {
+    return std::vector<Detection>{
+        {walker_at(50), 0.9}, {{200, 50, 212, 60}, 0.35}, {{300, 100, 400, 180}, 0.35}};
+  });
+  REQUIRE(items.back().users.size() == 2);
+  CHECK(items.back().user(2).box.left == Approx(200));
+}
+
+TEST_CASE("a detector that is never sure still starts tracks, which are doubted") {
+  const auto items = track([](double) { return std::vector<Detection>{{walker_at(50), 0.25}}; });
+  CHECK(items.back().user(1).confidence < 0.3);
+}
+
+TEST_CASE("a clear detection or a journey makes a track likely, and a faint poster is not") {
+  const auto items = track([](double time_s) {
+    return std::vector<Detection>{
+        {walker_at(20), 0.8}, {walker_at(100 + 40 * time_s), 0.5}, {walker_at(550), 0.45}};
+  });
+  REQUIRE(items.back().users.size() == 3);
+  for (const TrackedUser& user : items.back().users)
+    CHECK((user.box.left > 500 ? user.confidence < 0.7 : user.confidence > 0.97));
+}
+
+TEST_CASE("a part of a vehicle that is detected too is no second road user") {
+  const auto items = track([](double time_s) {
+    const double x = 50 + 40 * time_s;
+    // The part is found first, and so gets a track.
+    std::vector<Detection> found{{{x + 10, 110, x + 70, 160}, 0.5}};
+    if (time_s > 0.1) found.push_back({{x, 100, x + 160, 180}, 0.9});
+    return found;
+  });
+  for (const TrafficFrame& item : items) CHECK(item.users.size() <= 1);
+  CHECK(items.back().users.at(0).box.width() == Approx(160).margin(2));
+}
+
+TEST_CASE("a detector that runs once a second is enough for one that stands") {
+  const auto items = through(*make_tracker(scene), scripted(6, [](double, TrafficFrame& item) {
+    if (item.frame.index % 25 == 0) item.detections = {{walker_at(50), 0.9}};
+  }));
+  for (std::size_t index = 0; index <= 125; ++index)
+    CHECK(items[index].user(1).box.left == Approx(50));
+}
+
+TEST_CASE("five hundred boxes at once keep their ids") {
+  const auto items =
+      through(*make_tracker({1280, 720}), scripted(0.2, [](double time_s, TrafficFrame& item) {
+        item.detections.emplace();
+        for (int row = 0; row < 20; ++row) {
+          for (int column = 0; column < 25; ++column)
+            item.detections->push_back(
+                {moved({10, 10, 40, 30}, {48 * column + 50 * time_s, 34.0 * row})});
+        }
+      }));
+  REQUIRE(items.back().users.size() == 500);
+  for (const TrackedUser& user : items.back().users)
+    REQUIRE(overlap(user.box, items.front().user(user.id).box) > 0.5);
+}
+
 TEST_CASE("people who cross keep their ids") {
   const auto items = track([](double time_s) {
     return std::vector<Detection>{{walker_at(100 + 60 * time_s)}, {walker_at(460 - 60 * time_s)}};

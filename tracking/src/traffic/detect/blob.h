@@ -13,6 +13,8 @@ struct Blob {
   Box box;
   /// Whether it is large and distinct enough to start a track.
   bool strong = false;
+  /// The share of its convex hull that it fills. One vehicle fills nearly all.
+  double convexity = 1;
 };
 
 }  // namespace kdt::traffic

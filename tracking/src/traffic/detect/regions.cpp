@@ -98,6 +98,12 @@ std::vector<Outline> changed_regions(const Difference& difference, const cv::Mat
   return regions;
 }
 
+double convexity_of(const Outline& outline) {
+  Outline hull;
+  cv::convexHull(outline, hull);
+  return cv::contourArea(outline) / std::max(cv::contourArea(hull), 1.0);
+}
+
 cv::Mat1b inside_of(const Outline& outline, const cv::Rect& bounds) {
   cv::Mat1b inside(bounds.size(), 0);
   cv::fillPoly(inside, std::vector{outline}, 255, cv::LINE_8, 0, -bounds.tl());

@@ -9,6 +9,8 @@ using Outline = std::vector<cv::Point>;
 /// The outlines of what has changed, cut apart where two vehicles touch.
 std::vector<Outline> changed_regions(const Difference& difference, const cv::Mat1b& ignored);
 
+double convexity_of(const Outline& outline);
+
 /// The inside of an outline, as a mask the size of `bounds`.
 cv::Mat1b inside_of(const Outline& outline, const cv::Rect& bounds);
 

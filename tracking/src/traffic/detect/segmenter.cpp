@@ -123,7 +123,8 @@ void Segmenter::segment(Foreground& foreground, const cv::Mat1b& like_cells, dou
     const Box box = box_of(cv::boundingRect(body) + bounds.tl());
     foreground.blobs.push_back(
         {scaled(box, foreground.scale),
-         pixels >= 30 && pixels > 0.3 * bounds.area() && strength > 1.8 * Difference::threshold});
+         pixels >= 30 && pixels > 0.3 * bounds.area() && strength > 1.8 * Difference::threshold,
+         convexity_of(outline)});
   }
   journeys_ = std::move(journeys);
   shadows_.settle(elapsed_s);

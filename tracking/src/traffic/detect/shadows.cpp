@@ -15,7 +15,7 @@ constexpr double least_offset = 0.42;
 /// This share of all rims is counted as central, so that a rare dimming decides nothing.
 constexpr double central_share = 0.002;
 /// Dimmings this many bins from a shadow's are its darker and lighter parts.
-constexpr double spread_bins = 1;
+constexpr int spread_bins = 1;
 /// A region that would keep less of itself is a dark vehicle.
 constexpr double least_body_share = 0.3;
 
@@ -58,8 +58,8 @@ void ShadowModel::settle(double elapsed_s) {
   for (int index = 0; index < bins; ++index) {
     Bin& bin = bins_[index];
     if (norm(bin.offset) > least_offset * (bin.weight_s + central_share * rims_s_)) {
-      is_shadow_.colRange(std::max(cvRound((index - spread_bins) * bin_width), 1),
-                          std::min(cvRound((index + 1 + spread_bins) * bin_width), 256)) = 255;
+      is_shadow_.colRange(std::max((index - spread_bins) * bin_width, 1),
+                          std::min((index + 1 + spread_bins) * bin_width, 256)) = 255;
     }
     bin = {bin.weight_s * kept, bin.offset * kept};
   }

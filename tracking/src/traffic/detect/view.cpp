@@ -20,7 +20,7 @@ std::optional<View::Steadied> View::steady(const Planes& planes, const Planes& f
   }
   const Pattern seen(result.planes[0]);
   if (!pattern_->fits(seen)) {
-    // The fill would make any picture look right, if the motion were kept and grew.
+    // A motion that was fitted to another view is no place to search from.
     steadier_.forget_motion();
     return std::nullopt;
   }
@@ -32,10 +32,12 @@ std::vector<Planes> aligned(std::vector<Planes> pictures) {
   View view(pictures.front());
   std::vector<Point> positions{{}};
   std::size_t end = 1;
+  std::size_t matched = 0;
   for (std::size_t index = 1; index < pictures.size(); ++index) {
     const auto steadied = view.steady(pictures[index], view.planes());
     positions.push_back(steadied ? steadied->shift_px : positions.back());
-    if (steadied) end = index + 1;
+    // The median forgives some strays, such as pictures that a lorry fills.
+    if (steadied && 2 * ++matched >= index) end = index + 1;
   }
   pictures.resize(end);
   positions.resize(end);

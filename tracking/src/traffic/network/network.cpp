@@ -12,6 +12,10 @@ namespace {
 constexpr int coarsest_stride = 32;
 constexpr int padding_level = 114;
 constexpr int longest_input_side = 4096;
+/// Small networks find a junction's cars best at about this size, but not in a picture that is
+/// enlarged more than twice.
+constexpr double wanted_side_px = 960;
+constexpr double most_enlargement = 2;
 /// What most networks are exported for.
 const cv::Size usual_size(640, 640);
 
@@ -71,7 +75,10 @@ cv::Mat1b resized(cv::Mat1b plane, cv::Size size) {
 
 }  // namespace
 
-cv::Size padded_size(cv::Size2d size) {
+cv::Size wanted_input(const Scene& scene) {
+  const cv::Size2d shown(scene.width * scene.pixel_aspect, scene.height);
+  const cv::Size2d size =
+      shown * std::min(most_enlargement, wanted_side_px / std::max(shown.width, shown.height));
   const auto padded = [](double side) {
     return std::max(cvCeil(side / coarsest_stride - 1e-6), 1) * coarsest_stride;
   };

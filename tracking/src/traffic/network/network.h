@@ -16,6 +16,8 @@ class Network {
   cv::Size input_size() const { return size_; }
   /// Whether the input may have any other size too.
   bool is_flexible() const { return flexible_; }
+  /// What the latest look gave to the network.
+  std::span<float> latest_input() { return input_; }
   std::size_t file_bytes() const { return file_bytes_; }
 
   /// The candidates in a part of a frame, in the frame's pixels. The part is given the shape that
@@ -40,7 +42,7 @@ class Network {
   std::vector<float> input_;
 };
 
-/// Rounded up to what networks take.
-cv::Size padded_size(cv::Size2d size);
+/// The size of input that suits a scene, for a network that takes any.
+cv::Size wanted_input(const Scene& scene);
 
 }  // namespace kdt::traffic

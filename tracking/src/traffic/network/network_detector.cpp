@@ -8,10 +8,6 @@
 namespace kdt::traffic {
 namespace {
 
-/// Small networks find a junction's cars best at about this size, but not in a picture that is
-/// enlarged more than twice.
-constexpr double longest_input_side = 960;
-constexpr double most_enlargement = 2;
 /// Enough to follow a collision. Networks in larger files take several times as long.
 constexpr double usual_rate_hz = 10;
 constexpr double large_network_rate_hz = 4;
@@ -24,12 +20,6 @@ constexpr double closer_zoom = 2;
 const cv::Size closer_input(576, 288);
 /// So many runs with something moving and nothing found are no accident.
 constexpr int runs_to_doubt = 30;
-
-cv::Size wanted_input(const Scene& scene) {
-  const cv::Size2d shown(scene.width * scene.pixel_aspect, scene.height);
-  return padded_size(
-      shown * std::min(most_enlargement, longest_input_side / std::max(shown.width, shown.height)));
-}
 
 class NetworkDetector final : public TrafficStage {
  public:

@@ -6,8 +6,8 @@ namespace kdt::traffic {
 namespace {
 
 /// Of a side, in box sizes.
-constexpr double blob_error = 0.04;
-constexpr double shared_blob_error = 0.08;
+constexpr double blob_error_sizes = 0.06;
+constexpr double shared_blob_error_sizes = 0.08;
 /// A track's box is still settling for this long, and believes any blob.
 constexpr double youth_s = 0.3;
 /// A box with less foreground than this is empty.
@@ -20,21 +20,22 @@ constexpr double undetected_share = 0.6;
 constexpr double own_overlap = 0.2;
 constexpr double shared_cover = 0.5;
 /// As multiples of a typical vehicle's size: the least for one vehicle, and for two together.
-constexpr double one_vehicle_size = 0.65;
+constexpr double one_vehicle_size = 0.55;
 constexpr double two_vehicles_size = 1.25;
 /// Two pieces that fill less than this share of the box around them are not one thing.
-constexpr double one_thing_fill = 0.55;
+constexpr double one_thing_fill = 0.7;
 /// A piece that looks like another road user for this long is let go.
-constexpr double parting_s = 0.25;
+constexpr double parting_s = 0.12;
 /// A track with this share of itself in another that moves alike is a part of it, after this long.
 constexpr double part_share = 0.75;
 constexpr double joining_s = 0.6;
 /// In a shared blob, a side is drawn out to the blob's if that is within this many sizes.
-constexpr double outer_side_reach_sizes = 0.3;
-/// A side of a lone track's blob that is this many sizes from the prediction belongs to something
-/// else, until it has stayed so for this long.
-constexpr double stray_side_sizes = 9;
-constexpr double stray_s = 0.5;
+constexpr double outer_side_reach_sizes = 0.2;
+/// A track that has gone this far by itself was a road user, whatever it joins later.
+constexpr double proven_travel_sizes = 1;
+/// Tracks that together cover less than this share of a blob that is this convex are its pieces.
+constexpr double pieces_share = 0.45;
+constexpr double one_vehicle_convexity = 0.85;
 
 class BlobMatcher {
  public:
@@ -134,15 +135,36 @@ class BlobMatcher {
     const bool shares_blob = std::ranges::count(on_its_blob, &*keeper) > 0;
     track.ended = (shares_blob && !track.confirmed()) ||
                   track.duplicate_s > (is_sibling(*keeper) ? 0.2 : joining_s);
-    track.mistaken = track.ended && is_sibling(*keeper);
-    if (track.mistaken && track.duplicate_s > 0.2 && !keeper->is_detected(now_.time_s)) {
+    track.mistaken =
+        track.ended && is_sibling(*keeper) && track.evidence.farthest_sizes < proven_travel_sizes;
+    if (track.ended && is_sibling(*keeper) && track.duplicate_s > 0.2 &&
+        !keeper->is_detected(now_.time_s)) {
       keeper->filter.reset(enclosing(keeper->box(), track.box()));
     }
   }
 
+  /// A vehicle that came into view in pieces has several small tracks. The largest gets all of it.
+  void join_pieces(std::size_t blob) {
+    const std::vector<Track*>& owners = owners_[blob];
+    if (owners.size() < 2 || blobs_[blob].convexity < one_vehicle_convexity) return;
+    double covered = 0;
+    for (const Track* track : owners) {
+      if (track->detections > 0) return;
+      covered += area(track->box());
+    }
+    if (covered > pieces_share * area(blobs_[blob].box)) return;
+    Track* largest =
+        std::ranges::max(owners, {}, [](const Track* track) { return area(track->box()); });
+    for (Track* track : owners) track->ended = track->mistaken = track != largest;
+    largest->filter.reset(blobs_[blob].box);
+  }
+
   void drop_duplicates() {
     for (std::size_t blob = 0; blob < blobs_.size(); ++blob) {
-      for (Track* track : owners_[blob]) drop_if_duplicate(*track, owners_[blob]);
+      join_pieces(blob);
+      for (Track* track : owners_[blob]) {
+        if (!track->ended) drop_if_duplicate(*track, owners_[blob]);
+      }
       std::erase_if(owners_[blob], [](const Track* track) { return track->ended; });
       used_[blob] = !owners_[blob].empty();
     }
@@ -194,7 +216,7 @@ class BlobMatcher {
       track.filter.reset(box);
       return;
     }
-    track.filter.correct(box, blob_error, cut_sides(track.last_box, now_.picture));
+    track.filter.correct(box, blob_error_sizes, cut_sides(track.last_box, now_.picture));
     track.measured = track.box();
   }
 
@@ -223,7 +245,7 @@ class BlobMatcher {
         track.filter.reset_side(side, sides_of(now_.picture)[side]);
       } else if (shortfall(&track) < 0 ||
                  (outermost && shortfall(&track) < outer_side_reach_sizes * size_of(track.box()))) {
-        track.filter.correct_side(side, outer[side], shared_blob_error);
+        track.filter.correct_side(side, outer[side], shared_blob_error_sizes);
       }
     }
   }

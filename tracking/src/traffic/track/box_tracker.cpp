@@ -24,6 +24,13 @@ constexpr double recall_rate = 0.01;
 constexpr double nested_share = 0.7;
 constexpr double double_after_s = 0.4;
 constexpr double distinct_strength = 1.7;
+/// Regions that have never been apart need share only this much.
+constexpr double halves_share = 0.35;
+/// Velocities are alike within this share of the speed and of a size each second.
+constexpr double alike_speed_share = 0.3;
+/// A box that is so much larger and has not moved so far may be around a bridge, and holds nobody.
+constexpr double scenery_size_factor = 3;
+constexpr double scenery_travel_sizes = 0.1;
 /// When frames are too far apart, any track may have jumped from one road user to another.
 constexpr double long_step_confidence = 0.4;
 /// The trace that a vehicle leaves where it stood shrinks to less than this share of its size,
@@ -54,6 +61,23 @@ bool was_trace(const Track& track, const Box& picture) {
          norm(track.last_box.centre() - track.first_box.centre()) <
              trace_travel_sizes * track.largest_px &&
          track.seen_s - track.born_s < patience_s;
+}
+
+/// Whether a track lies in or around another and moves with it, as a part, a rider or a poster
+/// does.
+bool is_nested(const Track& track, const Track& other) {
+  if (!other.active || other.ended || !other.confirmed()) return false;
+  const Box box = track.box();
+  const bool halves = track.detections == 0 && std::ranges::count(track.siblings, other.serial) > 0;
+  if (std::max(share_inside(box, other.box()), share_inside(other.box(), box)) <
+      (halves ? halves_share : nested_share))
+    return false;
+  if (size_of(other.box()) > scenery_size_factor * size_of(box) &&
+      other.evidence.farthest_sizes < scenery_travel_sizes)
+    return false;
+  const Point velocity = other.filter.velocity();
+  return norm(track.filter.velocity() - velocity) <
+         alike_speed_share * (norm(velocity) + size_of(box));
 }
 
 bool are_adjacent(const Box& a, const Box& b) {
@@ -105,7 +129,7 @@ bool BoxTracker::has_proved_itself(const Track& track) const {
     return true;
   // Leaves, lamps and reflections change without going anywhere.
   return (start_from_motion_ || track.detections > 1) &&
-         (track.sightings >= 4 || (track.sightings >= 3 && time_s_ - track.born_s > 0.5)) &&
+         track.sightings >= (time_s_ - track.born_s > 0.5 ? 3 : 4) &&
          time_s_ - track.born_s >= 0.25 && track.has_travelled(0.4);
 }
 
@@ -164,12 +188,7 @@ void BoxTracker::weigh(Track& track, double elapsed_s) {
   if (run_s_ == time_s_ && evidence.farthest_sizes > 1)
     detector_recall_ += recall_rate * ((track.misses == 0) - detector_recall_);
   const auto holds = [&](const Track& other) {
-    const Point velocity = other.filter.velocity();
-    return &other != &track && other.active && !other.ended && other.confirmed() &&
-           size_of(other.box()) < 3 * size_of(box) &&
-           std::max(share_inside(box, other.box()), share_inside(other.box(), box)) >
-               nested_share &&
-           norm(track.filter.velocity() - velocity) < 0.3 * (norm(velocity) + size_of(box)) &&
+    return &other != &track && is_nested(track, other) &&
            other.evidence.confidence(detector_recall_) > evidence.confidence(detector_recall_);
   };
   if (std::ranges::none_of(tracks_, holds)) return;
