@@ -31,9 +31,12 @@ kdt_add_library(conflicts
   src/conflicts/classes.cpp
   src/conflicts/encounters.cpp
   src/conflicts/encroachment.cpp
+  src/conflicts/evidence.cpp
   src/conflicts/footprint.cpp
   src/conflicts/forecast.cpp
   src/conflicts/geodesy.cpp
+  src/conflicts/impacts.cpp
+  src/conflicts/pair_motion.cpp
   src/conflicts/smoother.cpp
   src/conflicts/study.cpp
   src/tracks/columns.cpp
@@ -46,7 +49,7 @@ kdt_add_library(conflicts
   src/tracks/track_table.cpp
   src/tracks/track_writer.cpp)
 target_link_libraries(kdt_conflicts PUBLIC kdt::core
-                      PRIVATE kdt::kinetic fmt::fmt nlohmann_json::nlohmann_json EXPAT::EXPAT)
+                      PRIVATE kdt::kinetic Boost::headers fmt::fmt nlohmann_json::nlohmann_json EXPAT::EXPAT)
 
 # All that follows the locator. It needs no OpenCV, no FFmpeg and no solver.
 kdt_add_library(tracks
@@ -61,7 +64,6 @@ kdt_add_library(tracks
   src/traffic/ground/scene_file.cpp
   src/traffic/ground/survey.cpp
   src/traffic/proximity_graph.cpp
-  src/traffic/reaction.cpp
   src/traffic/road_user.cpp
   src/traffic/stored_tracks/chunk_index.cpp
   src/traffic/stored_tracks/chunk_reader.cpp
@@ -103,13 +105,19 @@ kdt_add_library(traffic
   src/traffic/draw/labels.cpp
   src/traffic/draw/painter.cpp
   src/traffic/draw/plan.cpp
+  src/traffic/ground/banded_system.cpp
   src/traffic/ground/calibration.cpp
   src/traffic/ground/camera_guess.cpp
+  src/traffic/ground/first_guess.cpp
   src/traffic/ground/ground_track.cpp
   src/traffic/ground/locator.cpp
+  src/traffic/ground/mending.cpp
   src/traffic/ground/scene_fitting.cpp
   src/traffic/ground/shape.cpp
+  src/traffic/ground/sighting.cpp
+  src/traffic/ground/solid_fit.cpp
   src/traffic/groups.cpp
+  src/traffic/live_assessor.cpp
   src/traffic/network/far_road.cpp
   src/traffic/network/layout.cpp
   src/traffic/network/network.cpp

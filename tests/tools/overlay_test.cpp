@@ -135,7 +135,7 @@ TEST_CASE("an archive answers again without analysing") {
   CHECK(std::ranges::count(folder.read("again.txt"), '\n') ==
         std::ranges::count(folder.read("first.txt"), '\n'));
   succeed(folder, "overlay a.kdt --scene s-scene.json --conflicts later.csv");
-  CHECK_THAT(folder.read("later.csv"), Contains(",m\n"));
+  CHECK_THAT(folder.read("later.csv"), Contains(",m,"));
   const std::string again = succeed(folder, "overlay a.kdt --analyse-again --duration 1");
   CHECK_THAT(again, !Contains("stored tracks"));
   CHECK((again.find("Not calibrated") != std::string::npos) == scene.empty());

@@ -18,12 +18,14 @@ kdt_add_test(traffic
   SOURCES
     traffic/calibration_test.cpp
     traffic/detector_test.cpp
+    traffic/finder_test.cpp
+    traffic/locator_test.cpp
     traffic/network_test.cpp
     traffic/sample_test.cpp
     traffic/stages_test.cpp
     traffic/tracker_test.cpp
     traffic/view_test.cpp
-  LIBRARIES kdt::sample kdt::traffic)
+  LIBRARIES kdt::sample kdt::traffic Eigen3::Eigen)
 
 add_test(NAME "traffic:networks are read the same without ONNX Runtime"
          COMMAND test_traffic "-#" "[#network_test]")

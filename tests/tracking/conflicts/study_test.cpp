@@ -220,3 +220,46 @@ TEST_CASE("the gap between two footprints is that between their nearest points")
   CHECK(gap_between(bus, {{10, 7.25}, {}, {0, 1}, 2, 1}) == Approx(5));
   CHECK(gap_between(bus, {{0, 0}, {}, {0, 1}, 9, 1}) == 0);
 }
+
+TEST_CASE("exact tracks are certain, and jitter lowers the confidence of a narrow case") {
+  const std::vector<Drive> square{steady("parked", {36, 0}, {}), {"car", braking}};
+  CHECK(study(square).at(0).confidence == 1);
+  CHECK(study(square, {}, {.noise = 0.3}).at(0).confidence > 0.8);
+  // The PET is 1.27 s. With jitter, a threshold just above what is measured is about even odds.
+  const std::vector<Drive> crossing{steady("a", {-30, 0}, {10, 0}), steady("b", {0, -49}, {0, 10})};
+  const Conflict clear = study(crossing, {}, {.noise = 0.5}).at(0);
+  CHECK(clear.confidence > 0.95);
+  const ConflictOptions narrow{.pet_s = clear.pet_s.value_or(0) + 1e-4, .min_confidence = 0};
+  CHECK(study(crossing, narrow, {.noise = 0.5}).at(0).confidence == Approx(0.55).margin(0.25));
+}
+
+TEST_CASE("parked cars that jitter get no heading, and are no danger to those who pass") {
+  std::vector<Drive> drives{steady("car", {-40, 0}, {12, 0})};
+  for (int i = 0; i < 12; ++i) drives.push_back(steady(std::to_string(i), {6.0 * i, 3}, {}));
+  CHECK(study(drives, {.min_confidence = 0}, {.noise = 0.7}).empty());
+}
+
+TEST_CASE("a road user who is tracked twice has one near miss") {
+  const std::vector<Drive> drives{
+      steady("car", {-30, 0}, {10, 0}),
+      {"van", [](double time) { return Point{10 * time - 29.7, 0.1}; }, "van"},
+      steady("other", {0, -48}, {0, 10})};
+  const std::vector<Conflict> events = study(drives);
+  REQUIRE(events.size() == 1);
+  CHECK(events[0].first.id == "van");
+  CHECK(study(drives, {.min_confidence = 0}).size() == 2);
+}
+
+TEST_CASE("an overlap is an impact only if both motions show it, and its DRAC has a limit") {
+  const bool is_hit = GENERATE(true, false);
+  const double pushed_mps = is_hit ? 5 : 0;
+  const auto since = [](double time) { return std::max(time - 3.05, 0.0); };
+  const std::vector<Conflict> events =
+      study({{"ahead", [&](double time) { return Point{34.4 + pushed_mps * since(time), 0}; }},
+             {"behind",
+              [&](double time) { return Point{10 * time - (is_hit ? 6 : 0) * since(time), 0}; }}});
+  REQUIRE(events.size() == 1);
+  CHECK(events[0].ttc_s == 0.0);
+  CHECK(events[0].impact == is_hit);
+  CHECK(events[0].drac == 20.0);
+}

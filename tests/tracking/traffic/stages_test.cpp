@@ -81,26 +81,6 @@ TEST_CASE("the proximity graph is brute force's on the positions that it reports
   CHECK(furthest >= 0.9 * tolerance);
 }
 
-TEST_CASE("a hazard is believed only if someone reacts to it") {
-  const bool brakes = GENERATE(true, false);
-  const auto items =
-      through(*make_conflict_finder(SampleVideo().scene()), located(5, [&](double time_s) {
-        const double braking_s = brakes ? std::clamp(time_s - 2, 0.0, 1.25) : 0;
-        const double x =
-            -33 + 10 * (brakes ? std::min(time_s, 3.25) : time_s) - 4 * braking_s * braking_s;
-        return std::vector{car(1, {}, {}), car(2, {x, 0}, {10 - 8 * braking_s, 0})};
-      }));
-  const std::vector<Conflict> conflicts = conflicts_in(items);
-  REQUIRE(conflicts.size() == (brakes ? 1 : 0));
-  // The gap of 28.5 m is down to 1.5 s after 1.35 s, and red starts there, not after the
-  // persistence.
-  const auto is_red = [&](int index) {
-    return !items[index].hazards.empty() && items[index].hazards[0].in_conflict;
-  };
-  CHECK_FALSE(is_red(33));
-  CHECK(is_red(34) == brakes);
-}
-
 TEST_CASE("a queue is one group, without the other lane or those far behind") {
   GroupFinder finder;
   for (const TrafficFrame& item : located(2, [](double time_s) {

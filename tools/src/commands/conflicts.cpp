@@ -72,8 +72,8 @@ class ConflictsCommand final : public Command {
   }
 
   void run(Context& context) override {
-    for (const char* name : {"pairs", "tracks", "ttc", "pet", "predict", "smooth", "persistence",
-                             "min-speed", "types", "fps", "origin", "report"})
+    for (const char* name : {"pairs", "tracks", "ttc", "pet", "min-confidence", "predict", "smooth",
+                             "persistence", "min-speed", "types", "fps", "origin", "report"})
       if (aircraft_ && context.given(name))
         throw UsageError(fmt::format("--{} is for road users, not --aircraft", name));
     for (const char* name : {"separation", "vertical", "lookahead"})
@@ -118,6 +118,10 @@ class ConflictsCommand final : public Command {
     options.value("pet", "TIME", study_.pet_s, "so is a lower PET where paths cross or merge")
         .time()
         .range(0, 60);
+    options
+        .value("min-confidence", "P", study_.min_confidence,
+               "list only conflicts that are at least this likely to be real")
+        .range(0, 1);
     options.choice("predict", study_.prediction,
                    {{"path", Prediction::path}, {"straight", Prediction::straight}},
                    "whether users are projected along their recorded paths or straight on");

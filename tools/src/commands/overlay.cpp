@@ -106,9 +106,13 @@ class OverlayCommand final : public Command {
     options.value("pet", "TIME", conflicts.pet_s, "so is a post-encroachment time below this")
         .time()
         .range(0, 60);
+    options
+        .value("min-confidence", "P", conflicts.min_confidence,
+               "list only conflicts that are at least this likely to be real")
+        .range(0, 1);
     options.choice("predict", conflicts.prediction,
                    {{"path", Prediction::path}, {"straight", Prediction::straight}},
-                   "where road users are taken to be going; always straight when live");
+                   "where road users are taken to be going; live alerts are always straight");
     options.value("persistence", "TIME", conflicts.persistence_s, "how long a low TTC must last")
         .time()
         .range(0, 60);

@@ -199,7 +199,7 @@ class Job {
 
   std::unique_ptr<TrafficTables> tables_;
   std::unique_ptr<Sink<TrafficFrame>> rolling_tables_;
-  std::unique_ptr<Stage<TrafficFrame, Conflict>> alerter_ = make_alerter(thresholds());
+  std::unique_ptr<Stage<TrafficFrame, Conflict>> alerter_ = make_alerter();
   AlertPrinter alerts_{context_, scene_};
   std::optional<StudyReport> report_;
   std::unique_ptr<Stage<TrafficFrame, Frame>> painter_;

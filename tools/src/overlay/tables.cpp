@@ -12,9 +12,10 @@ std::string counted(std::int64_t count, const char* noun) {
 std::string line_about(const Conflict& conflict) {
   std::string line = fmt::format("  {:7.1f} s  #{} and #{}, {}", conflict.time_s, conflict.first.id,
                                  conflict.second.id, name_of(conflict.type));
+  if (conflict.impact) line += ", IMPACT";
   if (conflict.ttc_s) line += fmt::format(", TTC {:.2f} s", *conflict.ttc_s);
   if (conflict.pet_s) line += fmt::format(", PET {:.2f} s", *conflict.pet_s);
-  return line + '\n';
+  return line + fmt::format(", confidence {:.2f}\n", conflict.confidence);
 }
 
 }  // namespace

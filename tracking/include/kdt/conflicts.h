@@ -92,7 +92,8 @@ struct PairMeasure {
   std::size_t second = 0;
   /// Time to collision; 0 while they overlap.
   double ttc_s = 0;
-  /// The deceleration that would just avoid the collision; none while they overlap.
+  /// The deceleration that would just avoid the collision; none while they overlap. It stops at
+  /// 20 m/s^2, which is beyond any brakes.
   std::optional<double> drac;
   /// The approach is fast enough and has lasted long enough to be believed.
   bool persistent = false;

@@ -185,18 +185,16 @@ struct LocatorOptions {
   double look_ahead_s = 1;
 };
 
-/// Fits a footprint on the ground to each box.
+/// Fits a moving solid to each track's boxes. With enough look-ahead it also gives one id to tracks
+/// that are fragments or doubles of one road user: that of the earliest.
 std::unique_ptr<TrafficStage> make_locator(const Scene& scene, const LocatorOptions& options = {});
 
 struct ConflictFinderOptions {
   /// In metres, with or without a calibration.
   ConflictOptions study;
-  /// Items are held back this long, to drop the hazards that nobody reacts to, which are errors of
-  /// measurement. 0 keeps them all, and with straight prediction suits a live camera.
+  /// Items are held back this long, to judge hazards by what follows them. 0 judges by the past
+  /// alone, and with straight prediction suits a live camera.
   double look_ahead_s = 3;
-  /// With straight prediction, an event that is over is confident only if it also holds along the
-  /// paths that were taken.
-  bool confirm_along_paths = false;
 };
 
 /// Adds hazards and conflicts.

@@ -63,7 +63,7 @@ class TrafficTables final : public Sink<TrafficFrame> {
 };
 
 /// Gives each conflict once, as early as can be: when its TTC turns red, and otherwise when the
-/// encounter is over. `study` is what the conflicts were found with.
-std::unique_ptr<Stage<TrafficFrame, Conflict>> make_alerter(const ConflictOptions& study);
+/// encounter is over.
+std::unique_ptr<Stage<TrafficFrame, Conflict>> make_alerter();
 
 }  // namespace kdt

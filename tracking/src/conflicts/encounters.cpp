@@ -34,6 +34,14 @@ Conflict moment_of(const RoadUser& first, const RoadUser& second, double time_s,
   return moment;
 }
 
+bool is_ahead(const Footprint& a, const Footprint& b, Point spot) {
+  const auto frontness = [spot](const Footprint& body) {
+    const double along = dot(spot - body.centre, body.forward) / body.half_length;
+    return along * (length_of(body.velocity) > 0 ? 1 : 0);
+  };
+  return frontness(a) <= frontness(b);
+}
+
 std::string_view name_of(ConflictType type) {
   if (type == ConflictType::rear_end) return "rear-end";
   return type == ConflictType::lane_change ? "lane-change" : "crossing";
@@ -50,6 +58,16 @@ void Encounters::begin_instant(double time_s) {
 
 void Encounters::flush() {
   for (const auto& [pair, encounter] : std::exchange(open_, {})) close(encounter);
+}
+
+double Encounters::earliest_moment_s() const {
+  double earliest_s = now_s_.value_or(-HUGE_VAL);
+  for (const auto& [pair, encounter] : open_) {
+    for (const auto* moment : {&encounter.lowest_ttc, &encounter.lowest_pet}) {
+      if (*moment) earliest_s = std::min(earliest_s, (*moment)->time_s);
+    }
+  }
+  return earliest_s;
 }
 
 Encounters::Encounter& Encounters::encounter_of(const RoadUser& a, const RoadUser& b) {
@@ -80,12 +98,7 @@ void Encounters::add(const RoadUser& a, const RoadUser& b, const Forecast::Colli
                      PairMeasure& pair) {
   if (is_harmless(a, b)) return;
   const Point spot = touching_point(collision.a, collision.b);
-  // The one who comes up to the other is the one that touches with its front.
-  const auto frontness = [spot](const Footprint& body) {
-    const double along = dot(spot - body.centre, body.forward) / body.half_length;
-    return along * (length_of(body.velocity) > 0 ? 1 : 0);
-  };
-  const bool a_is_ahead = frontness(collision.a) <= frontness(collision.b);
+  const bool a_is_ahead = is_ahead(collision.a, collision.b, spot);
   Conflict moment = moment_of(a_is_ahead ? a : b, a_is_ahead ? b : a, now_s_.value_or(0), spot);
   moment.ttc_s = pair.ttc_s;
   moment.drac = pair.drac;

@@ -18,6 +18,9 @@ inline constexpr std::array conflict_types{ConflictType::rear_end, ConflictType:
 /// A conflict with its angle and type, and no measures yet.
 Conflict moment_of(const RoadUser& first, const RoadUser& second, double time_s, Point position);
 
+/// Of two who touch at a spot, the one who comes up to the other touches with its front.
+bool is_ahead(const Footprint& a, const Footprint& b, Point spot);
+
 /// Gathers the measurements of each pair into encounters, and reports those that are events.
 class Encounters {
  public:
@@ -31,6 +34,8 @@ class Encounters {
            PairMeasure& pair);
   void add(const Encroachment& encroachment);
   void flush();
+  /// No event that is still to be reported has an earlier time.
+  double earliest_moment_s() const;
 
  private:
   /// Consecutive instants at which a pair closes fast with a TTC below some limit.

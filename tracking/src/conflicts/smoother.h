@@ -15,7 +15,7 @@ namespace kdt {
 inline constexpr double time_slack_s = 1e-5;
 
 /// Completes a stream of instants: bridges short gaps, smooths positions, and gives every user a
-/// velocity, a size and, once it is known, a heading.
+/// velocity, a size and, once it is known, a heading. Those whose positions jitter get an error.
 class Smoother {
  public:
   using Emit = std::function<void(TrafficInstant)>;
@@ -28,6 +28,8 @@ class Smoother {
   struct Sample {
     double time_s;
     RoadUser user;
+    /// How far it strays from a smooth path with the three before it.
+    std::optional<double> wobble;
   };
   struct Track {
     std::deque<Sample> samples;
@@ -40,10 +42,12 @@ class Smoother {
     std::vector<Track*> tracks;
   };
 
+  static std::optional<double> last_wobble(const std::deque<Sample>& samples);
+  double jitter_of(const Track& track) const;
   double window_s(const RoadUser& user) const;
   void emit_oldest();
   RoadUser complete(Track& track, RoadUser user, double time_s) const;
-  void follow_heading(Track& track, const RoadUser& user, double time_s) const;
+  void follow_heading(Track& track, const RoadUser& user, double time_s, double jitter) const;
 
   ConflictOptions options_;
   Emit emit_;

@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include "conflicts/encounters.h"
+#include "conflicts/evidence.h"
 #include "conflicts/smoother.h"
 #include "kdt/conflicts.h"
 #include "kdt/error.h"
@@ -15,6 +16,9 @@ namespace {
 constexpr double waypoint_spacing_m = 0.5;
 /// Post-encroachment times up to this are given for events that TTC raises.
 constexpr double longest_pet_s = 5;
+
+/// Twice what tyres can give. The formula grows without bound as the gap closes.
+constexpr double highest_drac_mps2 = 20;
 
 ConflictOptions checked(ConflictOptions options) {
   const auto require = [](std::string_view name, double value, double low, double high) {
@@ -30,6 +34,7 @@ ConflictOptions checked(ConflictOptions options) {
   require("path_lookahead_s", options.path_lookahead_s, 0, 600);
   require("max_gap_s", options.max_gap_s, 0, 10);
   require("units_per_metre", options.units_per_metre, 1e-6, 1e6);
+  require("min_confidence", options.min_confidence, 0, 1);
   options.watch_ttc_s = std::max(options.watch_ttc_s, options.ttc_s);
   return options;
 }
@@ -56,9 +61,11 @@ class ConflictStudy::State {
   State(const ConflictOptions& options, ConflictHandlers handlers)
       : options_(checked(options)),
         on_instant_(std::move(handlers.on_instant)),
+        on_conflict_(std::move(handlers.on_conflict)),
         smoother_(options_, [this](TrafficInstant instant) { hold(std::move(instant)); }),
         encroachments_(std::max(options_.pet_s, longest_pet_s), options_.units_per_metre),
-        encounters_(options_, std::move(handlers.on_conflict)) {}
+        encounters_(options_, [this](const Conflict& conflict) { report(conflict); }),
+        evidence_(options_) {}
 
   void push(TrafficInstant instant) {
     if (!std::isfinite(instant.time_s) || instant.time_s <= pushed_s_)
@@ -78,6 +85,12 @@ class ConflictStudy::State {
   bool follows_paths() const { return options_.prediction == Prediction::path; }
   double spacing() const { return waypoint_spacing_m * options_.units_per_metre; }
 
+  void report(Conflict conflict) const {
+    if (!on_conflict_) return;
+    evidence_.judge(conflict);
+    if (conflict.confidence >= options_.min_confidence) on_conflict_(conflict);
+  }
+
   /// Keeps instants back until the paths ahead of them are known.
   void hold(TrafficInstant instant) {
     const double time_s = instant.time_s;
@@ -85,6 +98,7 @@ class ConflictStudy::State {
       for (const RoadUser& user : instant.users)
         ahead_[user.id].extend(time_s, footprint_of(user), spacing());
     }
+    if (on_conflict_) evidence_.record(instant);
     held_.push_back(std::move(instant));
     const double delay_s = follows_paths() ? options_.path_lookahead_s : 0;
     while (!held_.empty() && time_s - held_.front().time_s >= delay_s - time_slack_s)
@@ -111,6 +125,7 @@ class ConflictStudy::State {
     const TrafficInstant instant = std::move(held_.front());
     held_.pop_front();
     encounters_.begin_instant(instant.time_s);
+    evidence_.keep_for(encounters_.earliest_moment_s());
     const std::vector<Forecast> forecasts = forecast(instant);
     std::vector<Bounds> boxes(forecasts.size());
     std::ranges::transform(forecasts, boxes.begin(), &Forecast::bounds);
@@ -121,8 +136,11 @@ class ConflictStudy::State {
       if (!collision || collision->in_s >= options_.watch_ttc_s) continue;
       PairMeasure& pair = pairs.emplace_back(PairMeasure{a, b, collision->in_s});
       // Closing speed squared over twice the gap, where the gap is that speed times the TTC.
-      if (pair.ttc_s > 0)
-        pair.drac = length_of(collision->a.velocity - collision->b.velocity) / (2 * pair.ttc_s);
+      if (pair.ttc_s > 0) {
+        pair.drac =
+            std::min(length_of(collision->a.velocity - collision->b.velocity) / (2 * pair.ttc_s),
+                     highest_drac_mps2 * options_.units_per_metre);
+      }
       encounters_.add(instant.users[a], instant.users[b], *collision, pair);
     }
     encroachments_.push(instant, [this](const Encroachment& found) { encounters_.add(found); });
@@ -131,12 +149,14 @@ class ConflictStudy::State {
 
   ConflictOptions options_;
   decltype(ConflictHandlers::on_instant) on_instant_;
+  decltype(ConflictHandlers::on_conflict) on_conflict_;
   double pushed_s_ = -HUGE_VAL;
   Smoother smoother_;
   std::deque<TrafficInstant> held_;
   std::map<std::string, Path> ahead_;
   EncroachmentFinder encroachments_;
   Encounters encounters_;
+  Evidence evidence_;
 };
 
 ConflictStudy::ConflictStudy(const ConflictOptions& options, ConflictHandlers handlers)

@@ -11,6 +11,8 @@ using traffic::road_user;
 
 /// A pair that turns red again within this time is in the same encounter.
 constexpr double encounter_s = 5;
+/// An encounter is listed as an event within this time.
+constexpr double memory_s = 60;
 
 Conflict conflict_now(const TrafficFrame& item, const Hazard& hazard) {
   TrackedUser first = item.user(hazard.pair.first);
@@ -31,31 +33,30 @@ Conflict conflict_now(const TrafficFrame& item, const Hazard& hazard) {
 
 class Alerter final : public Stage<TrafficFrame, Conflict> {
  public:
-  explicit Alerter(double ttc_s) : ttc_s_(ttc_s) {}
-
   void push(TrafficFrame item, const Emit<Conflict>& emit) override {
     const double time_s = item.frame.time_s();
-    std::erase_if(announced_,
-                  [&](const auto& entry) { return time_s - entry.second > encounter_s; });
+    std::erase_if(announced_, [&](const auto& entry) { return time_s - entry.second > memory_s; });
     for (const Hazard& hazard : item.hazards) {
-      if (hazard.in_conflict && announced_.insert_or_assign(hazard.pair, time_s).second)
-        emit(conflict_now(item, hazard));
+      if (!hazard.in_conflict) continue;
+      double& red_s = announced_.try_emplace(hazard.pair, -HUGE_VAL).first->second;
+      if (time_s - std::exchange(red_s, time_s) > encounter_s) emit(conflict_now(item, hazard));
     }
+    // Some are known only afterwards: a PET, an impact, or what was too doubtful at the time.
     for (const Conflict& conflict : item.conflicts) {
-      if (conflict.ttc_s.value_or(ttc_s_) >= ttc_s_) emit(conflict);
+      const auto red = announced_.find(traffic::pair_of(conflict.first, conflict.second));
+      if (red == announced_.end() || red->second < conflict.start_s - encounter_s) emit(conflict);
     }
   }
 
  private:
-  double ttc_s_;
   /// When each pair was last red.
   std::map<UserPair, double> announced_;
 };
 
 }  // namespace
 
-std::unique_ptr<Stage<TrafficFrame, Conflict>> make_alerter(const ConflictOptions& study) {
-  return std::make_unique<Alerter>(study.ttc_s);
+std::unique_ptr<Stage<TrafficFrame, Conflict>> make_alerter() {
+  return std::make_unique<Alerter>();
 }
 
 }  // namespace kdt

@@ -1,5 +1,6 @@
 #include "kdt/analysis.h"
 
+#include "traffic/live_assessor.h"
 #include "traffic/picture_stages.h"
 
 namespace kdt {
@@ -9,8 +10,6 @@ using Items = Stream<TrafficFrame>;
 
 /// How far the stages look ahead.
 enum class Foresight : std::uint8_t {
-  /// Not at all, for a camera.
-  none,
   /// A few seconds, for items that carry their pictures.
   brief,
   /// Over most of each track, for items without pictures.
@@ -18,6 +17,7 @@ enum class Foresight : std::uint8_t {
 };
 
 constexpr double live_warm_up_s = 2;
+constexpr double brief_look_ahead_s = 2;
 constexpr double full_look_ahead_s = 30;
 
 /// Ends a source where the options say.
@@ -49,13 +49,12 @@ class Analysis {
   Analysis(Footage footage, const AnalysisOptions& options)
       : footage_(std::move(footage)),
         options_(options),
-        foresight_(options.live || footage_.video->info().live ? Foresight::none
-                                                               : Foresight::full) {}
+        live_(options.live || footage_.video->info().live) {}
 
   void run() {
     if (footage_.tracks) {
       connect_stored_tracks();
-    } else if (foresight_ == Foresight::none) {
+    } else if (live_) {
       connect_live();
     } else if (!options_.pictures || footage_.reopen) {
       connect_file();
@@ -68,13 +67,17 @@ class Analysis {
  private:
   void connect_stored_tracks() {
     const Items tracked = graph_.from(stored_tracks_.emplace(*footage_.tracks, options_));
-    deliver_and_restore(
-        assess(options_.locate_again ? locate(tracked, foresight_) : tracked, foresight_));
+    if (live_) {
+      deliver_and_restore(assess_live(tracked));
+    } else {
+      deliver_and_restore(assess(options_.locate_again ? locate(tracked, Foresight::full) : tracked,
+                                 Foresight::full));
+    }
   }
 
   /// Nothing is held back, so the pictures can stay with their items.
   void connect_live() {
-    const Items items = assess(locate(track(detect(*footage_.video)), foresight_), foresight_);
+    const Items items = assess_live(track(detect(*footage_.video)));
     deliver(options_.results, items);
     deliver(options_.pictures, items);
   }
@@ -83,13 +86,15 @@ class Analysis {
   void connect_file() {
     if (options_.pictures) first_reading_ = footage_.reopen();
     const Items detected = detect(first_reading_ ? *first_reading_ : *footage_.video);
-    deliver_and_restore(assess(locate(track(without_pictures(detected)), foresight_), foresight_));
+    deliver_and_restore(
+        assess(locate(track(without_pictures(detected)), Foresight::full), Foresight::full));
   }
 
   /// There is no second reading, so the pictures take a branch that holds only a few seconds.
   void connect_pipe() {
     const Items tracked = track(detect(*footage_.video));
-    deliver(options_.results, assess(locate(without_pictures(tracked), foresight_), foresight_));
+    deliver(options_.results,
+            assess(locate(without_pictures(tracked), Foresight::full), Foresight::full));
     deliver(options_.pictures, assess(locate(tracked, Foresight::brief), Foresight::brief));
   }
 
@@ -113,7 +118,7 @@ class Analysis {
 
   Items detect(VideoSource& video) {
     MotionDetectorOptions motion = options_.motion;
-    if (foresight_ == Foresight::none) motion.warm_up_s = live_warm_up_s;
+    if (live_) motion.warm_up_s = live_warm_up_s;
     motion_detector_ = make_motion_detector(options_.scene, motion);
     const Items items = graph_.from(frames_.emplace(video, options_)).then(*motion_detector_);
     return options_.detector ? items.then(*options_.detector) : items;
@@ -121,13 +126,13 @@ class Analysis {
 
   Items track(Items items) {
     TrackerOptions tracker{.start_from_motion = options_.start_from_motion};
-    if (foresight_ == Foresight::none) tracker.look_ahead_s = 0;
+    if (live_) tracker.look_ahead_s = 0;
     return add(items, make_tracker(options_.scene, tracker));
   }
 
   Items locate(Items items, Foresight foresight) {
     LocatorOptions locator;
-    if (foresight == Foresight::none) locator.look_ahead_s = 0;
+    if (foresight == Foresight::brief) locator.look_ahead_s = brief_look_ahead_s;
     if (foresight == Foresight::full) locator.look_ahead_s = full_look_ahead_s;
     return add(items, make_locator(options_.scene, locator));
   }
@@ -135,18 +140,20 @@ class Analysis {
   /// Adds the conflicts and the proximity graph.
   Items assess(Items items, Foresight foresight) {
     ConflictFinderOptions finder{options_.conflicts};
-    if (foresight == Foresight::none) {
-      finder.study.prediction = Prediction::straight;
-      finder.look_ahead_s = 0;
-    }
+    if (foresight == Foresight::full) finder.look_ahead_s = full_look_ahead_s;
     if (foresight == Foresight::brief) finder.study.path_lookahead_s = finder.look_ahead_s;
     return add(add(items, make_conflict_finder(options_.scene, finder)),
                make_proximity_graph(options_.scene, options_.proximity));
   }
 
+  Items assess_live(Items items) {
+    return add(add(items, traffic::make_live_assessor(options_.scene, options_.conflicts)),
+               make_proximity_graph(options_.scene, options_.proximity));
+  }
+
   Footage footage_;
   const AnalysisOptions& options_;
-  Foresight foresight_;
+  bool live_;
   Graph graph_;
   std::unique_ptr<VideoSource> first_reading_;
   std::optional<Ending<Frame>> frames_;

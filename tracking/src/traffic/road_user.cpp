@@ -18,8 +18,15 @@ TrafficInstant instant_of(const TrafficFrame& item) {
 
 namespace traffic {
 
+/// A heading with a larger standard deviation is left out.
+constexpr double vaguest_heading_deg = 45;
+
 RoadUser road_user(const TrackedUser& user, const Pose& pose) {
-  return with_pose({.id = std::to_string(user.id), .class_name = user.kind}, pose);
+  RoadUser converted = with_pose(
+      {.id = std::to_string(user.id), .class_name = user.kind, .confidence = user.confidence},
+      pose);
+  if (user.error.heading_deg > vaguest_heading_deg) converted.heading_deg.reset();
+  return converted;
 }
 
 TrafficInstant instant_of(const TrafficFrame& item, Pose TrackedUser::* pose) {

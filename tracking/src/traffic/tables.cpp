@@ -66,7 +66,8 @@ struct TrafficTables::State {
       totals.conflicts_by_ttc += conflict.ttc_s.value_or(HUGE_VAL) < options.study.ttc_s;
       totals.worst.push_back(conflict);
       std::ranges::sort(totals.worst, {}, [](const Conflict& event) {
-        return std::tuple(event.ttc_s.value_or(1e9), event.pet_s.value_or(1e9), event.time_s);
+        return std::tuple(!event.impact, event.ttc_s.value_or(1e9), event.pet_s.value_or(1e9),
+                          event.time_s);
       });
       totals.worst.resize(std::min(totals.worst.size(), worst_conflicts_kept));
     }

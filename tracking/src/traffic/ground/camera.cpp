@@ -17,6 +17,8 @@ Vector times(const Vector& a, double factor) {
   return {a[0] * factor, a[1] * factor, a[2] * factor};
 }
 
+Vector widened(const Vector& a, double factor) { return {a[0] * factor, a[1], a[2]}; }
+
 Vector without_focal(const Vector& a, double focal_px) {
   return {a[0] / focal_px, a[1] / focal_px, a[2]};
 }
@@ -46,7 +48,7 @@ double likeliest_focal_px(const Vector& east, const Vector& north, double width)
 Camera::Camera(const std::array<Vector, 4>& columns, const Lens& lens, int width, int height)
     : columns_(columns), lens_(lens), picture_{0, 0, 1.0 * width, 1.0 * height} {}
 
-Camera::Camera(const Calibration& calibration, int width, int height)
+Camera::Camera(const Calibration& calibration, int width, int height, double pixel_aspect)
     : Camera({}, Lens(calibration.distortion, width, height), width, height) {
   const Point centre = lens_.centre();
   std::array<Vector, 3> rows{};
@@ -59,33 +61,52 @@ Camera::Camera(const Calibration& calibration, int width, int height)
   const Vector north = times(outer(rows[2], rows[0]), 1 / determinant);
   const Vector origin = times(outer(rows[0], rows[1]), 1 / determinant);
 
-  const double focal_px = likeliest_focal_px(east, north, width);
-  Vector up = outer(without_focal(east, focal_px), without_focal(north, focal_px));
+  const auto square = [&](const Vector& a) { return widened(a, pixel_aspect); };
+  const double focal_px = likeliest_focal_px(square(east), square(north), width * pixel_aspect);
+  Vector up = outer(without_focal(square(east), focal_px), without_focal(square(north), focal_px));
   // Up is towards the camera's side of the ground, whichever way the ground's axes turn.
-  const double sign = inner(up, without_focal(origin, focal_px)) < 0 ? 1 : -1;
+  const double sign = inner(up, without_focal(square(origin), focal_px)) < 0 ? 1 : -1;
   up = times(up, sign / std::pow(inner(up, up), 0.25));
   // Scaled so that the third coordinate is a depth in metres.
   const double scale = 1 / std::sqrt(inner(up, up));
   columns_ = {times(east, scale), times(north, scale),
-              times(without_focal(up, 1 / focal_px), scale), times(origin, scale)};
+              times(widened(without_focal(up, 1 / focal_px), 1 / pixel_aspect), scale),
+              times(origin, scale)};
 }
 
-Camera Camera::looking_down(double pitch_rad, double height_m, double focal_px, int width,
-                            int height) {
-  const Vector up{0, -focal_px * std::cos(pitch_rad), -std::sin(pitch_rad)};
-  const Vector north{0, -focal_px * std::sin(pitch_rad), std::cos(pitch_rad)};
-  return {{Vector{focal_px, 0, 0}, north, up, times(up, -height_m)},
-          Lens(0, width, height),
-          width,
-          height};
+Camera::Camera(const Mount& mount, const Scene& scene)
+    : Camera({}, Lens(0, scene.width, scene.height), scene.width, scene.height) {
+  const auto seen = [&](double right, double down, double ahead) {
+    const double cosine = std::cos(mount.roll_rad);
+    const double sine = std::sin(mount.roll_rad);
+    return Vector{mount.focal_px * (right * cosine - down * sine) / scene.pixel_aspect,
+                  mount.focal_px * (right * sine + down * cosine), ahead};
+  };
+  const Vector up = seen(0, -std::cos(mount.pitch_rad), -std::sin(mount.pitch_rad));
+  columns_ = {seen(1, 0, 0), seen(0, -std::sin(mount.pitch_rad), std::cos(mount.pitch_rad)), up,
+              times(up, -mount.height_m)};
 }
 
-Point Camera::pixel_of(Point ground, double height_m) const {
+Camera::Vector Camera::project(Point ground, double height_m) const {
   const auto sum = [&](std::size_t i) {
     return columns_[0][i] * ground.x + columns_[1][i] * ground.y + columns_[2][i] * height_m +
            columns_[3][i];
   };
-  return lens_.distorted(lens_.centre() + Point{sum(0), sum(1)} * (1 / std::max(sum(2), 0.1)));
+  return {sum(0), sum(1), std::max(sum(2), 0.1)};
+}
+
+Point Camera::pixel_of(Point ground, double height_m) const {
+  const auto [x, y, depth] = project(ground, height_m);
+  return lens_.distorted(lens_.centre() + Point{x, y} * (1 / depth));
+}
+
+Camera::Vector Camera::slopes(Point ground, double height_m, std::size_t axis) const {
+  const Vector seen = project(ground, height_m);
+  const double nearness = 1 / seen[2];
+  const auto slope = [&](std::size_t i) {
+    return (columns_[i][axis] - seen[axis] * nearness * columns_[i][2]) * nearness;
+  };
+  return {slope(0), slope(1), slope(2)};
 }
 
 bool Camera::is_in_front(Point ground) const {

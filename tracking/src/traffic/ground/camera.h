@@ -14,15 +14,25 @@ class Camera {
   /// the picture's centre.
   Camera(const std::array<Vector, 4>& columns, const Lens& lens, int width, int height);
   /// A homography fixes the ground only. Heights follow from taking the optical axis to pass
-  /// through the picture's centre and the pixels to be square.
-  Camera(const Calibration& calibration, int width, int height);
-  /// A level camera above the origin that looks along the y axis, `pitch_rad` below the horizon.
-  static Camera looking_down(double pitch_rad, double height_m, double focal_px, int width,
-                             int height);
+  /// through the picture's centre and from the pixels' shape.
+  Camera(const Calibration& calibration, int width, int height, double pixel_aspect = 1);
+  /// A camera above the origin that looks along the y axis.
+  struct Mount {
+    /// Below the horizon.
+    double pitch_rad = 0;
+    double height_m = 0;
+    /// In the pixels' height.
+    double focal_px = 0;
+    /// About the optical axis.
+    double roll_rad = 0;
+  };
+  Camera(const Mount& mount, const Scene& scene);
 
   const std::array<Vector, 4>& columns() const { return columns_; }
   const Box& picture() const { return picture_; }
   Point pixel_of(Point ground, double height_m = 0) const;
+  /// How a pixel's x (axis 0) or y (1) grows with x, y and height, leaving out the lens.
+  Vector slopes(Point ground, double height_m, std::size_t axis) const;
   /// The point at a height that a pixel shows. Pixels above the horizon give a point far away.
   Point ground_of(Point pixel, double height_m = 0) const;
   bool shows_ground(Point pixel) const;
@@ -31,6 +41,7 @@ class Camera {
   double metres_per_pixel(Point pixel) const;
 
  private:
+  Vector project(Point ground, double height_m) const;
   /// The homogeneous ground position of a pixel.
   Vector ray_of(Point pixel, double height_m) const;
 

@@ -6,9 +6,8 @@
 
 namespace kdt::traffic {
 
-/// Estimates an uncalibrated camera's tilt and height from the boxes of moving road users, taking
-/// most vehicles to be ordinary cars. Without it, perspective alone makes every pair that drives
-/// away seem to converge.
+/// Estimates an uncalibrated camera from the boxes of road users, taking most vehicles to be
+/// ordinary cars. Without it, perspective alone makes every pair that drives away seem to converge.
 class CameraGuess {
  public:
   explicit CameraGuess(const Scene& scene);
@@ -18,24 +17,31 @@ class CameraGuess {
   const std::shared_ptr<const Camera>& camera();
 
  private:
-  struct Example {
+  struct View {
     Box box;
-    /// Where the box's centre was a little earlier.
-    Point came_from;
-    const Shape* shape;
+    /// Where the box's centre was a little earlier; nothing for one who has not moved.
+    std::optional<Point> came_from;
   };
+  /// One road user, in clear view at several places.
+  struct Example {
+    std::vector<View> views;
+    const Shape* named = nullptr;
+    double confidence = 0;
+    Point last_centre;
+  };
+  /// The logarithms of the pitch, height and focal length over their usual values, and the roll.
+  using Parameters = std::array<double, 4>;
 
-  /// The logarithms of each box's width and height over those that a camera predicts.
-  std::vector<Point> size_errors(const Camera& camera) const;
-  double misfit(const Camera& camera) const;
-  Camera at_best_height(double pitch_rad, double focal_px) const;
+  Camera camera_for(const Parameters& parameters) const;
+  static double misfit(const Camera& camera, const Example& example);
+  double cost(const Parameters& parameters) const;
+  Parameters search() const;
 
-  int width_;
-  int height_;
-  std::vector<Example> examples_;
-  /// Where each track was at its last example.
-  std::map<int, Point> last_centres_;
-  std::size_t examples_used_ = 0;
+  Scene scene_;
+  std::map<int, Example> examples_;
+  std::size_t views_ = 0;
+  std::size_t views_used_ = 0;
+  Parameters parameters_{};
   std::shared_ptr<const Camera> camera_;
 };
 

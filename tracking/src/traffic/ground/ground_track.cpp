@@ -2,149 +2,284 @@
 
 #include <numbers>
 
-#include "traffic/local_fit.h"
+#include "conflicts/footprint.h"
 
 namespace kdt::traffic {
 namespace {
 
-constexpr double longest_reach_s = 1.5;
-constexpr double size_interval_s = 0.2;
-constexpr double heading_doubt_rad = 0.1;
+/// Frames within this time make one knot. It is just under a tenth, which is a common frame rate.
+constexpr double knot_s = 0.095;
+/// Of what has been handed on, this much is kept whole, and this many knots from before that.
+constexpr double recent_s = 2.5;
+constexpr std::size_t old_knots = 20;
+/// Of Gauss-Newton, from a first guess and from the last solution.
+constexpr int fresh_rounds = 15;
+constexpr int further_rounds = 3;
+/// The kind is chosen again whenever the track has grown by this share, or by this time.
+constexpr double choosing_growth = 0.4;
+constexpr double longest_choice_s = 3;
+/// A kind and size that were found from this much of a track, and of a journey, are kept.
+constexpr double settling_s = 10;
+constexpr double settling_lengths = 3;
+
+/// What it costs to be another kind than the detector says, or without one, than a car.
+constexpr double overruling_cost = 25;
+constexpr double rarity_cost = 4;
+/// A size and boxes that cost less than this leave no reason to try other kinds.
+constexpr double good_fit_cost = 10;
+
+/// A size that costs this much is as likely that of something else.
+constexpr double oddest_size_cost = 40;
+/// The doubt about a new track falls by a factor of e with each such time for which it is seen.
+constexpr double maturing_s = 0.4;
+
 /// Slower than this is taken for the jitter of a standing vehicle's box.
-constexpr double least_speed_mps = 0.3;
-/// Beyond this an error of two pixels is the gap between two lanes.
-constexpr double coarsest_m_per_px = 0.5;
-/// A box that fits its shape worse than this is a part of a vehicle, or two of them.
-constexpr double worst_misfit = 40;
+constexpr double least_speed_mps = 0.2;
+/// The heading of one who was never seen to move is a guess, since a box fits its mirror image too.
+constexpr double unknown_heading_deg = 52;
+/// An error is scaled by how badly the boxes fit within this time.
+constexpr double misfit_reach_s = 0.5;
+/// Nothing follows from a position that is less certain than this.
+constexpr double worst_error_m = 3;
+
+Sighting mixed(Sighting mean, const Sighting& next, double share) {
+  for (std::size_t side = 0; side < mean.sides.size(); ++side) {
+    mean.sides[side] = std::lerp(mean.sides[side], next.sides[side], share);
+    mean.sharpness[side] = std::min(mean.sharpness[side], next.sharpness[side]);
+  }
+  mean.whole = mean.whole && next.whole;
+  return mean;
+}
+
+double kind_cost(const Solid& solid) { return solid.cost / solid.redundancy; }
 
 }  // namespace
 
-void GroundTrack::add(double time_s, const TrackedUser& user) {
-  samples_.push_back({time_s, user.box, user.seen});
-  const Shape* named = shape_of(user.kind);
-  if (named == named_shape_) return;
-  named_shape_ = named;
-  start_again();
+void GroundTrack::add(double time_s, const TrackedUser& user, const Sighting& sighting) {
+  if (time_s <= last_s_) return;
+  if (user.kind != named_kind_ && !solid_.size_is_settled) chosen_s_.reset();
+  if (!solid_.size_is_settled) named_kind_ = user.kind;
+  confidence_ = user.confidence;
+  first_s_ = std::min(first_s_, time_s);
+  last_s_ = time_s;
+  std::vector<Knot>& knots = solid_.knots;
+  if (time_s - knot_since_s_ >= knot_s) {
+    if (sighting.seen && !knots.empty()) seen_s_ += std::min(time_s - knot_since_s_, 1.0);
+    knots.push_back({time_s, sighting});
+    knot_since_s_ = time_s;
+    frames_in_knot_ = 1;
+    return;
+  }
+  Knot& knot = knots.back();
+  if (knot.sighting.seen && !sighting.seen) return;
+  if (!knot.sighting.seen && sighting.seen) {
+    seen_s_ += knot_s;
+    knot.sighting = sighting;
+    frames_in_knot_ = 0;
+  }
+  const double share = 1.0 / ++frames_in_knot_;
+  const double later_s = (time_s - knot.time_s) * share;
+  knot.time_s += later_s;
+  knot.centre = knot.centre + knot.direction() * (knot.speed_mps * later_s);
+  knot.sighting = mixed(knot.sighting, sighting, share);
 }
 
 void GroundTrack::start_again() {
-  for (Sample& sample : samples_) sample.placed = false;
-  shape_ = candidate_shapes().front();
-  evidence_ = {};
-  evidence_weight_ = 0;
-  measured_until_s_ = std::numeric_limits<double>::lowest();
+  chosen_s_.reset();
+  solid_.size_is_settled = false;
 }
 
-std::span<const Shape> GroundTrack::candidate_shapes() const {
-  return named_shape_ ? std::span(named_shape_, 1) : shapes_by_size();
-}
-
-std::optional<Point> GroundTrack::travel_direction(const Camera& camera, std::size_t index) const {
-  const auto position = [&](std::size_t i) {
-    return camera.ground_of(samples_[i].box.centre(), shape_.height / 2);
-  };
-  const Point here = position(index);
-  const double needed_m = 0.25 * std::min(shape_.length, 6.0) +
-                          3 * camera.metres_per_pixel(samples_[index].box.centre());
-  // The strides grow, so a long wait costs little to search through.
-  const auto far_enough = [&](int way, double longest_s) {
-    Point found = here;
-    for (std::ptrdiff_t stride = 1; norm(found - here) < needed_m; stride += 1 + stride / 4) {
-      const std::ptrdiff_t wanted = static_cast<std::ptrdiff_t>(index) + way * stride;
-      const std::ptrdiff_t nearest =
-          std::clamp<std::ptrdiff_t>(wanted, 0, std::ssize(samples_) - 1);
-      if (std::abs(samples_[nearest].time_s - samples_[index].time_s) > longest_s) break;
-      found = position(nearest);
-      if (nearest != wanted) break;
-    }
-    return found;
-  };
-  // One that stops points the way it came, whatever happens to it later.
-  const Point past = far_enough(-1, HUGE_VAL);
-  Point step = far_enough(1, 0.4) - past;
-  if (norm(step) < needed_m && !has_moved_) step = far_enough(1, HUGE_VAL) - past;
-  if (norm(step) < needed_m) return std::nullopt;
-  return step * (1 / norm(step));
-}
-
-Point GroundTrack::best_fitting_direction(const Camera& camera, const Box& box) const {
-  std::array<Point, 12> directions;
-  for (std::size_t i = 0; i < directions.size(); ++i) {
-    const double angle = std::numbers::pi * static_cast<double>(i) / directions.size();
-    directions[i] = {std::cos(angle), std::sin(angle)};
+void GroundTrack::solve(const Camera& camera) {
+  if (chosen_s_ && solved_knots_ == solid_.knots.size()) return;
+  const double patience_s = std::min(choosing_growth * (last_s_ - first_s_), longest_choice_s);
+  if (!chosen_s_ || last_s_ - *chosen_s_ >= patience_s) {
+    choose_kind(camera);
+    chosen_s_ = last_s_;
+  } else {
+    extrapolate();
+    fit(camera, solid_, further_rounds);
   }
-  return std::ranges::min(directions, {}, [&](Point direction) {
-    return fit_position(camera, box, shape_, direction, 0).misfit;
+  solved_knots_ = solid_.knots.size();
+}
+
+void GroundTrack::choose_kind(const Camera& camera) {
+  const auto fitted = [&](const Shape& usual) {
+    Solid solid = solid_;
+    solid.usual = &usual;
+    if (!solid.size_is_settled) solid.shape = usual;
+    const bool moves = guess_motion(camera, solid);
+    fit(camera, solid, fresh_rounds);
+    return std::pair(std::move(solid), moves);
+  };
+  const Shape* named = shape_of(named_kind_);
+  const Shape& expected = solid_.size_is_settled ? *solid_.usual
+                          : named                ? *named
+                                                 : shapes_by_size().front();
+  auto best = fitted(expected);
+  const double penalty = named ? overruling_cost : rarity_cost;
+  double least = kind_cost(best.first);
+  for (const Shape& other : shapes_by_size()) {
+    if (solid_.size_is_settled || least < penalty + good_fit_cost) break;
+    if (&other == &expected) continue;
+    auto trial = fitted(other);
+    if (kind_cost(trial.first) + penalty >= least) continue;
+    least = kind_cost(trial.first) + penalty;
+    best = std::move(trial);
+  }
+  solid_ = std::move(best.first);
+  moves_ = best.second || (moves_ && handed_on_);
+}
+
+void GroundTrack::extrapolate() {
+  std::vector<Knot>& knots = solid_.knots;
+  for (std::size_t k = solved_knots_; k < knots.size(); ++k) {
+    const Knot& last = knots[k - 1];
+    knots[k].centre =
+        last.centre + last.direction() * (last.speed_mps * (knots[k].time_s - last.time_s));
+    knots[k].heading_rad = last.heading_rad;
+    knots[k].speed_mps = last.speed_mps;
+  }
+}
+
+void GroundTrack::leave_behind(double time_s) {
+  handed_on_ = true;
+  std::vector<Knot>& knots = solid_.knots;
+  solid_.size_is_settled =
+      solid_.size_is_settled ||
+      (last_s_ - time_s >= settling_s &&
+       norm(knots.back().centre - knots.front().centre) > settling_lengths * solid_.shape.length);
+  std::erase_if(bridges_s_, [&](const auto& bridge) { return bridge.second < time_s; });
+  // The knot to go is the one that is most like its neighbours, in place and then in time.
+  constexpr double metres_per_second = 0.2;
+  const auto worth = [&](std::size_t k) {
+    return norm(knots[k + 1].centre - knots[k - 1].centre) +
+           metres_per_second * (knots[k + 1].time_s - knots[k - 1].time_s);
+  };
+  for (std::size_t old = knot_before(time_s - recent_s); old > old_knots; --old) {
+    std::size_t least = 1;
+    for (std::size_t k = 2; k < old; ++k) {
+      if (worth(k) < worth(least)) least = k;
+    }
+    knots.erase(knots.begin() + static_cast<std::ptrdiff_t>(least));
+    --solved_knots_;
+  }
+}
+
+GroundTrack GroundTrack::joined(const GroundTrack& other) const {
+  GroundTrack both = *this;
+  std::vector<Knot>& knots = both.solid_.knots;
+  const std::vector<Knot>& others = other.solid_.knots;
+  const auto until =
+      std::ranges::lower_bound(others, knots.front().time_s - knot_s / 2, {}, &Knot::time_s);
+  const auto from = std::ranges::upper_bound(others, last_s_ + knot_s / 2, {}, &Knot::time_s);
+  knots.insert(knots.begin(), others.begin(), until);
+  knots.insert(knots.end(), from, others.end());
+  both.bridges_s_.insert(both.bridges_s_.end(), other.bridges_s_.begin(), other.bridges_s_.end());
+  if (other.first_s_ > last_s_) both.bridges_s_.emplace_back(last_s_, other.first_s_);
+  both.first_s_ = std::min(first_s_, other.first_s_);
+  if (from != others.end()) {
+    both.last_s_ = other.last_s_;
+    both.knot_since_s_ = other.knot_since_s_;
+    both.frames_in_knot_ = other.frames_in_knot_;
+  }
+  if (!solid_.size_is_settled && other.seen_s_ > seen_s_) both.named_kind_ = other.named_kind_;
+  both.seen_s_ += other.seen_s_;
+  both.confidence_ = std::max(confidence_, other.confidence_);
+  both.chosen_s_.reset();
+  return both;
+}
+
+bool GroundTrack::bridges(double time_s) const {
+  return std::ranges::any_of(bridges_s_, [&](const auto& bridge) {
+    return time_s > bridge.first && time_s < bridge.second;
   });
 }
 
-void GroundTrack::measure_size(const Camera& camera) {
-  const std::span<const Shape> shapes = candidate_shapes();
-  const auto first =
-      std::ranges::lower_bound(samples_, measured_until_s_ + size_interval_s, {}, &Sample::time_s);
-  for (std::size_t index = first - samples_.begin(); index < samples_.size(); ++index) {
-    const Sample& sample = samples_[index];
-    if (sample.time_s < measured_until_s_ + size_interval_s) continue;
-    measured_until_s_ = sample.time_s;
-    const std::optional<Point> direction = travel_direction(camera, index);
-    if (!sample.seen || !direction) continue;
-    // Views from near by say most, and a view of a part says little.
-    const double weight = size_of(sample.box) * (is_cut(sample.box, camera.picture()) ? 0.02 : 1);
-    evidence_weight_ += weight;
-    for (std::size_t i = 0; i < shapes.size(); ++i) {
-      const ShapeFit fit = fit_size(camera, sample.box, shapes[i], *direction);
-      evidence_[i].misfit += weight * std::log1p(fit.misfit / 4);
-      evidence_[i].length += weight * fit.shape.length;
-      evidence_[i].width += weight * fit.shape.width;
-      evidence_[i].height += weight * fit.shape.height;
-    }
-  }
-  if (evidence_weight_ == 0) return;
-  const auto* best = std::ranges::min_element(evidence_.begin(), evidence_.begin() + shapes.size(),
-                                              {}, &Evidence::misfit);
-  shape_ = shapes[best - evidence_.begin()];
-  shape_.length = best->length / evidence_weight_;
-  shape_.width = best->width / evidence_weight_;
-  shape_.height = best->height / evidence_weight_;
+std::size_t GroundTrack::knot_before(double time_s) const {
+  const auto after = std::ranges::upper_bound(solid_.knots, time_s, {}, &Knot::time_s);
+  return std::max<std::ptrdiff_t>(after - solid_.knots.begin(), 1) - 1;
 }
 
-void GroundTrack::place(const Camera& camera, std::size_t index) {
-  Sample& sample = samples_[index];
-  const std::optional<Point> travelling = travel_direction(camera, index);
-  if (travelling) direction_ = travelling;
-  if (!direction_) direction_ = best_fitting_direction(camera, sample.box);
-  has_moved_ = has_moved_ || travelling;
-  const ShapeFit fit = fit_position(camera, sample.box, shape_, *direction_, heading_doubt_rad);
-  sample.centre = fit.centre;
-  sample.direction = fit.direction;
-  sample.misfit = fit.misfit;
-  sample.placed = true;
+/// Along the heading, with the sideways slide of one that has been hit.
+Point GroundTrack::velocity_at(std::size_t k) const {
+  const std::vector<Knot>& knots = solid_.knots;
+  const Knot& before = knots[k - std::min<std::size_t>(k, 1)];
+  const Knot& after = knots[std::min(k + 1, knots.size() - 1)];
+  const Point forward = knots[k].direction();
+  const double slide_mps = &before == &after ? 0
+                                             : cross(forward, after.centre - before.centre) /
+                                                   (after.time_s - before.time_s);
+  return forward * knots[k].speed_mps + Point{-forward.y, forward.x} * slide_mps;
 }
 
-void GroundTrack::locate(const Camera& camera, double time_s, TrackedUser& user) {
-  while (samples_.front().time_s < time_s - 2 * longest_reach_s) samples_.pop_front();
-  measure_size(camera);
-  // Far away a pixel is a long way, so more of them are averaged.
-  const double m_per_px = camera.metres_per_pixel({user.box.centre().x, user.box.bottom});
-  const double reach_s = std::min(0.5 + 2.5 * m_per_px, longest_reach_s);
-  LocalFit<Point> motion(reach_s, 0.01);
-  LocalFit<Point> facing(reach_s, 1);
-  LocalFit<double> misfit(reach_s, 1);
-  for (std::size_t i = 0; i < samples_.size() && samples_[i].time_s < time_s + reach_s; ++i) {
-    const Sample& sample = samples_[i];
-    if (!sample.placed) place(camera, i);
-    motion.add(sample.time_s - time_s, sample.centre,
-               is_cut(sample.box, camera.picture()) ? 0.3 : 1);
-    facing.add(sample.time_s - time_s, sample.direction);
-    misfit.add(sample.time_s - time_s,
-               sample.seen ? std::min(sample.misfit, 3 * worst_misfit) : 2 * worst_misfit);
+Pose GroundTrack::pose_at(double time_s) const {
+  const std::size_t k = knot_before(time_s);
+  const Knot& from = solid_.knots[k];
+  const double since_s = time_s - from.time_s;
+  Point velocity = velocity_at(k);
+  Point centre = from.centre + velocity * since_s;
+  double heading_rad = from.heading_rad;
+  if (since_s > 0 && k + 1 < solid_.knots.size()) {
+    // Hermite's cubic, which keeps to a bend across a gap.
+    const Knot& to = solid_.knots[k + 1];
+    const double span_s = to.time_s - from.time_s;
+    const double u = since_s / span_s;
+    const Point chord = (to.centre - from.centre) * (1 / span_s);
+    const Point early = velocity - chord;
+    const Point late = velocity_at(k + 1) - chord;
+    centre = from.centre + (chord + early * ((1 - u) * (1 - u)) - late * (u * (1 - u))) * since_s;
+    velocity = chord + early * ((1 - u) * (1 - 3 * u)) + late * (u * (3 * u - 2));
+    heading_rad = std::lerp(from.heading_rad, to.heading_rad, u);
   }
-  const Point velocity = norm(motion.slope()) < least_speed_mps ? Point{} : motion.slope();
-  const Point direction = facing.value();
-  user.ground = {motion.value(), velocity,
-                 std::atan2(direction.y, direction.x) * 180 / std::numbers::pi, shape_.length,
-                 shape_.width};
-  user.reliable = has_moved_ && m_per_px < coarsest_m_per_px && misfit.value() < worst_misfit;
+  if (norm(velocity) < least_speed_mps) velocity = {};
+  return {centre, velocity, std::remainder(heading_rad * 180 / std::numbers::pi, 360),
+          solid_.shape.length, solid_.shape.width};
+}
+
+Box GroundTrack::outline_at(const Camera& camera, double time_s) const {
+  const Pose pose = pose_at(time_s);
+  return outline_of(camera, solid_.shape, pose.centre, direction_of(pose.heading_deg));
+}
+
+/// From 0 to 1: how much this is like a road user, by its size and how long it was seen.
+double GroundTrack::plausibility() const {
+  const double oddness = solid_.size_cost / oddest_size_cost;
+  const double maturity = seen_s_ / maturing_s;
+  return (1 - std::exp(-maturity)) / (1 + oddness * oddness);
+}
+
+void GroundTrack::describe(const Camera& camera, double time_s, TrackedUser& user) const {
+  const std::vector<Knot>& knots = solid_.knots;
+  const std::size_t k = knot_before(time_s);
+  const Knot& from = knots[k];
+  const Knot& to = knots[std::min(k + 1, knots.size() - 1)];
+  user.ground = pose_at(time_s);
+  user.height_m = solid_.shape.height;
+
+  double misfit = 0;
+  const std::size_t first = knot_before(time_s - misfit_reach_s);
+  const std::size_t last = knot_before(time_s + misfit_reach_s);
+  for (std::size_t i = first; i <= last; ++i) misfit += knots[i].misfit;
+  misfit /= static_cast<double>(last - first + 1);
+  const double scale = std::sqrt(1 + misfit);
+  // Between knots that are far apart it may have braked or swerved.
+  constexpr double unseen_mps2 = 1;
+  const double blind_s = std::min(std::abs(time_s - from.time_s), std::abs(to.time_s - time_s));
+  const double blind_m = unseen_mps2 * blind_s * blind_s / 2;
+  const auto error = [&](double PoseError::* part) {
+    return scale * std::max(from.error.*part, to.error.*part);
+  };
+  user.error = {
+      error(&PoseError::along) + blind_m, error(&PoseError::across) + blind_m / 2,
+      error(&PoseError::speed) + unseen_mps2 * blind_s,
+      moves_ ? std::min(error(&PoseError::heading_deg), unknown_heading_deg) : unknown_heading_deg};
+  user.confidence = std::max(user.confidence, confidence_) * plausibility();
+  user.reliable = std::hypot(user.error.along, user.error.across) < worst_error_m &&
+                  camera.is_in_front(user.ground.centre);
+}
+
+std::string_view GroundTrack::checked_kind() const {
+  return shape_of(named_kind_) ? solid_.usual->kind : std::string_view(named_kind_);
 }
 
 }  // namespace kdt::traffic

@@ -1,59 +1,62 @@
 #pragma once
 
-#include <deque>
+#include <optional>
 
-#include "traffic/ground/shape.h"
+#include "traffic/ground/solid_fit.h"
 
 namespace kdt::traffic {
 
-/// One road user's boxes around the present, from which its size, heading and motion follow.
+/// One road user's sightings around the present, and the solid that explains them.
 class GroundTrack {
  public:
-  void add(double time_s, const TrackedUser& user);
-  double last_time_s() const { return samples_.back().time_s; }
-  /// Forgets all that was worked out with another camera.
-  void start_again();
+  void add(double time_s, const TrackedUser& user, const Sighting& sighting);
+  double first_s() const { return first_s_; }
+  double last_s() const { return last_s_; }
+  const Solid& solid() const { return solid_; }
 
-  /// Fills in `ground` and `reliable` for one of the added times. Times must not go back.
-  void locate(const Camera& camera, double time_s, TrackedUser& user);
-  /// The kind that its size suggests.
-  std::string_view kind_by_size() const { return shape_.kind; }
+  /// Takes in what was added since the last time. A new camera needs start_again() first.
+  void solve(const Camera& camera);
+  void start_again();
+  /// Says that all up to this time has been handed on. Only enough of that is kept to know the size
+  /// and the kind.
+  void leave_behind(double time_s);
+  bool is_handed_on() const { return handed_on_; }
+
+  /// This track, with the other's sightings from before and after it. It is not solved yet.
+  GroundTrack joined(const GroundTrack& other) const;
+  /// Whether a time is between two tracks that were joined.
+  bool bridges(double time_s) const;
+
+  Pose pose_at(double time_s) const;
+  Box outline_at(const Camera& camera, double time_s) const;
+  /// Fills in all that the locator says of a road user, but for its footprint and kind.
+  void describe(const Camera& camera, double time_s, TrackedUser& user) const;
+  /// The detector's kind, unless the size and speed rule it out. Empty if nobody named one.
+  std::string_view checked_kind() const;
 
  private:
-  struct Sample {
-    double time_s = 0;
-    Box box;
-    bool seen = true;
-    bool placed = false;
-    Point centre;
-    Point direction;
-    double misfit = 0;
-  };
+  void choose_kind(const Camera& camera);
+  void extrapolate();
+  std::size_t knot_before(double time_s) const;
+  Point velocity_at(std::size_t knot) const;
+  double plausibility() const;
 
-  /// The weighted sums of the fits of one shape.
-  struct Evidence {
-    double misfit = 0;
-    double length = 0;
-    double width = 0;
-    double height = 0;
-  };
-
-  /// The direction of travel around a sample, over enough distance to be sure of it.
-  std::optional<Point> travel_direction(const Camera& camera, std::size_t index) const;
-  Point best_fitting_direction(const Camera& camera, const Box& box) const;
-  std::span<const Shape> candidate_shapes() const;
-  void measure_size(const Camera& camera);
-  void place(const Camera& camera, std::size_t index);
-
-  std::deque<Sample> samples_;
-  const Shape* named_shape_ = nullptr;
-  Shape shape_ = shapes_by_size().front();
-  std::array<Evidence, 4> evidence_{};
-  double evidence_weight_ = 0;
-  double measured_until_s_ = std::numeric_limits<double>::lowest();
-  /// The direction that it last had, which it keeps while it stands.
-  std::optional<Point> direction_;
-  bool has_moved_ = false;
+  Solid solid_;
+  std::string named_kind_;
+  /// The tracker's, at the last sighting.
+  double confidence_ = 1;
+  double first_s_ = HUGE_VAL;
+  double last_s_ = -HUGE_VAL;
+  /// The last knot is the mean of this many frames, since this time.
+  int frames_in_knot_ = 0;
+  double knot_since_s_ = -HUGE_VAL;
+  double seen_s_ = 0;
+  std::size_t solved_knots_ = 0;
+  /// When the kind was last chosen, and the motion guessed afresh.
+  std::optional<double> chosen_s_;
+  bool moves_ = false;
+  bool handed_on_ = false;
+  std::vector<std::pair<double, double>> bridges_s_;
 };
 
 }  // namespace kdt::traffic

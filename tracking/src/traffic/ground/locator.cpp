@@ -1,66 +1,152 @@
+#include <deque>
+
 #include "traffic/ground/camera_guess.h"
-#include "traffic/ground/ground_track.h"
+#include "traffic/ground/mending.h"
 
 namespace kdt::traffic {
 namespace {
 
-/// Whether so much of it is behind a nearer road user that its box says little of where it is.
-bool is_hidden(const TrackedUser& user, const std::vector<TrackedUser>& users) {
-  return std::ranges::any_of(users, [&](const TrackedUser& other) {
-    return other.box.bottom > user.box.bottom && share_inside(user.box, other.box) > 0.4;
-  });
-}
+/// Tracks are solved for this share of the look-ahead at a time, so the rest is always known.
+constexpr double batch_share = 0.5;
+/// A track is joined to another only once this much of it is known.
+constexpr double mending_evidence_s = 1;
+
+/// A copy of a frame shows where everybody was, not where they are, unless nothing moves for
+/// longer.
+constexpr double longest_repeat_s = 1.1;
 
 class Locator final : public TrafficStage {
  public:
-  Locator(const Scene& scene, const LocatorOptions& options) : look_ahead_s_(options.look_ahead_s) {
+  Locator(const Scene& scene, const LocatorOptions& options)
+      : scene_(scene), look_ahead_s_(options.look_ahead_s) {
     if (scene.calibration) {
-      camera_ = std::make_shared<Camera>(*scene.calibration, scene.width, scene.height);
+      camera_ = std::make_shared<Camera>(*scene.calibration, scene.width, scene.height,
+                                         scene.pixel_aspect);
     } else {
       guess_.emplace(scene);
     }
   }
 
   void push(TrafficFrame item, const Emit<TrafficFrame>& emit) override {
-    const double time_s = item.frame.time_s();
-    if (guess_) guess_->observe(item.users);
-    for (const TrackedUser& user : item.users) tracks_[user.id].add(time_s, user);
+    if (item.view != view_) change_view(item.view, emit);
+    if (view_ != 0 && !guess_) item.users.clear();
+    observe(item);
+    newest_s_ = item.frame.time_s();
     held_.push_back(std::move(item));
-    while (!held_.empty() && held_.front().frame.time_s() <= time_s - look_ahead_s_) release(emit);
+    while (!held_.empty() && held_.front().frame.time_s() <= newest_s_ - look_ahead_s_)
+      release(emit);
   }
 
   void flush(const Emit<TrafficFrame>& emit) override {
+    if (!held_.empty()) solve(HUGE_VAL, HUGE_VAL);
     while (!held_.empty()) release(emit);
   }
 
  private:
-  void release(const Emit<TrafficFrame>& emit) {
-    TrafficFrame item = std::move(held_.front());
-    held_.pop_front();
-    const double time_s = item.frame.time_s();
+  void change_view(int view, const Emit<TrafficFrame>& emit) {
+    flush(emit);
+    view_ = view;
+    tracks_.clear();
+    owners_.clear();
+    solved_until_s_ = -HUGE_VAL;
+    if (guess_) guess_.emplace(scene_);
+  }
+
+  int owner_of(int id) const {
+    const auto owner = owners_.find(id);
+    return owner == owners_.end() ? id : owner->second;
+  }
+
+  void observe(const TrafficFrame& item) {
+    if (guess_ && !item.repeated) guess_->observe(item.users);
+    // A double counts only where the track that it belongs to is absent.
+    for (const bool doubles : {false, true}) {
+      for (const TrackedUser& user : item.users) {
+        const int id = owner_of(user.id);
+        if (doubles != (id != user.id)) continue;
+        GroundTrack& track = tracks_[id];
+        const double time_s = item.frame.time_s();
+        if (item.repeated && time_s - track.last_s() < longest_repeat_s) continue;
+        track.add(time_s, user, sighting_of(user, item.users, picture_box(scene_)));
+      }
+    }
+  }
+
+  void solve(double until_s, double known_s) {
     if (guess_ && guess_->camera() != camera_) {
       camera_ = guess_->camera();
       for (auto& [id, track] : tracks_) track.start_again();
     }
+    std::erase_if(tracks_, [&](const auto& entry) {
+      return entry.second.last_s() < released_s_ - longest_gap_s;
+    });
+    std::erase_if(owners_, [&](const auto& entry) { return !tracks_.contains(entry.second); });
+    for (auto& [id, track] : tracks_) track.solve(*camera_);
+    const double mendable_s = std::min(until_s + longest_gap_s, known_s - mending_evidence_s);
+    for (const auto& [gone, owner] : mend(*camera_, tracks_, released_s_, mendable_s)) {
+      for (auto& [id, its_owner] : owners_) {
+        if (its_owner == gone) its_owner = owner;
+      }
+      owners_[gone] = owner;
+    }
+    solved_until_s_ = until_s;
+  }
+
+  /// One for each road user, under its final id, and with those between two fragments.
+  std::vector<TrackedUser> mended_users(std::vector<TrackedUser> tracked, double time_s) const {
+    std::map<int, TrackedUser> users;
+    for (TrackedUser& user : tracked) {
+      const int id = owner_of(user.id);
+      const auto [place, is_new] = users.try_emplace(id, user);
+      if (!is_new) {
+        const Box outline = tracks_.at(id).outline_at(*camera_, time_s);
+        if (overlap(user.box, outline) > overlap(place->second.box, outline))
+          place->second = std::move(user);
+      }
+      place->second.id = id;
+    }
+    for (const auto& [id, track] : tracks_) {
+      if (users.contains(id) || !track.bridges(time_s)) continue;
+      const Box box = track.outline_at(*camera_, time_s);
+      if (box.width() >= 1 && box.height() >= 1)
+        users[id] = {.id = id, .box = box, .seen = false, .confidence = 0};
+    }
+    tracked.clear();
+    for (auto& [id, user] : users) tracked.push_back(std::move(user));
+    return tracked;
+  }
+
+  void release(const Emit<TrafficFrame>& emit) {
+    TrafficFrame item = std::move(held_.front());
+    held_.pop_front();
+    const double time_s = item.frame.time_s();
+    if (time_s > solved_until_s_) solve(time_s + batch_share * look_ahead_s_, newest_s_);
+    item.users = mended_users(std::move(item.users), time_s);
     for (TrackedUser& user : item.users) {
       GroundTrack& track = tracks_.at(user.id);
-      track.locate(*camera_, time_s, user);
-      user.reliable = user.reliable && !is_hidden(user, item.users);
+      track.describe(*camera_, time_s, user);
+      track.leave_behind(time_s);
       user.footprint = guess_ ? in_pixels(user.ground, *camera_) : user.ground;
-      if (user.kind.empty() && !guess_) user.kind = track.kind_by_size();
+      user.kind = track.checked_kind();
+      if (user.kind.empty() && !guess_) user.kind = track.solid().usual->kind;
     }
-    constexpr double memory_s = 4;
-    std::erase_if(
-        tracks_, [&](const auto& entry) { return entry.second.last_time_s() < time_s - memory_s; });
+    released_s_ = time_s;
     item.camera = camera_;
     emit(std::move(item));
   }
 
+  Scene scene_;
   double look_ahead_s_;
   std::optional<CameraGuess> guess_;
   std::shared_ptr<const Camera> camera_;
-  std::map<int, GroundTrack> tracks_;
+  int view_ = 0;
+  GroundTracks tracks_;
+  /// For each of the tracker's ids that was a fragment or a double, the id that it now has.
+  std::map<int, int> owners_;
   std::deque<TrafficFrame> held_;
+  double newest_s_ = 0;
+  double solved_until_s_ = -HUGE_VAL;
+  double released_s_ = -HUGE_VAL;
 };
 
 }  // namespace

@@ -17,6 +17,10 @@ struct Shape {
   double roof_share;
   /// How much the length varies within the kind, as a share.
   double variety;
+  /// It is seldom faster.
+  double top_speed_mps;
+
+  bool walks() const { return kind == "pedestrian"; }
 };
 
 /// The kinds that size alone tells apart. The first is the car.
@@ -24,22 +28,20 @@ std::span<const Shape> shapes_by_size();
 /// The shape of a detector's class, or null if it is not known.
 const Shape* shape_of(std::string_view kind);
 
-/// The box that a shape fills in the picture, cut off at the border. `direction` has length 1.
-Box outline_of(const Camera& camera, const Shape& shape, Point centre, Point direction);
-
-struct ShapeFit {
-  Shape shape;
-  Point centre;
-  Point direction;
-  /// How badly the box and the usual size are matched: a sum of squares of standard deviations.
-  double misfit = 0;
+/// The point of a solid that makes one side of its box.
+struct Extreme {
+  /// The side's place in the picture.
+  double pixel = 0;
+  /// From the centre of the footprint, in metres.
+  Point ahead;
+  Point aside;
+  double height = 0;
 };
 
-/// Finds where a shape stands so that its outline is the box. The direction may be wrong by about
-/// `doubt_rad`.
-ShapeFit fit_position(const Camera& camera, const Box& box, const Shape& shape, Point direction,
-                      double doubt_rad);
-/// The same for a known direction, adjusting the shape's size within what is usual.
-ShapeFit fit_size(const Camera& camera, const Box& box, const Shape& shape, Point direction);
+/// For the left, top, right and bottom, in or out of the picture. `direction` has length 1.
+std::array<Extreme, 4> extremes_of(const Camera& camera, const Shape& shape, Point centre,
+                                   Point direction);
+/// The box that a shape fills, cut off at the picture's border.
+Box outline_of(const Camera& camera, const Shape& shape, Point centre, Point direction);
 
 }  // namespace kdt::traffic
