@@ -230,8 +230,8 @@ void Background::relight(const Planes& planes, const cv::Mat1b& clear_cells) {
                                          (std::max(mean_[0](y, x), 0.0f) + luma_floor));
                        }),
           gains);
-  for (cv::Mat1f* luma : {&mean_[0], &old_mean_})
-    *luma = (*luma + luma_floor).mul(gains) - luma_floor;
+  mean_[0] = (mean_[0] + luma_floor).mul(gains) - luma_floor;
+  old_mean_ = (old_mean_ + luma_floor).mul(gains) - luma_floor;
   // The ratio of the sums is near 0 once a camera has gone to black and white.
   double colour_now = 1;
   double colour_before = 1;

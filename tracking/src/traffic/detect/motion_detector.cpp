@@ -33,8 +33,8 @@ constexpr int false_starts_to_warn = 4;
 
 class MotionDetector final : public Stage<Frame, TrafficFrame> {
  public:
-  MotionDetector(const Scene& scene, const MotionDetectorOptions& options)
-      : options_(options),
+  MotionDetector(const Scene& scene, MotionDetectorOptions options)
+      : options_(std::move(options)),
         scale_(std::max(1, cvCeil(std::sqrt(scene.width * scene.height / analysis_pixels)))),
         size_(scene.width / scale_, scene.height / scale_),
         ignored_(size_, 0) {
@@ -171,7 +171,7 @@ class MotionDetector final : public Stage<Frame, TrafficFrame> {
       leave_view(time_s);
     }
     segmenter_ = std::make_unique<Segmenter>(pictures, ignored_, options_.longest_wait_s);
-    view_.emplace(segmenter_->background());
+    view_ = std::make_unique<View>(segmenter_->background());
     remember_home();
     last_time_s_ = reference_time_s_ = familiar_time_s_ = time_s;
     last_luma_.release();
@@ -179,7 +179,7 @@ class MotionDetector final : public Stage<Frame, TrafficFrame> {
   }
 
   void remember_home() {
-    if (view_number_ == 0 && !view_->pattern().is_plain()) home_ = view_;
+    if (view_number_ == 0 && !view_->pattern().is_plain()) home_ = std::make_unique<View>(*view_);
   }
 
   cv::Mat1b reduced(const Plane& plane, int subsampling) const {
@@ -246,9 +246,9 @@ class MotionDetector final : public Stage<Frame, TrafficFrame> {
   cv::Mat1b ignored_;
   /// The frames since the view was last seen, from which the next is learnt.
   std::deque<Frame> held_;
-  std::optional<View> view_;
+  std::unique_ptr<View> view_;
   /// View 0 as it last looked, once it has had any detail.
-  std::optional<View> home_;
+  std::unique_ptr<View> home_;
   int view_number_ = 0;
   int views_left_ = 0;
   double distortion_ = 0;

@@ -5,7 +5,7 @@ namespace kdt::traffic {
 void View::refresh(const Planes& planes) {
   planes_ = {planes[0].clone(), planes[1].clone(), planes[2].clone()};
   steadier_.set_reference(planes_[0]);
-  pattern_.emplace(planes_[0]);
+  pattern_ = Pattern(planes_[0]);
 }
 
 std::optional<View::Steadied> View::steady(const Planes& planes, const Planes& fill) {
@@ -19,12 +19,12 @@ std::optional<View::Steadied> View::steady(const Planes& planes, const Planes& f
               std::hypot((m(0, 0) + m(1, 1)) / 2 - 1, (m(1, 0) - m(0, 1)) / 2)};
   }
   const Pattern seen(result.planes[0]);
-  if (!pattern_->fits(seen)) {
+  if (!pattern_.fits(seen)) {
     // A motion that was fitted to another view is no place to search from.
     steadier_.forget_motion();
     return std::nullopt;
   }
-  result.like_cells = pattern_->cells_like(seen);
+  result.like_cells = pattern_.cells_like(seen);
   return result;
 }
 

@@ -8,11 +8,11 @@ namespace kdt::traffic {
 /// What a camera shows from one position, by which later pictures are steadied and recognised.
 class View {
  public:
-  explicit View(const Planes& planes) { refresh(planes); }
+  explicit View(const Planes& planes) : pattern_(planes[0]) { refresh(planes); }
 
   /// Takes a newer picture from the same position.
   void refresh(const Planes& planes);
-  const Pattern& pattern() const { return *pattern_; }
+  const Pattern& pattern() const { return pattern_; }
   const Planes& planes() const { return planes_; }
 
   struct Steadied {
@@ -32,7 +32,7 @@ class View {
  private:
   Planes planes_;
   Steadier steadier_;
-  std::optional<Pattern> pattern_;
+  Pattern pattern_;
 };
 
 /// Steadies pictures to match the one among them that is nearest to the camera's usual position.

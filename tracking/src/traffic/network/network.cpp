@@ -139,14 +139,15 @@ Layout Network::probe(Engine& engine, cv::Size size) {
 void Network::start(const OnnxFile& file, const MakeEngine& make_engine, cv::Size wanted) {
   const std::vector<std::int64_t>& shape = file.inputs.front().shape;
   const bool declared = !shape.empty() && shape[2] > 0 && shape[3] > 0;
-  std::unique_ptr<Engine> engine = make_engine(file);
+  std::unique_ptr<Engine> first = make_engine(file);
   size_ = declared ? cv::Size(static_cast<int>(shape[3]), static_cast<int>(shape[2])) : usual_size;
-  layout_ = probe(*engine, size_);
-  engine_ = std::move(engine);
+  layout_ = probe(*first, size_);
+  engine_ = std::move(first);
   // Only raw YOLOX has no grid built in, and so is right at sizes that it does not declare.
   // RT-DETR's kind is trained on the usual square alone.
   const bool wants_square = layout_.stretches && layout_.colours == Layout::Colours::unit_rgb;
   if (declared ? layout_.boxes != Layout::Boxes::in_cells : wants_square) return;
+  std::unique_ptr<Engine> engine;
   try {
     if (declared) engine = make_engine(file.with_open_size());
     if (probe(engine ? *engine : *engine_, wanted).boxes != layout_.boxes) return;
@@ -171,7 +172,7 @@ void Network::fill_input(const Frame& frame, const cv::Rect& part, const cv::Rec
   const auto recipe = colour_recipe(frame, layout_.colours);
   for (int plane = 0; plane < 3; ++plane) {
     const auto [factor, offset] = level_scale(layout_.colours, plane);
-    const cv::Vec4f weights = recipe[plane];
+    const cv::Vec4f& weights = recipe[plane];
     for (int row = 0; row < input.height; ++row) {
       float* __restrict out = &input_[(std::size_t{1} * plane * input.height + row) * input.width];
       const bool in_picture = row >= used.y && row < used.br().y;

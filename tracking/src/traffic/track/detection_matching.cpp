@@ -48,7 +48,9 @@ class DetectionMatcher {
  public:
   DetectionMatcher(std::vector<Candidate> candidates, std::span<Track> tracks, const Moment& now)
       : candidates_(std::move(candidates)), tracks_(tracks), now_(now), used_(candidates_.size()) {
-    std::ranges::stable_sort(candidates_, std::greater(), &Candidate::score);
+    std::ranges::sort(candidates_, {}, [](const Candidate& candidate) {
+      return std::pair(-candidate.score, sides_of(candidate.box));
+    });
     for (const Candidate& candidate : candidates_)
       looks_.push_back(now.pictures.appearance(candidate.box));
     for (const Track& track : tracks_) predicted_.push_back(track.box());

@@ -55,12 +55,16 @@ Box Hindsight::steadied(const std::deque<Sample>& samples, std::size_t index) co
     double carried = 0;
     for (std::size_t later = index + 1; later < samples.size(); ++later) {
       const std::optional<Sides>& step = samples[later].step;
-      if (!step || !add(samples[later], carried += (*step)[side])) break;
+      if (!step) break;
+      carried += (*step)[side];
+      if (!add(samples[later], carried)) break;
     }
     carried = 0;
     for (std::size_t later = index; later > 0; --later) {
       const std::optional<Sides>& step = samples[later].step;
-      if (!step || !add(samples[later - 1], carried -= (*step)[side])) break;
+      if (!step) break;
+      carried -= (*step)[side];
+      if (!add(samples[later - 1], carried)) break;
     }
     if (weights > 0) sides[side] = sum / weights;
   }
