@@ -3,6 +3,7 @@ add_library(kdt_cli STATIC
   src/batch/job_folder.cpp
   src/batch/manifest.cpp
   src/batch/passed_options.cpp
+  src/cli/anonymise.cpp
   src/cli/context.cpp
   src/cli/encoder_options.cpp
   src/cli/help.cpp
@@ -29,6 +30,7 @@ add_library(kdt_cli STATIC
   src/commands/table.cpp
   src/compare/comparison_text.cpp
   src/overlay/job.cpp
+  src/overlay/layers.cpp
   src/overlay/tables.cpp
   src/report/measurement_text.cpp
   src/report/page.cpp

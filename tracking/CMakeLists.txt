@@ -61,6 +61,7 @@ kdt_add_library(tracks
   src/traffic/alerter.cpp
   src/traffic/conflict_finder.cpp
   src/traffic/ground/camera.cpp
+  src/traffic/ground/scene_doubts.cpp
   src/traffic/ground/scene_file.cpp
   src/traffic/ground/survey.cpp
   src/traffic/proximity_graph.cpp
@@ -81,6 +82,9 @@ kdt_add_library(traffic
   src/models/download.cpp
   src/models/hub.cpp
   src/models/models.cpp
+  src/privacy/anonymiser.cpp
+  src/privacy/cover.cpp
+  src/privacy/sightings.cpp
   src/replay/graph_replay.cpp
   src/replay/model.cpp
   src/replay/pictures.cpp
@@ -103,8 +107,10 @@ kdt_add_library(traffic
   src/traffic/draw/font.cpp
   src/traffic/draw/ground_marks.cpp
   src/traffic/draw/labels.cpp
+  src/traffic/draw/legend.cpp
   src/traffic/draw/painter.cpp
   src/traffic/draw/plan.cpp
+  src/traffic/draw/tally.cpp
   src/traffic/ground/banded_system.cpp
   src/traffic/ground/calibration.cpp
   src/traffic/ground/camera_guess.cpp
@@ -112,6 +118,7 @@ kdt_add_library(traffic
   src/traffic/ground/ground_track.cpp
   src/traffic/ground/locator.cpp
   src/traffic/ground/mending.cpp
+  src/traffic/ground/scale_check.cpp
   src/traffic/ground/scene_fitting.cpp
   src/traffic/ground/shape.cpp
   src/traffic/ground/sighting.cpp

@@ -24,11 +24,19 @@ kdt_add_test(geometry_commands RUNS_KDT
     conflicts_test.cpp
     graph_test.cpp)
 
+kdt_add_test(scene_commands RUNS_KDT
+  SOURCES
+    ../support/web_server.cpp
+    anonymise_test.cpp
+    calibrate_page_test.cpp
+    calibrate_test.cpp
+    layers_test.cpp
+  LIBRARIES kdt_test_browser kdt_test_clips kdt::sample kdt::traffic)
+
 kdt_add_test(traffic_commands RUNS_KDT
   SOURCES
-    calibrate_test.cpp
     overlay_test.cpp
     released_test.cpp
-  LIBRARIES kdt_test_browser kdt::archive kdt::media kdt::sample kdt::traffic)
+  LIBRARIES kdt::archive kdt::media kdt::sample kdt::traffic)
 target_compile_definitions(test_traffic_commands PRIVATE
                            KDT_RELEASED_FOLDER="${CMAKE_CURRENT_SOURCE_DIR}/released")

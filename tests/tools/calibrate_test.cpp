@@ -2,7 +2,9 @@
 #include <fmt/core.h>
 
 #include "kdt/sample.h"
-#include "support/browser.h"
+#include "support/clips.h"
+#include "support/mistaken_scenes.h"
+#include "support/web_server.h"
 #include "traffic/ground/camera.h"
 
 using namespace kdt;
@@ -22,18 +24,6 @@ void make_video(const Folder& folder, const std::string& name) {
   REQUIRE(
       run_kdt(folder, {"sample", "-o", name, "--size", "320x180", "--duration", "0.04"}).status ==
       0);
-}
-
-void click_ground(Browser& page, Point ground) {
-  const Point pixel = camera_of(SampleVideo(small).scene()).pixel_of(ground);
-  page.click("#marks", pixel.x / small.width, pixel.y / small.height);
-}
-
-void type(Browser& page, const std::string& selector, const std::string& text) {
-  page.evaluate(
-      fmt::format("{{const field = document.querySelector({}); field.value = {};"
-                  "for (const kind of ['input', 'change']) field.dispatchEvent(new Event(kind));}}",
-                  nlohmann::json(selector).dump(), nlohmann::json(text).dump()));
 }
 
 }  // namespace
@@ -64,42 +54,50 @@ TEST_CASE("calibrate fits a table of points, names the wrong one and draws the g
   CHECK_FALSE(folder.has("other.json"));
 }
 
-TEST_CASE("points, a mask and a line clicked on the page make a scene") {
-  if (skipped_without("chromium")) return;
+TEST_CASE("calibrate takes its frame from a camera's address") {
   const Folder folder;
-  const std::string video = "<script>alert(1)<b>.y4m";
-  make_video(folder, video);
-  REQUIRE(run_kdt(folder, {"calibrate", video, "-o", "page.html"}).status == 0);
-  Browser page(folder / "page.html");
-  CHECK(page.text("h1") == "Calibrate " + video);
+  const std::string clip = read_file(make_clip(folder, "camera.ts", h264));
+  const WebServer server([&](const WebServer::Client& client) { client.send(http_ok(clip)); });
+  const std::string address = fmt::format("http://127.0.0.1:{}/camera.ts", server.port());
+  const Outcome outcome = run_kdt(folder, {"calibrate", address, "-o", "page.html"});
+  REQUIRE(outcome.err.empty());
+  CHECK_THAT(folder.read("page.html"), Contains(R"("width":160,"height":120)"));
+}
 
-  const std::array<Point, 4> corners{{{-10, -4}, {6, -4}, {6, 10}, {-10, 10}}};
-  const bool as_rectangle = GENERATE(true, false);
-  if (as_rectangle) {
-    page.click("#tool-rectangle");
-    type(page, "#length", "16");
-    type(page, "#width", "14,0");
+TEST_CASE("every command that reads a scene says what is wrong with it") {
+  const Folder folder;
+  make_video(folder, "s.y4m");
+  folder.write("tracks.csv", "time,id,x,y\n0,1,0,0\n1,1,5,0\n");
+  for (const auto& [scene, message, is_refused] : mistakes_in(SampleVideo(small).scene())) {
+    folder.write("scene.json", scene_text(scene));
+    Arguments lines{"overlay s.y4m --scene scene.json",
+                    "conflicts tracks.csv --scene scene.json --report study.html --force"};
+    // This one fits the points anew, whatever was stored.
+    if (!scene.calibration) lines.emplace_back("calibrate s.y4m --points scene.json -o -");
+    for (const std::string& line : lines) {
+      const Outcome outcome = run_kdt(folder, words(line));
+      INFO(line);
+      CHECK(outcome.status == (is_refused ? 1 : 0));
+      CHECK_THAT(outcome.err, Contains("scene.json: ") && Contains(message));
+    }
   }
-  for (const Point corner : corners) click_ground(page, corner);
-  for (std::size_t i = 0; i < corners.size() && !as_rectangle; ++i) {
-    CHECK(page.evaluate("byId('save').disabled") == true);
-    const Point ground = corners[i] - corners[0];
-    type(page, fmt::format("#points tr:nth-child({}) td:nth-child(3) input", i + 1),
-         fmt::format("{}", ground.x));
-    type(page, fmt::format("#points tr:nth-child({}) td:nth-child(4) input", i + 1),
-         fmt::format("{}", ground.y));
-  }
-  CHECK_THAT(page.text("#status"), Contains("grid"));
-  page.click("#tool-mask");
-  for (const Point corner : {Point{0, 20}, {8, 20}, {0, 30}, {0, 20}}) click_ground(page, corner);
-  page.click("#tool-line");
-  for (const Point end : {Point{12, 4}, {12, -4}}) click_ground(page, end);
-  type(page, "#others input", "=1+1 <script>");
+}
 
-  const Scene scene = parse_scene(page.download("#save", "scene.json"), "scene.json");
-  const Point centre = camera_of(SampleVideo(small).scene()).pixel_of({});
-  CHECK(traffic::norm(camera_of(scene).ground_of(centre) - Point{10, 4}) < 0.3);
-  CHECK(scene.masks.at(0).size() == 3);
-  CHECK(scene.lines.at(0).name == "=1+1 <script>");
-  CHECK(page.problems().empty());
+TEST_CASE("a scene in feet is given away by its road users, and an archive's by its view") {
+  const Folder folder;
+  REQUIRE(run_kdt(folder, words("sample -o s.y4m --size 320x180 --fps 10 --duration 12")).status ==
+          0);
+  CHECK(run_kdt(folder, words("overlay s.y4m --scene s-scene.json")).err.empty());
+  Scene scene = SampleVideo(small).scene();
+  scene.calibration.reset();
+  for (SurveyPoint& point : scene.points) point.ground = point.ground * 3.28;
+  folder.write("feet.json", scene_text(scene));
+  CHECK_THAT(run_kdt(folder, words("overlay s.y4m --scene feet.json")).err,
+             Contains("the usual road user is"));
+
+  for (SurveyPoint& point : scene.points) point.ground = point.ground * 30.48;
+  folder.write("cm.json", scene_text(scene));
+  run_kdt(folder, words("overlay s.y4m --scene cm.json --duration 0.2 --archive a.kdt"));
+  CHECK_THAT(run_kdt(folder, words("conflicts a.kdt")).err,
+             Contains("a.kdt: the picture would be"));
 }

@@ -24,7 +24,8 @@ TEST_CASE("BD-rate is the mean gap between two curves") {
   CHECK_FALSE(kdt::bd_rate({{900, 35}, {2000, INFINITY}}, theirs));
 }
 
-TEST_CASE("compare gives a peer what the ffmpeg command gives it and says when we lose") {
+TEST_CASE("compare gives a peer what the ffmpeg command gives it and says when we lose",
+          "[browser]") {
   const Folder folder;
   make_clip(folder, "<i>.y4m", "-pix_fmt yuv420p", 12, "size=96x64:rate=25");
   const Outcome outcome =
@@ -44,7 +45,7 @@ TEST_CASE("compare gives a peer what the ffmpeg command gives it and says when w
   CHECK(x264["points"][1]["bytes"] > peer["bytes"].get<int>() - 300);
   CHECK_THAT(folder.read("points.csv"), Contains("x264,27," + x264["points"][1]["bytes"].dump()));
 
-  if (skipped_without("chromium")) return;
+  if (skipped_without_browser()) return;
   Browser page(folder / "page.html");
   CHECK(page.text("h1") == "Codecs on <i>.y4m");
   CHECK_THAT(page.text("#verdicts"), Contains("kdt mesh loses to x264"));
@@ -54,8 +55,9 @@ TEST_CASE("compare gives a peer what the ffmpeg command gives it and says when w
   CHECK(page.problems().empty());
 }
 
-TEST_CASE("the quality page shows charts and the worst frames and where the bits went") {
-  if (skipped_without("chromium")) return;
+TEST_CASE("the quality page shows charts and the worst frames and where the bits went",
+          "[browser]") {
+  if (skipped_without_browser()) return;
   const Folder folder;
   make_clip(folder, "a.mp4", h264, 10);
   REQUIRE(run_kdt(folder, words("encode a.mp4 -o <script>.kdt --preset fast")).status == 0);
@@ -74,8 +76,8 @@ TEST_CASE("the quality page shows charts and the worst frames and where the bits
   CHECK(page.problems().empty());
 }
 
-TEST_CASE("the quality page pools a long video and copes with a perfect one") {
-  if (skipped_without("chromium")) return;
+TEST_CASE("the quality page pools a long video and copes with a perfect one", "[browser]") {
+  if (skipped_without_browser()) return;
   const Folder folder;
   make_clip(folder, "a.y4m", "-pix_fmt yuv420p", 4500, "size=16x16:rate=25");
   REQUIRE(run_kdt(folder, words("report a.y4m a.y4m -o page.html")).status == 0);

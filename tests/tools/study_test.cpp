@@ -74,8 +74,8 @@ TEST_CASE("a study replaces only its own files and only when told to") {
   CHECK_THAT(run_kdt(folder, words("study deep.json -o t.html")).err, Contains("nested deeper"));
 }
 
-TEST_CASE("the study page sorts and plays clips and keeps text as text") {
-  if (skipped_without("chromium")) return;
+TEST_CASE("the study page sorts and plays clips and keeps text as text", "[browser]") {
+  if (skipped_without_browser()) return;
   const Folder folder;
   const std::string hostile = "</script><img/src=x/onerror=alert(1)>{{x}}";
   folder.write("<script>.csv", near_misses(3, 4, "=1+1" + hostile, hostile));
@@ -104,8 +104,8 @@ TEST_CASE("the study page sorts and plays clips and keeps text as text") {
   CHECK(page.problems().empty());
 }
 
-TEST_CASE("a day of 5000 events is shown a page at a time beside an earlier study") {
-  if (skipped_without("chromium")) return;
+TEST_CASE("a day of 5000 events is shown a page at a time beside an earlier study", "[browser]") {
+  if (skipped_without_browser()) return;
   const Folder folder;
   folder.write("day.csv", near_misses(5000, 17));
   folder.write("old.csv", near_misses(50));
@@ -146,8 +146,8 @@ TEST_CASE("a change from or to no conflicts has an interval too") {
   CHECK_THAT(folder.read("worse.html"), Contains("now there are. That is more than chance"));
 }
 
-TEST_CASE("a study without conflicts is still a page") {
-  if (skipped_without("chromium")) return;
+TEST_CASE("a study without conflicts is still a page", "[browser]") {
+  if (skipped_without_browser()) return;
   const Folder folder;
   make_clip(folder, "video.mp4", h264 + "-metadata creation_time=2024-05-01T08:30:00Z", 5);
   must(folder, "overlay video.mp4 --report s.html");

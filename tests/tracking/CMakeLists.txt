@@ -19,9 +19,11 @@ kdt_add_test(traffic
     traffic/calibration_test.cpp
     traffic/detector_test.cpp
     traffic/finder_test.cpp
+    traffic/layers_test.cpp
     traffic/locator_test.cpp
     traffic/network_test.cpp
     traffic/sample_test.cpp
+    traffic/scene_checks_test.cpp
     traffic/stages_test.cpp
     traffic/tracker_test.cpp
     traffic/view_test.cpp

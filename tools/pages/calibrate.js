@@ -1,266 +1,186 @@
-const {width, height} = data.scene;
 const HINTS = {
-  point: "Click four or more spots on the road's surface, far apart, and type where each one is.",
-  rectangle: "Type the size of a rectangle on the road, then click its four corners in turn.",
-  mask: "Click around an area to ignore, and finish on the first corner.",
+  point: "Click four or more spots on the road's surface, far apart, and type or paste where each one is.",
+  rectangle: "Click the four corners of a rectangle on the road in turn, and type its size. It replaces any other points.",
   line: "Click the two ends of a line. Road users that cross it are counted.",
+  mask: "Click around an area in which nothing is to be detected, and finish on the first corner.",
+  privacy: "Click around an area that --anonymise must always hide, such as windows, and finish on the first corner.",
 };
-const METRES_PER_DEGREE = 111320;
+const AXES = {metres: ["x (m)", "y (m)"], degrees: ["Latitude", "Longitude"]};
+const SIDE_FIELDS = ["length", "width"].map((id) => byId(id, HTMLInputElement));
+/** With more points, a fit is too slow to follow the pointer. */
+const MOST_POINTS_FITTED_IN_A_DRAG = 15;
 
-/** @typedef {[number, number]} Pixel Across and down. */
+const edits = new EditHistory(stateOf(data.scene), JSON.stringify([data, document.title, byId("picture", HTMLImageElement).src.length]));
+const view = new PictureView({click: clickPicture, drag: dragMark, drop: endStep, resize: showResults});
+
+/** @param {(state: State) => void} action One step, which may add or remove rows. */
+function change(action) {
+  edits.change(action);
+  showAll();
+}
+
+function endStep() {
+  edits.endStep();
+  showResults();
+}
+
+function clickPicture(pixel, mark) {
+  const {tool, points} = edits.state;
+  const known = points.findIndex((point) => point.pixel === mark);
+  if (tool !== "point" || known < 0) change((state) => addPixel(state, pixel));
+  if (tool === "point") byId("points", HTMLTableSectionElement).rows[known < 0 ? points.length - 1 : known].querySelector("input").focus();
+}
+
+function dragMark(pixel, mark) {
+  edits.change((state) => {
+    mark.splice(0, 2, ...pixel);
+    placeRectangle(state);
+  }, mark);
+  if (edits.state.points.length > MOST_POINTS_FITTED_IN_A_DRAG) view.draw(edits.state, "");
+  else showResults();
+}
 
 /**
- * A point's position is kept as typed: x and y, or latitude and longitude.
- * @type {{points: {pixel: Pixel, typed: string[], name?: string}[], masks: Pixel[][],
- *         lines: {name: string, from: Pixel, to: Pixel}[], draft: Pixel[]}}
+ * All that is typed in one visit to the field is one step.
+ * @param {HTMLInputElement} field
+ * @param {(state: State, text: string, finished: boolean) => void} store
  */
-let state = {
-  points: data.scene.points.map((point) => ({...point, typed: point.ground.map(String)})),
-  masks: data.scene.masks,
-  lines: data.scene.lines,
-  // The corners of a shape that is not finished yet.
-  draft: [],
-};
-const undoStack = [];
-let tool = "point";
-let dragged = null;
-
-function numberIn(text) {
-  const clean = text.trim().replace("−", "-").replace(",", ".");
-  return clean === "" ? NaN : Number(clean);
-}
-
-const inDegrees = () => byId("units", HTMLSelectElement).value === "degrees";
-const isComplete = (point) => point.typed.every((text) => Number.isFinite(numberIn(text)));
-
-// Relative to the first point. Good enough for the preview; kdt does the real projection.
-function metresOf(point, first) {
-  const [a, b] = point.typed.map((text, axis) => numberIn(text) - numberIn(first.typed[axis]));
-  if (!inDegrees()) return [a, b];
-  const shrink = Math.cos((numberIn(first.typed[0]) * Math.PI) / 180);
-  return [b * METRES_PER_DEGREE * shrink, a * METRES_PER_DEGREE];
-}
-
-// The least-squares homography between two lists of points, as a function that gives null beyond
-// the horizon. Null if the points do not define one.
-function fitHomography(from, to) {
-  const mean = (list, axis) => list.reduce((sum, point) => sum + point[axis], 0) / list.length;
-  const [u0, v0] = [mean(from, 0), mean(from, 1)];
-  const scale = Math.max(...from.map(([u, v]) => Math.hypot(u - u0, v - v0)));
-  const reach = Math.max(...to.map(([x, y]) => Math.hypot(x, y)));
-  const rows = from.flatMap(([across, down], index) => {
-    const [u, v] = [(across - u0) / scale, (down - v0) / scale];
-    const [x, y] = to[index].map((value) => value / reach);
-    return [[u, v, 1, 0, 0, 0, -x * u, -x * v, x], [0, 0, 0, u, v, 1, -y * u, -y * v, y]];
-  });
-  const system = [...Array(8).keys()].map((i) =>
-    [...Array(9).keys()].map((j) => rows.reduce((sum, row) => sum + row[i] * row[j], 0)));
-  for (const [pivot, row] of system.entries()) {
-    if (!(row[pivot] > 1e-9)) return null;
-    for (const other of system) {
-      const factor = other === row ? 0 : other[pivot] / row[pivot];
-      row.forEach((value, column) => (other[column] -= factor * value));
-    }
-  }
-  const h = system.map((row, index) => row[8] / row[index]);
-  return ([across, down]) => {
-    const [u, v] = [(across - u0) / scale, (down - v0) / scale];
-    const depth = (h[6] * u + h[7] * v + 1) / reach;
-    return depth > 0 ? [(h[0] * u + h[1] * v + h[2]) / depth, (h[3] * u + h[4] * v + h[5]) / depth] : null;
+function connectField(field, store) {
+  const edit = (finished) => {
+    edits.change((state) => store(state, field.value, finished), field);
+    showResults();
   };
-}
-
-function preview() {
-  const points = state.points.filter(isComplete);
-  if (points.length < 4) return null;
-  const pixels = points.map((point) => point.pixel);
-  const grounds = points.map((point) => metresOf(point, points[0]));
-  const [pixelOf, groundOf] = [fitHomography(grounds, pixels), fitHomography(pixels, grounds)];
-  if (!pixelOf || !groundOf || !pixels.every(groundOf)) return null;
-  const errors = new Map(points.map((point, index) => {
-    const [x, y] = groundOf(point.pixel);
-    return [point, Math.hypot(x - grounds[index][0], y - grounds[index][1])];
-  }));
-  const span = Math.max(...grounds.map(([x, y]) => Math.hypot(x, y)));
-  return {pixelOf, errors, step: [1, 2, 5, 10].find((metres) => span < 12 * metres) ?? 20};
-}
-
-function gridLines({pixelOf, step}) {
-  const lines = [];
-  for (let i = -16; i <= 16; i++) {
-    for (let j = -16; j < 16; j++) {
-      for (const ends of [[[i, j], [i, j + 1]], [[j, i], [j + 1, i]]]) {
-        const [from, to] = ends.map(([x, y]) => pixelOf([x * step, y * step]));
-        if (from && to) lines.push(`M${from}L${to}`);
-      }
-    }
-  }
-  return svg("path", {class: "grid", d: lines.join("")});
-}
-
-function drawMarks() {
-  const unit = width / byId("marks").getBoundingClientRect().width;
-  const handle = (pixel, kind = "") => svg("circle", {
-    class: `handle ${kind}`, cx: pixel[0], cy: pixel[1], r: 7 * unit,
-    pointerdown: (event) => grab(event, pixel),
+  field.addEventListener("input", (event) => edit(event instanceof InputEvent && event.inputType === "insertFromPaste"));
+  field.addEventListener("change", () => {
+    // A field that an undo takes off the page reports its old text as it goes.
+    if (edits.subject === field) edit(true);
+    edits.endStep();
   });
-  const label = ([x, y], text) => svg("text", {x: x + 10 * unit, y: y - 8 * unit, "font-size": 15 * unit}, text);
-  const fit = preview();
-  byId("marks").replaceChildren(
-    ...(fit ? [gridLines(fit)] : []),
-    ...state.masks.flatMap((mask) => [svg("polygon", {class: "mask", points: mask.join(" ")}), ...mask.map((corner) => handle(corner))]),
-    ...state.lines.flatMap(({name, from, to}) =>
-      [svg("polyline", {class: "line", points: `${from} ${to}`}), handle(from), handle(to), label(from, name)]),
-    svg("polyline", {class: "line", points: state.draft.join(" ")}),
-    ...state.draft.map((corner) => handle(corner)),
-    ...state.points.flatMap((point, index) => [handle(point.pixel, "point"), label(point.pixel, String(index + 1))]));
-  state.points.forEach((point, index) => {
-    const cells = byId("points", HTMLTableSectionElement).rows[index].cells;
-    cells[1].textContent = point.pixel.map(Math.round).join(", ");
-    cells[4].textContent = fit?.errors.size > 4 && fit.errors.has(point) ? `${fixed(fit.errors.get(point), 2)} m` : "";
+  return field;
+}
+
+function positionField(index, axis) {
+  const field = html("input", {inputmode: "decimal", "aria-label": `${AXES[edits.state.unit][axis]} of point ${index + 1}`});
+  return connectField(field, (state, text, finished) => {
+    const point = state.points[index];
+    // A map gives both numbers at once. A comma is shown as the decimal point that it is taken for.
+    const both = finished && pairIn(text, state.unit);
+    if (both) point.typed = both;
+    else point.typed[axis] = finished && Number.isFinite(numberIn(text, state.unit)) ? text.replace(",", ".") : text;
+    if (index < 4) state.isRectangle = false;
   });
-  showStatus(fit);
 }
 
-function showStatus(fit) {
-  const untyped = state.points.findIndex((point) => !isComplete(point));
-  const count = state.points.length;
-  let problem = "";
-  if (untyped >= 0) problem = `Point ${untyped + 1} needs its position.`;
-  else if (count > 0 && count < 4) problem = `Calibration needs ${4 - count} more.`;
-  else if (count >= 4 && !fit) problem = "These points do not define the ground: three may be on a line, or two mixed up.";
-  const verdict = fit ? `The grid's squares are ${fit.step} m wide. It should lie flat on the road.`
-                      : "Without points, the scene holds only masks and lines, and results are in pixels.";
-  byId("status").textContent = problem || verdict;
-  byId("status").className = problem ? "warning" : "verdict";
-  byId("save", HTMLButtonElement).disabled = problem !== "";
-}
-
-function change(action) {
-  undoStack.push(structuredClone(state));
-  action();
-  draw();
-}
-
-function positionInput(point, axis) {
-  const edit = (event) => {
-    // A map gives both numbers at once, as "52.1044, 23.7862".
-    const both = event.inputType === "insertFromPaste" && event.target.value.match(/^\s*(-?\d+\.\d+)\s*[,;\s]\s*(-?\d+\.\d+)\s*$/);
-    if (both) {
-      point.typed = both.slice(1);
-      return draw();
-    }
-    point.typed[axis] = event.target.value;
-    event.target.classList.toggle("wrong", !Number.isFinite(numberIn(event.target.value)));
-    drawMarks();
-  };
-  return html("td", {}, html("input", {value: point.typed[axis], inputmode: "decimal", input: edit}));
-}
-
-function draw() {
-  const remover = (list, index) => html("td", {}, html("button", {click: () => change(() => list.splice(index, 1))}, "Remove"));
-  const rename = (line) => (event) => {
-    line.name = event.target.value;
-    drawMarks();
-  };
-  byId("points").replaceChildren(...state.points.map((point, index) => html("tr", {},
-    html("td", {}, String(index + 1)), html("td"), positionInput(point, 0), positionInput(point, 1),
-    html("td"), remover(state.points, index))));
+function showRows() {
+  const {points, lines} = edits.state;
+  const remover = (name, action) => html("td", {}, html("button", {"aria-label": `Remove ${name}`, title: "Remove", click: () => change(action)}, "×"));
+  const areaRows = (list, name) => edits.state[list].map((_, index) => html("tr", {},
+    html("td", {class: "text"}, `${name} ${index + 1}`), remover(`${name} ${index + 1}`, (state) => state[list].splice(index, 1))));
+  byId("points").replaceChildren(...points.map(({name}, index) => html("tr", {},
+    html("td", {title: name}, String(index + 1)), html("td"), html("td", {}, positionField(index, 0)), html("td", {}, positionField(index, 1)),
+    html("td"), remover(`point ${index + 1}`, (state) => removePoint(state, index)))));
   byId("others").replaceChildren(
-    ...state.masks.map((mask, index) => html("tr", {}, html("td", {class: "text"}, `Mask ${index + 1}`), remover(state.masks, index))),
-    ...state.lines.map((line, index) => html("tr", {},
-      html("td", {}, html("input", {value: line.name, "aria-label": "Name", input: rename(line)})), remover(state.lines, index))));
-  byId("first-name").textContent = inDegrees() ? "Latitude" : "x (m)";
-  byId("second-name").textContent = inDegrees() ? "Longitude" : "y (m)";
+    ...lines.map((line, index) => html("tr", {},
+      html("td", {class: "text"}, html("label", {}, "Counting line ",
+        connectField(html("input", {value: line.name}), (state, text) => (state.lines[index].name = text)))),
+      remover(`counting line ${index + 1}`, (state) => state.lines.splice(index, 1)))),
+    ...areaRows("masks", "Mask"),
+    ...areaRows("privacy", "Privacy area"));
+}
+
+/** @type {(field: HTMLInputElement, text: string, isValid: boolean) => void} */
+function showField(field, text, isValid) {
+  // Setting the same text would move the caret.
+  if (field.value !== text) field.value = text;
+  field.setAttribute("aria-invalid", String(text !== "" && !isValid));
+}
+
+/** @type {(fit: Fit, stepM: number) => string} */
+function verdictOf(fit, stepM) {
+  const used = usedResiduals(fit).length;
+  const {distortion} = fit.calibration;
+  const lens = distortion === 0 ? "" : `, with a lens distortion of ${fixed(distortion, 3)}`;
+  const accuracy = used === 4 ? "Four points always fit exactly, right or wrong; add more to have them checked. "
+                              : `The ${used} points are off by ${fixed(meanResidualM(fit), 2)} m on average${lens}. `;
+  return `${used > 0 ? accuracy : ""}The grid's squares are ${stepM}\u00a0m wide. It should lie flat on the road, with a car about 4.5\u00a0m long.`;
+}
+
+/** All but the rows themselves, so that no field loses the caret. */
+function showResults() {
+  const state = edits.state;
+  const {fit, faults, doubts} = assess(state);
+  const grid = fit && gridOf(fit, state.points);
+  view.draw(state, grid?.path ?? "", fit?.outlier);
+  state.points.forEach(({pixel, typed}, index) => {
+    const row = byId("points", HTMLTableSectionElement).rows[index];
+    row.classList.toggle("outlier", index === fit?.outlier);
+    row.cells[1].textContent = pixel.map(Math.round).join(", ");
+    row.querySelectorAll("input").forEach((field, axis) => showField(field, typed[axis], Number.isFinite(numberIn(typed[axis], state.unit))));
+    row.cells[4].textContent = fit && state.points.length !== 4 ? `${fixed(fit.residuals[index], 2)} m` : "";
+  });
+  SIDE_FIELDS.forEach((field, side) => showField(field, state.sides[side], numberIn(state.sides[side], "metres") > 0));
+
+  const sentence = (text) => text[0].toUpperCase() + text.slice(1) + (text.endsWith("?") ? "" : ".");
+  const verdict = fit ? verdictOf(fit, grid.stepM) : "Without points, results are in pixels.";
+  byId("status").replaceChildren(
+    ...[...faults, ...doubts].map((text) => html("p", {class: "warning"}, sentence(text))),
+    ...(fit || state.points.length === 0 ? [html("p", {class: "verdict"}, verdict)] : []));
+  byId("save", HTMLButtonElement).disabled = faults.length > 0;
+  byId("undo", HTMLButtonElement).disabled = edits.past.length === 0;
+  byId("redo", HTMLButtonElement).disabled = edits.future.length === 0;
+}
+
+function showAll() {
+  const {tool, unit, origin, isRectangle} = edits.state;
+  edits.endStep();
+  showRows();
+  byId("units", HTMLSelectElement).value = unit;
+  [byId("first-name").textContent, byId("second-name").textContent] = AXES[unit];
+  byId("origin").hidden = !origin;
+  byId("origin-text").textContent = origin ? `x is east and y north of ${origin.join(", ")}.` : "";
   for (const name of Object.keys(HINTS)) byId(`tool-${name}`).setAttribute("aria-pressed", String(name === tool));
   byId("hint").textContent = HINTS[tool];
-  byId("rectangle-size").hidden = tool !== "rectangle";
-  byId("undo", HTMLButtonElement).disabled = undoStack.length === 0;
-  drawMarks();
+  byId("rectangle-size").hidden = tool !== "rectangle" && !isRectangle;
+  showResults();
 }
 
-// Its corners replace all other points, since it brings its own axes.
-function finishRectangle() {
-  const [length, breadth] = ["length", "width"].map((id) => numberIn(byId(id, HTMLInputElement).value));
-  if (state.draft.length < 4 || !(length > 0 && breadth > 0)) return;
-  const [a, b, c] = state.draft;
-  // Seen from above, y is to the left of x. Rows of pixels count downwards.
-  const y = (b[0] - a[0]) * (c[1] - b[1]) < (b[1] - a[1]) * (c[0] - b[0]) ? breadth : -breadth;
-  state.points = [[0, 0], [length, 0], [length, y], [0, y]].map((ground, index) =>
-    ({pixel: state.draft[index], typed: ground.map(String)}));
-  state.draft = [];
-  byId("units", HTMLSelectElement).value = "metres";
+function travel(back) {
+  if (back) edits.undo();
+  else edits.redo();
+  showAll();
 }
 
-function finishDraft() {
-  if (tool === "mask" && state.draft.length >= 3) state.masks.push(state.draft);
-  state.draft = [];
-}
-
-function add(pixel) {
-  if (tool === "point") return state.points.push({pixel, typed: ["", ""]});
-  if (state.draft.length < 4 || tool === "mask") state.draft.push(pixel);
-  if (tool === "rectangle") finishRectangle();
-  if (tool === "line" && state.draft.length === 2) {
-    const [from, to] = state.draft.splice(0);
-    state.lines.push({name: `Line ${state.lines.length + 1}`, from, to});
-  }
-}
-
-function pixelAt(event) {
-  const box = byId("marks").getBoundingClientRect();
-  const within = (share, size) => Math.round(10 * size * Math.min(Math.max(share, 0), 1)) / 10;
-  return [within((event.clientX - box.left) / box.width, width), within((event.clientY - box.top) / box.height, height)];
-}
-
-function grab(event, pixel) {
-  event.stopPropagation();
-  if (tool === "mask" && pixel === state.draft[0]) return change(finishDraft);
-  undoStack.push(structuredClone(state));
-  dragged = pixel;
-}
-
-function sceneText() {
-  if (tool === "mask") change(finishDraft);
-  const points = state.points.map(({pixel, typed, name}) => {
-    const [a, b] = typed.map(numberIn);
-    return inDegrees() ? {pixel, latitude: a, longitude: b, name} : {pixel, ground: [a, b], name};
-  });
-  const scene = {kdt_scene: 1, width, height, points, masks: state.masks, lines: state.lines};
-  // An earlier fit or origin holds for as long as the points are the ones that it came with.
-  const positions = (list) => JSON.stringify(list.map(({pixel, ground}) => [pixel, ground]));
-  const kept = (point) => points.some(({ground}) => String(ground) === String(point.ground));
-  if (positions(points) === positions(original)) scene.calibration = data.scene.calibration;
-  if (original.length === 0 ? points.length === 0 : original.some(kept)) scene.origin = data.scene.origin;
-  return JSON.stringify(scene, null, 2) + "\n";
-}
-
-const original = structuredClone(data.scene.points);
-byId("marks").setAttribute("viewBox", `0 0 ${width} ${height}`);
-byId("marks").addEventListener("pointerdown", (event) => event.button === 0 && change(() => add(pixelAt(event))));
-addEventListener("pointermove", (event) => {
-  if (!dragged) return;
-  dragged.splice(0, 2, ...pixelAt(event));
-  drawMarks();
-});
-addEventListener("pointerup", () => (dragged = null));
-addEventListener("resize", drawMarks);
 for (const name of Object.keys(HINTS)) {
   byId(`tool-${name}`).addEventListener("click", () => {
-    finishDraft();
-    tool = name;
-    draw();
+    edits.change(finishDraft);
+    edits.state.tool = name;
+    showAll();
   });
 }
-for (const id of ["length", "width"]) byId(id).addEventListener("change", () => change(finishRectangle));
-byId("units").addEventListener("change", draw);
-byId("zoom").addEventListener("change", () => {
-  byId("stage").style.width = `${100 * Number(byId("zoom", HTMLSelectElement).value)}%`;
-  drawMarks();
+SIDE_FIELDS.forEach((field, side) => connectField(field, (state, text) => {
+  state.sides[side] = text;
+  placeRectangle(state);
+}));
+byId("units").addEventListener("change", () => change((state) => switchUnit(state, byId("units", HTMLSelectElement).value)));
+byId("swap").addEventListener("click", () => change((state) => {
+  for (const {typed} of state.points) typed.reverse();
+  state.isRectangle = false;
+}));
+byId("forget-origin").addEventListener("click", () => change((state) => (state.origin = null)));
+byId("undo").addEventListener("click", () => travel(true));
+byId("redo").addEventListener("click", () => travel(false));
+byId("save").addEventListener("click", () => {
+  change(finishDraft);
+  saveFile("scene.json", sceneText(edits.state));
+  edits.markSaved();
 });
-byId("undo").addEventListener("click", () => {
-  state = undoStack.pop();
-  draw();
+addEventListener("keydown", (event) => {
+  if (event.key === "Escape") change((state) => (state.draft = []));
+  if (event.key.toLowerCase() !== "z" || !(event.ctrlKey || event.metaKey)) return;
+  event.preventDefault();
+  travel(!event.shiftKey);
 });
-byId("save").addEventListener("click", () => saveFile("scene.json", sceneText()));
-draw();
+addEventListener("beforeunload", (event) => {
+  if (!edits.isSaved()) event.preventDefault();
+});
+showAll();

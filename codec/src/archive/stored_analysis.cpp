@@ -103,6 +103,7 @@ std::optional<StoredAnalysis> open_stored_analysis(const std::string& path,
   StoredAnalysis stored{.scene = parse_saved_scene(text_of(found.by_name[stored_scene_name]), path),
                         .start = stored_start(found, path, warn)};
   stored.scene.pixel_aspect = pixel_aspect_of(path);
+  warn_of_mistakes(stored.scene, path, warn);
   std::vector<std::uint8_t>& attachment = found.by_name[stored_tracks_name];
 
   if (std::ranges::equal(attachment, traffic::stored_tracks_mark)) {

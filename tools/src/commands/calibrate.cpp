@@ -5,8 +5,8 @@
 
 #include <fmt/core.h>
 
+#include "cli/anonymise.h"
 #include "cli/command.h"
-#include "kdt/archive.h"
 #include "kdt/scene.h"
 #include "kdt_support/address.h"
 #include "kdt_support/file.h"
@@ -16,6 +16,9 @@
 
 namespace kdt::cli {
 namespace {
+
+/// A camera that has answered and then stays away for this long has no picture to give.
+constexpr double give_up_s = 10;
 
 bool holds_json(const std::string& path) {
   // A pipe can be read only once.
@@ -52,7 +55,8 @@ class CalibrateCommand final : public Command {
   void declare(Options& options) override {
     options.describe(
         "Ties a camera's picture to the ground, so that kdt overlay can measure in metres. Without "
-        "--points it writes a web page on which to click points, masks and counting lines. With "
+        "--points it writes a web page on which to click points, counting lines, masks and privacy "
+        "areas. With "
         "them it fits the ground plane, writes the scene, and draws a grid to check it by.");
     options.argument("VIDEO", input_, "a video or a camera's address");
     options
@@ -64,13 +68,14 @@ class CalibrateCommand final : public Command {
                "saved by the page")
         .input();
     options
-        .value("scene", "FILE", scene_file_, "a scene to start from, keeping its masks and lines")
+        .value("scene", "FILE", scene_file_, "a scene to start from, keeping its lines and areas")
         .input();
     options.value("picture", "FILE", picture_,
                   "where the grid is drawn, .jpg or .png (default: beside the scene)");
     options.custom(
         "at", "TIME", [this](const std::string& text) { at_s_ = parse_seconds(text); },
         "use the frame at this time instead of the first");
+    declare_anonymise(options, anonymise_);
     options.example("Click the points in a browser:", "kdt calibrate camera.mp4 -o calibrate.html");
     options.example("Fit surveyed points:",
                     "kdt calibrate camera.mp4 --points points.csv -o scene.json");
@@ -88,18 +93,28 @@ class CalibrateCommand final : public Command {
         !picture_.empty() && type != ".png" && type != ".jpg" && type != ".jpeg") {
       throw UsageError("--picture must be a .jpg or a .png");
     }
-    const Frame frame = read_frame(context);
+    const bool points_are_scene = !points_.empty() && holds_json(points_);
+    if (points_are_scene && !scene_file_.empty())
+      throw UsageError("--points is a scene already, so leave out --scene");
+    const std::string& scene_file = points_are_scene ? points_ : scene_file_;
+
+    auto video = context.open_video(input_, false, {.give_up_s = give_up_s});
+    Scene scene = scene_for(scene_file, video->format());
+    if (anonymise_) {
+      video = anonymised_input(std::move(video), input_,
+                               scene_file.empty() ? std::nullopt : std::optional(scene));
+    }
+    const Frame frame = read_frame(std::move(video));
     if (points_.empty()) {
-      write_page(context, frame);
+      write_page(context, frame, scene);
       return;
     }
-    write_scene(context, frame);
+    if (!points_are_scene) read_survey(points_, scene);
+    write_scene(context, frame, scene);
   }
 
  private:
-  Frame read_frame(const Context& context) const {
-    const auto video =
-        open_video(input_, {.threads = context.threads(), .sound = false, .warn = Context::warn});
+  Frame read_frame(std::unique_ptr<VideoSource> video) const {
     while (std::optional<Frame> frame = video->next()) {
       if (static_cast<double>(frame->time_us + std::max<std::int64_t>(frame->duration_us, 1)) >
           at_s_ * 1e6)
@@ -108,34 +123,32 @@ class CalibrateCommand final : public Command {
     throw Error(fmt::format("{}: it has no frame at {:g} s", hide_passwords(input_), at_s_));
   }
 
-  static Scene scene_for(const std::string& path, const Frame& frame) {
-    if (path.empty()) return {frame.picture->width(), frame.picture->height()};
-    Scene scene = read_scene(path);
+  /// Its points may be wrong, since this is where they are corrected.
+  static Scene scene_for(const std::string& path, const VideoFormat& format) {
+    Scene scene = path.empty() ? Scene{format.width, format.height}
+                               : read_unchecked_scene(path, Context::warn);
+    scene.pixel_aspect = format.pixel_aspect.value();
     try {
-      return resized(std::move(scene), frame.picture->width(), frame.picture->height());
+      return resized(std::move(scene), format.width, format.height);
     } catch (const Error& error) {
       throw Error(fmt::format("{}: {}", path, error.what()));
     }
   }
 
-  void write_page(Context& context, const Frame& frame) const {
+  void write_page(Context& context, const Frame& frame, const Scene& scene) const {
     const std::string video = hide_passwords(input_);
     const Json fields{{"video", video},
                       {"picture", image_data_url(encode_jpeg(*frame.picture, frame.colour, 2))}};
-    const Json scene = Json::parse(scene_text(scene_for(scene_file_, frame)));
-    context.output(output_).stream() << report::render_page(
-        "calibrate", "Calibrate " + video, fields, json_text({{"scene", scene}}, -1));
+    const Json data{{"scene", Json::parse(scene_text(scene))},
+                    {"pixel_aspect", scene.pixel_aspect}};
+    context.output(output_).stream()
+        << report::render_page("calibrate", "Calibrate " + video, fields, json_text(data, -1));
     context.commit();
     context.summarise(
         fmt::format("Open {} in a browser, click the points and save the scene.\n", output_));
   }
 
-  void write_scene(Context& context, const Frame& frame) {
-    const bool is_scene = holds_json(points_);
-    if (is_scene && !scene_file_.empty())
-      throw UsageError("--points is a scene already, so leave out --scene");
-    Scene scene = scene_for(is_scene ? points_ : scene_file_, frame);
-    if (!is_scene) read_survey(points_, scene);
+  void write_scene(Context& context, const Frame& frame, Scene& scene) {
     CalibrationFit fit;
     try {
       fit = calibrate(scene);
@@ -167,6 +180,7 @@ class CalibrateCommand final : public Command {
   std::string scene_file_;
   std::string picture_;
   double at_s_ = 0;
+  bool anonymise_ = false;
 };
 
 }  // namespace

@@ -70,6 +70,7 @@ class CompareCommand final : public Command {
         .range(1, 1e6);
     options.flag("json", json_, "print JSON instead of a table");
     options.value("csv", "FILE", csv_, "write every rate point as CSV").table();
+    options.flag("anonymise", anonymise_, "leave the pictures out of the page");
     options.example("See how kdt does on your camera:", "kdt compare camera.mp4 -o codecs.html");
     options.example("Get one figure quickly:",
                     "kdt compare camera.mp4 --against x264 --modes hybrid --frames 100");
@@ -83,7 +84,7 @@ class CompareCommand final : public Command {
       rules_.ours.emplace_back(encoder_).mode =
           mode == "mesh" ? CodecMode::mesh : CodecMode::hybrid;
     rules_.max_frames = frames_;
-    rules_.match_sizes = page != nullptr;
+    rules_.match_sizes = page != nullptr && !anonymise_;
     rules_.on_status = show_status;
     rules_.should_stop = stop_requested;
     const auto video = context.open_video(input_, false);
@@ -92,7 +93,7 @@ class CompareCommand final : public Command {
     for (const std::string& note : contest.notes) Context::warn(note);
 
     const Json json = compare::as_json(hide_passwords(input_), contest);
-    if (page) page->stream() << compare::as_page(contest, json);
+    if (page) page->stream() << compare::as_page(contest, json, !anonymise_);
     if (csv) compare::write_csv(json, csv->stream());
     context.commit();
     context.print(json_ ? json_text(json) : compare::as_table(json));
@@ -107,6 +108,7 @@ class CompareCommand final : public Command {
   EncoderOptions encoder_;
   int frames_ = 250;
   bool json_ = false;
+  bool anonymise_ = false;
 };
 
 }  // namespace

@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "cli/anonymise.h"
 #include "cli/command.h"
 #include "cli/signals.h"
 #include "kdt/aircraft.h"
@@ -94,6 +95,7 @@ class ConflictsCommand final : public Command {
  private:
   void declare_report(Options& options) {
     report_.declare(options);
+    declare_anonymise(options, anonymise_);
     options.value("video", "FILE", video_, "the study's clips come from this video").input();
     options.value("scene", "FILE", scene_file_, "its calibration and counting lines").input();
   }
@@ -176,7 +178,7 @@ class ConflictsCommand final : public Command {
           context, report_,
           StudySubject{
               .name = input_, .scene = scene, .conflicts = study_, .start = stored->start});
-      assessed.into(report->recorder());
+      report->record(assessed);
     }
     {
       // Each item takes less time than handing it to another thread would.
@@ -256,6 +258,7 @@ class ConflictsCommand final : public Command {
   ConflictOptions study_;
   TrackFileOptions reading_;
   std::optional<Point> origin_;
+  bool anonymise_ = false;
   bool aircraft_ = false;
   SeparationOptions separation_;
 };

@@ -4,6 +4,7 @@
 
 #include <fmt/core.h>
 
+#include "cli/anonymise.h"
 #include "cli/command.h"
 #include "kdt/archive.h"
 
@@ -81,6 +82,7 @@ class DecodeCommand final : public Command {
         "frames a second; those in between are made by moving the mesh");
     options.value("slow", "N", slowness_, "play this many times slower, smoothly and without sound")
         .range(1, 100);
+    anonymise_.declare(options);
   }
 
   void run(Context& context) override {
@@ -96,7 +98,9 @@ class DecodeCommand final : public Command {
       read_.frame_rate = {static_cast<int>(faster), shown_rate->denominator};
       read_.sound = false;
     }
-    const auto source = context.with_progress(std::make_unique<ArchiveReader>(input_, read_));
+    const auto source =
+        anonymise_.apply(context.with_progress(std::make_unique<ArchiveReader>(input_, read_)),
+                         input_, static_cast<double>(read_.start_us) / 1e6);
     VideoFormat format = source->format();
     format.frame_rate = shown_rate.value_or(format.frame_rate);
     const auto writer =
@@ -112,6 +116,7 @@ class DecodeCommand final : public Command {
   std::string output_;
   ArchiveReadOptions read_;
   int slowness_ = 1;
+  AnonymiseOptions anonymise_;
 };
 
 }  // namespace

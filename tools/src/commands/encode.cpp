@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "cli/anonymise.h"
 #include "cli/command.h"
 #include "cli/encoder_options.h"
 #include "cli/kdt_output.h"
@@ -27,6 +28,7 @@ class EncodeCommand final : public Command {
     options.flag("live", encoder_options_.live,
                  "no look-ahead; each second reaches the disk as it ends");
     recording_.declare(options);
+    anonymise_.declare(options);
     declare_mode_options(options, encoder_options_);
   }
 
@@ -37,7 +39,7 @@ class EncodeCommand final : public Command {
       throw UsageError(
           fmt::format("{}: encode writes a .kdt file; give it a name that ends so", output_));
     }
-    const auto source = recording_.open(context, input_, true);
+    const auto source = anonymise_.apply(recording_.open(context, input_, true), input_);
     if (open_stored_analysis(input_)) {
       Context::warn(input_ +
                     ": its stored tracks are not copied; kdt overlay --archive keeps them");
@@ -72,6 +74,7 @@ class EncodeCommand final : public Command {
   std::string output_;
   EncoderOptions encoder_options_;
   RecordingOptions recording_;
+  AnonymiseOptions anonymise_;
 };
 
 }  // namespace

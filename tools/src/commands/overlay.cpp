@@ -1,7 +1,9 @@
+#include "cli/anonymise.h"
 #include "cli/command.h"
 #include "cli/encoder_options.h"
 #include "kdt/models.h"
 #include "overlay/job.h"
+#include "overlay/layers.h"
 
 namespace kdt::cli {
 namespace {
@@ -21,6 +23,8 @@ class OverlayCommand final : public Command {
         .input();
     declare_detection(options);
     declare_conflicts(options);
+    declare_layers(options, request_.look.layers);
+    declare_anonymise(options, request_.anonymise);
     options.choice("graph", request_.look.graph,
                    {{"gabriel", DrawnGraph::gabriel}, {"voronoi", DrawnGraph::voronoi}},
                    "what is drawn between road users: neighbours, or the free space around each");
@@ -52,6 +56,9 @@ class OverlayCommand final : public Command {
     options.example(
         "Measure in metres, with a detector that also finds people:",
         "kdt overlay camera.mp4 --scene scene.json --model yolox_nano --conflicts events.csv");
+    options.example(
+        "Show it in public:",
+        "kdt overlay camera.mp4 --scene scene.json --layers plain --anonymise -o public.mp4");
     options.example("Keep the video and its analysis as one file:",
                     "kdt overlay camera.mp4 --scene scene.json --archive camera.kdt");
   }
@@ -133,6 +140,8 @@ class OverlayCommand final : public Command {
     }
     if (request_.look.distance && request_.look.rule != AlarmRule::distance)
       throw UsageError("--distance needs --rule distance");
+    if (!request_.look.layers.graph && context.given("graph"))
+      throw UsageError("--graph needs graph among the --layers");
     for (const std::string name : {"crf", "bitrate", "preset", "gop"}) {
       if (request_.archive.empty() && context.given(name))
         throw UsageError("--" + name + " needs --archive");
@@ -141,7 +150,7 @@ class OverlayCommand final : public Command {
       throw UsageError(request_.archive +
                        ": an archive is a .kdt file; give it a name that ends so");
     }
-    request_.report.check(!request_.archive.empty());
+    request_.report.check(!request_.archive.empty() || request_.look.layers.clock);
     if (!request_.output.empty()) VideoWriter::check_name(request_.output);
   }
 

@@ -27,6 +27,7 @@ class ReportCommand final : public Command {
     options.value("csv", "FILE", csv_, "write each frame's figures as CSV").table();
     options.value("output,o", "FILE.html", page_, "write a page with charts and the worst frames");
     options.flag("scale", scale_, "scale the distorted video to the size of the reference");
+    options.flag("anonymise", anonymise_, "leave the pictures out of the page");
     options.example("See what encoding has cost:", "kdt report camera.mp4 camera.kdt");
     options.example("See where it was worst, and where the bits went:",
                     "kdt report camera.mp4 camera.kdt -o quality.html");
@@ -59,7 +60,7 @@ class ReportCommand final : public Command {
 
     report::Findings result{summary.result(pairs)};
     if (archive) result.bytes_by_part = archive->statistics().bytes_by_part;
-    if (page_file) page_file->stream() << page.render(result);
+    if (page_file) page_file->stream() << page.render(result, !anonymise_);
     context.commit();
     context.print(json_ ? json_text(as_json(result, list.frames)) : as_table(result, list.frames));
   }
@@ -72,6 +73,7 @@ class ReportCommand final : public Command {
   bool json_ = false;
   bool per_frame_ = false;
   bool scale_ = false;
+  bool anonymise_ = false;
 };
 
 }  // namespace

@@ -149,7 +149,7 @@ void write_csv(const Json& json, std::ostream& stream) {
   }
 }
 
-std::string as_page(const Contest& contest, const Json& json) {
+std::string as_page(const Contest& contest, const Json& json, bool with_pictures) {
   Json fields = json;
   for (Json& row : fields["comparisons"]) {
     row["lost"] = row["verdict"].get<std::string>().find(" loses to ") != std::string::npos;
@@ -161,7 +161,8 @@ std::string as_page(const Contest& contest, const Json& json) {
   for (Json& codec : fields["codecs"]) {
     for (const char* key : {"encode_fps", "decode_fps"}) codec[key] = figure(codec[key], "{:.1f}");
   }
-  fields["crops"] = describe_crops(contest);
+  fields["with_pictures"] = with_pictures;
+  if (with_pictures) fields["crops"] = describe_crops(contest);
   fields["crop_frame"] = contest.showcase_frame;
   return report::render_page("compare", "Codecs on " + json["file"].get<std::string>(), fields,
                              json_text(json, -1));

@@ -8,6 +8,6 @@ namespace kdt::compare {
 Json as_json(const std::string& file, const Contest& contest);
 std::string as_table(const Json& json);
 void write_csv(const Json& json, std::ostream& stream);
-std::string as_page(const Contest& contest, const Json& json);
+std::string as_page(const Contest& contest, const Json& json, bool with_pictures);
 
 }  // namespace kdt::compare

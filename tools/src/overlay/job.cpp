@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "kdt/privacy.h"
 #include "kdt/tracked_archive.h"
 #include "kdt_support/address.h"
 
@@ -147,6 +148,7 @@ class Job {
   void open_drawing() {
     PainterOptions look = request_.look;
     look.ttc_s = thresholds().ttc_s;
+    look.start = told_start() ? told_start() : ClockTime::from_utc(info_.start_time_us);
     painter_ = make_painter(scene_, look);
     video_ = open_segments<Frame>(
         context_, request_.recording, info_, [this](Context& own, const Segment& segment) {
@@ -179,11 +181,15 @@ class Job {
     items.into(*tables_);
     if (rolling_tables_) items.into(*rolling_tables_);
     if (live_) items.then(*alerter_).into(alerts_);
-    if (report_) items.into(report_->recorder());
+    if (report_) report_->record(items);
     if (archive_tracks_) items.into(*archive_tracks_);
   }
 
   void connect_pictures(Items items) {
+    if (request_.anonymise) {
+      anonymiser_ = make_anonymiser(scene_, live_);
+      items = items.then(*anonymiser_);
+    }
     if (painter_) items.then(*painter_).into(*video_);
     if (archive_) items.into(*archive_);
   }
@@ -202,6 +208,7 @@ class Job {
   std::unique_ptr<Stage<TrafficFrame, Conflict>> alerter_ = make_alerter();
   AlertPrinter alerts_{context_, scene_};
   std::optional<StudyReport> report_;
+  std::unique_ptr<TrafficStage> anonymiser_;
   std::unique_ptr<Stage<TrafficFrame, Frame>> painter_;
   std::unique_ptr<Sink<Frame>> video_;
   std::unique_ptr<Sink<TrafficFrame>> archive_;

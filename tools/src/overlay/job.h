@@ -22,6 +22,8 @@ struct OverlayRequest {
 
   std::string output;
   PainterOptions look;
+  /// Applies to the video, the archive and the report.
+  bool anonymise = false;
   TableNames tables;
   ReportOptions report;
   std::string archive;

@@ -30,7 +30,7 @@ Picture difference(const Picture& reference, const Picture& distorted) {
 }
 
 /// Detail is shown as PNG, so that every artefact on the page is the codec's.
-Json describe_worst(const MeasuredFrame& frame, Rational pixel_aspect) {
+Json describe_worst(const MeasuredFrame& frame, Rational pixel_aspect, bool with_pictures) {
   const Picture& reference = *frame.pair.reference.picture;
   const Picture& distorted = *frame.pair.distorted.picture;
   const Picture errors = difference(reference, distorted);
@@ -45,6 +45,7 @@ Json describe_worst(const MeasuredFrame& frame, Rational pixel_aspect) {
             {"large", large},
             {"left", region.left},
             {"top", region.top}};
+  if (!with_pictures) return json;
   const auto add = [&](const char* label, const Picture& picture, const Colour& colour) {
     json["views"].push_back(
         {{"label", label},
@@ -125,7 +126,7 @@ void QualityPage::keep_if_bad(MeasuredFrame frame) {
   if (worst_.size() > worst_frames_shown) worst_.pop_back();
 }
 
-std::string QualityPage::render(const Findings& measurement) const {
+std::string QualityPage::render(const Findings& measurement, bool with_pictures) const {
   const Json summary = as_json(measurement, {});
   Json points = Json::array();
   for (const Stretch& stretch : stretches_) {
@@ -155,7 +156,7 @@ std::string QualityPage::render(const Findings& measurement) const {
               {"parts", describe_parts(measurement)},
               {"worst", Json::array()}};
   for (const MeasuredFrame& frame : worst_)
-    fields["worst"].push_back(describe_worst(frame, pixel_aspect_));
+    fields["worst"].push_back(describe_worst(frame, pixel_aspect_, with_pictures));
   return render_page("quality", "Quality of " + measurement.distorted.name, fields,
                      json_text({{"summary", summary}, {"points", points}}, -1));
 }

@@ -10,7 +10,7 @@ class QualityPage final : public Sink<MeasuredFrame> {
   explicit QualityPage(const VideoFormat& format) : pixel_aspect_(format.pixel_aspect) {}
 
   void push(MeasuredFrame frame) override;
-  std::string render(const Findings& measurement) const;
+  std::string render(const Findings& measurement, bool with_pictures) const;
 
  private:
   /// Successive frames that make one point of the charts.

@@ -14,9 +14,9 @@ namespace {
 /// Every option that has a value and can have changed the result.
 std::vector<StudySetting> settings_of(const Options& options) {
   constexpr std::array unrelated{
-      "",        "threads", "force",   "quiet",      "verbose",  "start-time", "site", "before",
-      "timeout", "give-up", "segment", "separation", "vertical", "lookahead",  "crf",  "bitrate",
-      "preset",  "gop",     "rule",    "distance",   "graph",    "groups"};
+      "",        "threads", "force",   "quiet",      "verbose",  "start-time", "site",  "before",
+      "timeout", "give-up", "segment", "separation", "vertical", "lookahead",  "crf",   "bitrate",
+      "preset",  "gop",     "rule",    "distance",   "graph",    "groups",     "layers"};
   std::vector<StudySetting> settings;
   for (const Option& option : options.all()) {
     if (option.is_output() || std::ranges::count(unrelated, option.name) > 0) continue;
@@ -64,6 +64,8 @@ void ReportOptions::check(bool start_is_stored) const {
 
 StudyReport::StudyReport(Context& context, const ReportOptions& options, StudySubject subject)
     : context_(context),
+      scene_(subject.scene),
+      sightings_(context.given("anonymise") ? std::make_shared<Sightings>(scene_) : nullptr),
       page_(context, options.page, options.before),
       recorder_(adjusted(std::move(subject), options, context.options())) {}
 
@@ -73,8 +75,7 @@ void StudyReport::write(const std::vector<std::string>& videos) {
     const std::string path = context_.present_path(name);
     std::error_code ignored;
     if (name == "-" || !std::filesystem::is_regular_file(path, ignored)) continue;
-    const auto video =
-        context_.with_progress(open_video(path, {.threads = context_.threads(), .sound = false}));
+    const auto video = for_clips(open_video(path, {.threads = context_.threads(), .sound = false}));
     // The Ctrl-C that ended a live analysis asked for this report, and does not cut it short.
     const bool was_interrupted = Context::interrupted();
     const auto should_stop = [&] { return !was_interrupted && Context::interrupted(); };
@@ -84,6 +85,16 @@ void StudyReport::write(const std::vector<std::string>& videos) {
     break;
   }
   page_.write({std::move(recording)});
+}
+
+void StudyReport::record(Stream<TrafficFrame> items) {
+  items.into(recorder_);
+  if (sightings_) items.into(*sightings_);
+}
+
+std::unique_ptr<VideoSource> StudyReport::for_clips(std::unique_ptr<VideoSource> video) const {
+  video = context_.with_progress(std::move(video));
+  return sightings_ ? anonymised(std::move(video), scene_, sightings_) : std::move(video);
 }
 
 }  // namespace kdt::cli

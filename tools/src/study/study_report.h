@@ -1,5 +1,6 @@
 #pragma once
 
+#include "kdt/privacy.h"
 #include "study/study_page.h"
 
 namespace kdt::cli {
@@ -24,12 +25,19 @@ class StudyReport {
   /// --start-time takes the place of its own start.
   StudyReport(Context& context, const ReportOptions& options, StudySubject subject);
 
+  /// Sends an analysis to the recorder, and keeps what --anonymise needs of it.
+  void record(Stream<TrafficFrame> items);
   StudyRecorder& recorder() { return recorder_; }
   /// Writes the page, with clips from the first of these videos that is a file, if any is.
   void write(const std::vector<std::string>& videos);
 
  private:
+  std::unique_ptr<VideoSource> for_clips(std::unique_ptr<VideoSource> video) const;
+
   Context& context_;
+  Scene scene_;
+  /// Only with --anonymise.
+  std::shared_ptr<Sightings> sightings_;
   StudyPage page_;
   StudyRecorder recorder_;
 };

@@ -9,4 +9,7 @@ namespace kdt {
 Scene parse_saved_scene(const std::string& text, const std::string& name,
                         const WarningHandler& warn = {});
 
+/// Warns of the usual mistakes that show without fitting the scene's points.
+void warn_of_mistakes(const Scene& scene, const std::string& name, const WarningHandler& warn);
+
 }  // namespace kdt

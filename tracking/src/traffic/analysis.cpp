@@ -1,5 +1,6 @@
 #include "kdt/analysis.h"
 
+#include "traffic/ground/scale_check.h"
 #include "traffic/live_assessor.h"
 #include "traffic/picture_stages.h"
 
@@ -78,7 +79,7 @@ class Analysis {
   /// Nothing is held back, so the pictures can stay with their items.
   void connect_live() {
     const Items items = assess_live(track(detect(*footage_.video)));
-    deliver(options_.results, items);
+    deliver_results(items);
     deliver(options_.pictures, items);
   }
 
@@ -93,8 +94,7 @@ class Analysis {
   /// There is no second reading, so the pictures take a branch that holds only a few seconds.
   void connect_pipe() {
     const Items tracked = track(detect(*footage_.video));
-    deliver(options_.results,
-            assess(locate(without_pictures(tracked), Foresight::full), Foresight::full));
+    deliver_results(assess(locate(without_pictures(tracked), Foresight::full), Foresight::full));
     deliver(options_.pictures, assess(locate(tracked, Foresight::brief), Foresight::brief));
   }
 
@@ -102,8 +102,13 @@ class Analysis {
     if (connect) connect(items);
   }
 
-  void deliver_and_restore(Items items) {
+  void deliver_results(Items items) {
     deliver(options_.results, items);
+    if (options_.scene.calibration) items.into(scale_check_);
+  }
+
+  void deliver_and_restore(Items items) {
+    deliver_results(items);
     if (options_.pictures)
       options_.pictures(add(items, std::make_unique<traffic::PictureRestorer>(*footage_.video)));
   }
@@ -155,6 +160,7 @@ class Analysis {
   const AnalysisOptions& options_;
   bool live_;
   Graph graph_;
+  traffic::ScaleCheck scale_check_{options_.motion.warn};
   std::unique_ptr<VideoSource> first_reading_;
   std::optional<Ending<Frame>> frames_;
   std::optional<Ending<TrafficFrame>> stored_tracks_;

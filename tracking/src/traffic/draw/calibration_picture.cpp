@@ -37,7 +37,7 @@ void draw_grid(Canvas& canvas, const Plan& plan, double step_m, const Projection
 kdt::Picture kdt::calibration_picture(const Frame& frame, const Scene& scene,
                                       const CalibrationFit& fit) {
   using namespace traffic;
-  const Camera camera(fit.calibration, scene.width, scene.height);
+  const Camera camera(fit.calibration, scene.width, scene.height, scene.pixel_aspect);
   Style style(scene.width, scene.height);
   const int left_width = (scene.width + 1) & ~1;
   Plan plan(camera, std::clamp(max_picture_side - left_width, 2, std::max(scene.height & ~1, 2)));
@@ -63,6 +63,7 @@ kdt::Picture kdt::calibration_picture(const Frame& frame, const Scene& scene,
   plan.draw_scale_bar(plan_canvas, style);
 
   for (const std::vector<Point>& mask : scene.masks) canvas.outline(mask, 2 * style.unit, white);
+  for (const auto& polygon : scene.privacy) canvas.outline(polygon, 2 * style.unit, amber);
   Labels labels(canvas, style, camera.picture());
   for (std::size_t i = 0; i < scene.points.size(); ++i) {
     const SurveyPoint& point = scene.points[i];

@@ -4,6 +4,15 @@ namespace kdt::traffic {
 
 namespace {
 
+bool has_sample(const LegendEntry& entry) { return entry.sample || entry.swatch; }
+
+void draw_sample(Canvas& canvas, const LegendEntry& entry, Point from, Point to, double unit) {
+  if (entry.sample) draw_link(canvas, from, to, *entry.sample, unit);
+  if (entry.swatch)
+    canvas.fill_rounded({from.x, from.y - 5 * unit, to.x, to.y + 5 * unit}, 2 * unit,
+                        *entry.swatch);
+}
+
 /// One row, which hides little of a small picture.
 Box draw_brief_legend(Canvas& canvas, Style& style, const Box& picture,
                       std::span<const LegendEntry> entries) {
@@ -11,7 +20,7 @@ Box draw_brief_legend(Canvas& canvas, Style& style, const Box& picture,
   const double sample_width = 24 * style.unit;
   const auto width_of = [&](const LegendEntry& entry) {
     if (entry.brief.empty()) return 0.0;
-    return (entry.sample ? sample_width : 0) + style.font.width_of(entry.brief) + gap;
+    return (has_sample(entry) ? sample_width : 0) + style.font.width_of(entry.brief) + gap;
   };
   Box box{0, picture.bottom - 1.5 * style.font.size_px(), gap, picture.bottom};
   for (const LegendEntry& entry : entries) box.right += width_of(entry);
@@ -20,11 +29,10 @@ Box draw_brief_legend(Canvas& canvas, Style& style, const Box& picture,
   Point start{gap, box.centre().y};
   for (const LegendEntry& entry : entries) {
     if (entry.brief.empty()) continue;
-    if (entry.sample) {
-      draw_link(canvas, start + Point{gap / 2, 0}, start + Point{sample_width - gap, 0},
-                *entry.sample, style.unit);
-    }
-    canvas.text(style.font, start + Point{entry.sample ? sample_width : 0, 0}, entry.brief, white);
+    draw_sample(canvas, entry, start + Point{gap / 2, 0}, start + Point{sample_width - gap, 0},
+                style.unit);
+    canvas.text(style.font, start + Point{has_sample(entry) ? sample_width : 0, 0}, entry.brief,
+                white);
     start.x += width_of(entry);
   }
   return box;
@@ -70,30 +78,30 @@ void Labels::add_alarm(Point centre, const std::string& text, Alarm alarm) {
 }
 
 Box draw_legend(Canvas& canvas, Style& style, const Box& picture,
-                std::span<const LegendEntry> entries) {
+                std::span<const LegendEntry> entries, double most_share) {
+  if (entries.empty()) return {};
   const double margin = 8 * style.unit;
   const double sample_width = 40 * style.unit;
   const double row_height = style.font.size_px() * (style.unit < 0.8 ? 1.2 : 1.5);
   double width = 0;
   for (const LegendEntry& entry : entries) {
-    width = std::max(width,
-                     (entry.sample ? sample_width + margin : 0) + style.font.width_of(entry.text));
+    width = std::max(
+        width, (has_sample(entry) ? sample_width + margin : 0) + style.font.width_of(entry.text));
   }
   const Box box{margin,
                 picture.bottom - 2 * margin - row_height * static_cast<double>(entries.size()),
                 3 * margin + width, picture.bottom - margin};
-  if (box.width() > 0.25 * picture.width() || box.height() > 0.2 * picture.height()) {
+  if (box.width() > most_share * picture.width() ||
+      box.height() > 0.8 * most_share * picture.height()) {
     return draw_brief_legend(canvas, style, picture, entries);
   }
   canvas.fill_rounded(box, 6 * style.unit, panel);
   Point start{2 * margin, box.top + (margin + row_height) / 2};
   for (const LegendEntry& entry : entries) {
-    if (entry.sample) {
-      draw_link(canvas, start + Point{margin / 2, 0}, start + Point{sample_width - margin / 2, 0},
-                *entry.sample, style.unit);
-    }
-    canvas.text(style.font, start + Point{entry.sample ? sample_width + margin : 0, 0}, entry.text,
-                white.faded(entry.sample ? 1 : 0.75));
+    draw_sample(canvas, entry, start + Point{margin / 2, 0},
+                start + Point{sample_width - margin / 2, 0}, style.unit);
+    canvas.text(style.font, start + Point{has_sample(entry) ? sample_width + margin : 0, 0},
+                entry.text, white.faded(has_sample(entry) ? 1 : 0.75));
     start.y += row_height;
   }
   return box;

@@ -34,10 +34,13 @@ struct LegendEntry {
   std::string text;
   /// What a small picture shows instead. If it is empty, the entry is left out there.
   std::string brief;
+  /// A patch of colour, in place of a line.
+  std::optional<Ink> swatch;
 };
 
-/// Draws in the bottom left corner, and returns the room that it took.
+/// Draws in the bottom left corner, and returns the room that it took. It is brief if it would
+/// take more than `most_share` of the picture's width, or nearly that of its height.
 Box draw_legend(Canvas& canvas, Style& style, const Box& picture,
-                std::span<const LegendEntry> entries);
+                std::span<const LegendEntry> entries, double most_share = 0.25);
 
 }  // namespace kdt::traffic

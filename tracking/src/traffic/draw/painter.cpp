@@ -4,7 +4,7 @@
 #include <fmt/core.h>
 
 #include "traffic/draw/ground_marks.h"
-#include "traffic/draw/labels.h"
+#include "traffic/draw/legend.h"
 #include "traffic/draw/plan.h"
 #include "traffic/ground/shape.h"
 
@@ -14,6 +14,10 @@ namespace {
 constexpr double trail_s = 1.5;
 constexpr double trail_step_s = 0.1;
 constexpr double plan_interval_s = 1;
+/// A plain overlay is read from across a room, and has less else to show.
+constexpr double plain_text_scale = 1.2;
+constexpr double legend_share = 0.25;
+constexpr double long_legend_share = 0.6;
 constexpr double kmh_per_mps = 3.6;
 
 Alarm alarm_of(int id, const std::vector<Link>& links) {
@@ -22,6 +26,11 @@ Alarm alarm_of(int id, const std::vector<Link>& links) {
     if (link.pair.first == id || link.pair.second == id) alarm = std::max(alarm, link.alarm);
   }
   return alarm;
+}
+
+Style panel_style(const Scene& scene, const Layers& layers) {
+  const double scale = uses_plain_words(layers) ? plain_text_scale : 1;
+  return {static_cast<int>(scale * scene.width), static_cast<int>(scale * scene.height)};
 }
 
 /// Only the corners, which hide less than a whole rectangle.
@@ -43,11 +52,11 @@ class Painter final : public Stage<TrafficFrame, Frame> {
         distance_(
             options.distance.value_or(scene.calibration ? 6 : std::round(0.08 * scene.width))),
         style_(scene.width, scene.height),
-        legend_(legend_entries()) {
+        panel_style_(panel_style(scene, options.layers)) {
     if (!scene.calibration) return;
-    camera_.emplace(*scene.calibration, scene.width, scene.height);
+    camera_.emplace(*scene.calibration, scene.width, scene.height, scene.pixel_aspect);
     const int side_px = std::min(scene.width, scene.height) * 3 / 20 * 2;
-    if (side_px >= 64) plan_.emplace(*camera_, side_px);
+    if (options.layers.plan && side_px >= 64) plan_.emplace(*camera_, side_px);
   }
 
   void push(TrafficFrame item, const Emit<Frame>& emit) override {
@@ -57,25 +66,18 @@ class Painter final : public Stage<TrafficFrame, Frame> {
     Picture picture = *item.frame.picture;
     Canvas canvas(picture, item.frame.colour);
     const std::vector<Link> links = links_of(item);
-    for (const CountingLine& line : scene_.lines) {
-      canvas.dashed_line(line.from + shake_, line.to + shake_, 1.5 * style_.unit, 4 * style_.unit,
-                         blue.faded(0.7));
-    }
+    const Layers& layers = options_.layers;
+    if (layers.lines) draw_lines(canvas);
     const std::vector<Caption> captions = draw_ground_marks(canvas, item);
-    draw_trails(canvas, item);
+    if (layers.trails) draw_trails(canvas, item);
     for (const TrackedUser& user : item.users) draw_user(canvas, user, alarm_of(user.id, links));
     for (const Link& link : links) {
       draw_link(canvas, node_of(item, link.pair.first), node_of(item, link.pair.second), link,
                 style_.unit);
     }
-    for (const TrackedUser& user : item.users) {
-      const Point node = node_of(item, user.id);
-      const double width = std::min(8 * style_.unit, 0.3 * size_of(user.box));
-      canvas.line(node, node, width + 2 * style_.unit, black.faded(0.7));
-      canvas.line(node, node, width, white);
-    }
+    if (layers.graph) draw_nodes(canvas, item);
     Labels labels(canvas, style_, picture_box(scene_));
-    labels.keep_clear(draw_legend(canvas, style_, picture_box(scene_), legend_));
+    draw_panels(canvas, labels, item);
     if (plan_) labels.keep_clear(draw_inset(canvas, *plan_, item, links));
     add_labels(labels, item, links, captions);
     item.frame.picture = std::make_shared<const Picture>(std::move(picture));
@@ -92,44 +94,63 @@ class Painter final : public Stage<TrafficFrame, Frame> {
     return scene_.calibration ? fmt::format("{:.1f} m", length) : fmt::format("{:.0f} px", length);
   }
 
-  std::vector<LegendEntry> legend_entries() const {
-    std::vector<LegendEntry> entries{
-        {Link{}, options_.graph == DrawnGraph::gabriel ? "Gabriel edge" : "Voronoi edge"}};
-    if (options_.rule == AlarmRule::distance) {
-      entries.push_back({Link{.alarm = Alarm::conflict}, "under " + length_text(distance_),
-                         "< " + length_text(distance_)});
-    } else {
-      if (options_.ttc_s < 3)
-        entries.push_back({Link{.alarm = Alarm::watch}, "TTC under 3 s", "< 3 s"});
-      entries.push_back({Link{.alarm = Alarm::conflict},
-                         fmt::format("TTC under {:g} s", options_.ttc_s),
-                         fmt::format("< {:g} s", options_.ttc_s)});
-      entries.push_back({Link{.alarm = Alarm::watch, .is_edge = false}, "not a Gabriel edge"});
+  void draw_panels(Canvas& canvas, Labels& labels, const TrafficFrame& item) {
+    const Layers& layers = options_.layers;
+    if (layers.counts || layers.classes) tally_.add(item);
+    const bool is_long = uses_plain_words(layers) || layers.counts || layers.classes;
+    labels.keep_clear(
+        draw_legend(canvas, panel_style_, picture_box(scene_),
+                    legend_entries(options_, camera_.has_value(), length_text(distance_), tally_),
+                    is_long ? long_legend_share : legend_share));
+    if (!layers.clock) return;
+    labels.keep_clear(
+        draw_clock(canvas, panel_style_, picture_box(scene_), options_.start, item.frame.time_s()));
+  }
+
+  void draw_lines(Canvas& canvas) const {
+    for (const CountingLine& line : scene_.lines) {
+      canvas.dashed_line(line.from + shake_, line.to + shake_, 1.5 * style_.unit, 4 * style_.unit,
+                         blue.faded(0.7));
     }
-    if (!scene_.calibration) entries.push_back({std::nullopt, "Not calibrated", "Not calibrated"});
-    return entries;
+  }
+
+  void draw_nodes(Canvas& canvas, const TrafficFrame& item) const {
+    for (const TrackedUser& user : item.users) {
+      const Point node = node_of(item, user.id);
+      const double width = std::min(8 * style_.unit, 0.3 * size_of(user.box));
+      canvas.line(node, node, width + 2 * style_.unit, black.faded(0.7));
+      canvas.line(node, node, width, white);
+    }
+  }
+
+  Link link_of(const TrafficFrame& item, const Hazard& hazard) const {
+    const bool plain = uses_plain_words(options_.layers);
+    const bool is_solid = plain || std::ranges::binary_search(item.edges, hazard.pair);
+    const std::string time = fmt::format("{:.1f} s", std::floor(10 * hazard.ttc_s) / 10);
+    if (!hazard.in_conflict) return {hazard.pair, Alarm::watch, is_solid, time};
+    return {hazard.pair, Alarm::conflict, is_solid, plain ? "Near miss" : "TTC " + time};
   }
 
   /// The quiet ones first, so that alarms are drawn over them.
   std::vector<Link> links_of(const TrafficFrame& item) const {
+    const Layers& layers = options_.layers;
     std::map<UserPair, Link> links;
     for (const UserPair& edge : item.edges) {
       const double length =
           norm(item.user(edge.first).footprint.centre - item.user(edge.second).footprint.centre);
-      const bool is_short = options_.rule == AlarmRule::distance && length < distance_;
+      const bool is_short =
+          layers.conflicts && options_.rule == AlarmRule::distance && length < distance_;
       links[edge] = is_short ? Link{edge, Alarm::conflict, true, length_text(length)} : Link{edge};
     }
     for (const Hazard& hazard : item.hazards) {
-      if (options_.rule != AlarmRule::ttc) break;
-      const std::string time = fmt::format("{:.1f} s", std::floor(10 * hazard.ttc_s) / 10);
-      links[hazard.pair] = {hazard.pair, hazard.in_conflict ? Alarm::conflict : Alarm::watch,
-                            std::ranges::binary_search(item.edges, hazard.pair),
-                            hazard.in_conflict ? "TTC " + time : time};
+      if (options_.rule == AlarmRule::ttc &&
+          (hazard.in_conflict ? layers.conflicts : layers.hazards))
+        links[hazard.pair] = link_of(item, hazard);
     }
     std::vector<Link> ordered;
     ordered.reserve(links.size());
     for (auto& [pair, link] : links) {
-      if (link.alarm != Alarm::none || options_.graph == DrawnGraph::gabriel)
+      if (link.alarm != Alarm::none || (layers.graph && options_.graph == DrawnGraph::gabriel))
         ordered.push_back(std::move(link));
     }
     std::ranges::sort(ordered, {},
@@ -147,7 +168,7 @@ class Painter final : public Stage<TrafficFrame, Frame> {
   std::vector<Caption> draw_ground_marks(Canvas& canvas, const TrafficFrame& item) {
     std::vector<Caption> captions;
     if (options_.groups) captions = draw_groups(canvas, item, groups_.groups_of(item), style_.unit);
-    if (options_.graph != DrawnGraph::voronoi) return captions;
+    if (!options_.layers.graph || options_.graph != DrawnGraph::voronoi) return captions;
     const std::vector<Caption> gaps = draw_free_space(canvas, item, style_.unit);
     if (camera_) captions.insert(captions.end(), gaps.begin(), gaps.end());
     return captions;
@@ -173,9 +194,16 @@ class Painter final : public Stage<TrafficFrame, Frame> {
     trails_ = std::move(trails);
   }
 
+  const Ink& ink_for(const TrackedUser& user, Alarm alarm) const {
+    return alarm == Alarm::none && options_.layers.classes ? class_groups[class_group_of(user)].ink
+                                                           : ink_of(alarm);
+  }
+
   void draw_user(Canvas& canvas, const TrackedUser& user, Alarm alarm) const {
-    const Ink ink = ink_of(alarm).faded(user.seen ? 1 : 0.5);
-    const double width = (alarm == Alarm::none ? 1.9 : 2.6) * style_.unit;
+    const Layers& layers = options_.layers;
+    if (!layers.users && !layers.classes && alarm == Alarm::none) return;
+    const Ink ink = ink_for(user, alarm).faded(user.seen ? 1 : 0.5);
+    const double width = (alarm == Alarm::none && !layers.classes ? 1.9 : 2.6) * style_.unit;
     if (!camera_) {
       draw_brackets(canvas, shaken(user.box, shake_, picture_box(scene_)), width, ink);
       return;
@@ -195,16 +223,20 @@ class Painter final : public Stage<TrafficFrame, Frame> {
                        link->label, link->alarm);
     }
     for (const Caption& caption : captions) labels.add(caption.pixel, caption.text);
-    for (const TrackedUser& user : item.users) {
-      const Point foot = Point{user.box.centre().x, user.box.top} + shake_;
-      const std::string id = fmt::format("#{}", user.id);
-      const bool has_room = size_of(user.box) > 2 * style_.font.size_px();
-      const double kmh = norm(user.footprint.velocity) * kmh_per_mps;
-      if (camera_ && has_room && labels.add(foot, fmt::format("{}  {:.0f} km/h", id, kmh)))
-        continue;
-      labels.add(foot, id);
-    }
+    for (const TrackedUser& user : item.users) add_label(labels, user);
+    if (!options_.layers.lines) return;
     for (const CountingLine& line : scene_.lines) labels.add(line.from + shake_, line.name);
+  }
+
+  void add_label(Labels& labels, const TrackedUser& user) const {
+    const Point foot = Point{user.box.centre().x, user.box.top} + shake_;
+    const std::string id = options_.layers.ids ? fmt::format("#{}", user.id) : "";
+    const bool has_room = size_of(user.box) > 2 * style_.font.size_px();
+    const double kmh = norm(user.footprint.velocity) * kmh_per_mps;
+    if (options_.layers.speeds && camera_ && has_room &&
+        labels.add(foot, fmt::format("{}{}{:.0f} km/h", id, id.empty() ? "" : "  ", kmh)))
+      return;
+    if (!id.empty()) labels.add(foot, id);
   }
 
   Box draw_inset(Canvas& canvas, Plan& plan, const TrafficFrame& item,
@@ -229,8 +261,8 @@ class Painter final : public Stage<TrafficFrame, Frame> {
     for (const TrackedUser& user : item.users) {
       std::array<Point, 4> corners = corners_of(user.footprint);
       for (Point& corner : corners) corner = plan.pixel_of(corner);
-      inset.outline(corners, 2 * style_.unit, ink_of(alarm_of(user.id, links)));
-      inset.fill_convex(corners, ink_of(alarm_of(user.id, links)));
+      inset.outline(corners, 2 * style_.unit, ink_for(user, alarm_of(user.id, links)));
+      inset.fill_convex(corners, ink_for(user, alarm_of(user.id, links)));
     }
     plan.draw_scale_bar(inset, style_);
 
@@ -252,7 +284,8 @@ class Painter final : public Stage<TrafficFrame, Frame> {
   PainterOptions options_;
   double distance_;
   Style style_;
-  std::vector<LegendEntry> legend_;
+  Style panel_style_;
+  Tally tally_;
   std::optional<Camera> camera_;
   std::optional<Plan> plan_;
   std::optional<double> plan_time_s_;

@@ -1,14 +1,18 @@
+// tools/pages/calibrate-fit.js makes the same fit in the browser, and a test holds the two equal.
+
 #include <numeric>
 
 #include <Eigen/Cholesky>
 #include <fmt/core.h>
 
 #include "traffic/boxes.h"
+#include "traffic/ground/homography.h"
 #include "traffic/ground/lens.h"
 
 namespace kdt {
 namespace {
 
+using traffic::ground_of;
 using traffic::Lens;
 using traffic::norm;
 
@@ -17,6 +21,8 @@ constexpr double survey_error_m = 0.15;
 constexpr double click_error_px = 1.5;
 constexpr std::size_t fewest_for_outlier = 6;
 constexpr std::size_t fewest_for_distortion = 7;
+/// In degrees this is 5 km, and in metres no road is so small.
+constexpr double widest_survey_deg = 0.05;
 
 /// Centres points and scales them to about 1, which keeps the equations well conditioned.
 struct Normaliser {
@@ -60,17 +66,6 @@ bool define_a_plane(const std::vector<SurveyPoint>& points, Point SurveyPoint::*
 bool define_a_plane(const std::vector<SurveyPoint>& points) {
   return define_a_plane(points, &SurveyPoint::pixel) &&
          define_a_plane(points, &SurveyPoint::ground);
-}
-
-double depth_of(const Calibration& calibration, Point ideal) {
-  const auto& h = calibration.ground_from_image;
-  return h[6] * ideal.x + h[7] * ideal.y + h[8];
-}
-
-Point ground_of(const Calibration& calibration, Point ideal) {
-  const auto& h = calibration.ground_from_image;
-  return Point{h[0] * ideal.x + h[1] * ideal.y + h[2], h[3] * ideal.x + h[4] * ideal.y + h[5]} *
-         (1 / depth_of(calibration, ideal));
 }
 
 struct Candidate {
@@ -133,9 +128,9 @@ class PlaneFitter {
     for (int round = 0; round < 4; ++round) {
       result.calibration.ground_from_image = solve(pixels, grounds, weights);
       for (std::size_t i = 0; i < points.size(); ++i) {
-        const double depth = depth_of(result.calibration, pixels[i]);
-        if (std::isnan(depth) || depth <= 0) return result;
-        weights[i] = 1 / (depth * expected_error_m(result.calibration, points[i].pixel));
+        const double nearness = traffic::nearness_of(result.calibration, pixels[i]);
+        if (std::isnan(nearness) || nearness <= 0) return result;
+        weights[i] = 1 / (nearness * expected_error_m(result.calibration, points[i].pixel));
       }
     }
     result.misfit = 0;
@@ -179,6 +174,22 @@ class PlaneFitter {
   int height_;
 };
 
+void check_units(const std::vector<SurveyPoint>& points) {
+  if (std::ranges::all_of(points, [](const SurveyPoint& point) {
+        return std::max(std::abs(point.pixel.x), std::abs(point.pixel.y)) <= 1;
+      })) {
+    throw Error("the points' pixels are all within 1 of the corner; give pixels, not fractions");
+  }
+  double reach = 0;
+  for (const SurveyPoint& point : points)
+    reach = std::max(reach, norm(point.ground - points.front().ground));
+  if (reach > 0 && reach < widest_survey_deg) {
+    throw Error(
+        "the points are all within 5 cm of each other; degrees must be given as latitude and "
+        "longitude, not as metres");
+  }
+}
+
 void check_points(const Scene& scene) {
   if (scene.points.size() < 4) {
     throw Error(
@@ -194,6 +205,7 @@ void check_points(const Scene& scene) {
                       i + 1, pixel.x, pixel.y, scene.width, scene.height));
     }
   }
+  check_units(scene.points);
   if (!define_a_plane(scene.points)) {
     throw Error(
         "the points are collinear, or all but one are; spread them over the road so that "

@@ -1,3 +1,6 @@
+#include <map>
+#include <set>
+
 #include <fmt/core.h>
 
 #include "kdt_support/json.h"
@@ -129,6 +132,25 @@ std::vector<std::vector<Point>> read_polygons(const Node& root, const char* key)
   return polygons;
 }
 
+/// Counts go by a line's name, so no two may share one.
+void name_lines(std::vector<CountingLine>& lines, const std::string& file,
+                const WarningHandler& warn) {
+  std::set<std::string> taken;
+  for (const CountingLine& line : lines) taken.insert(line.name);
+  std::map<std::string, int> uses;
+  for (std::size_t i = 0; i < lines.size(); ++i) {
+    const std::string given = lines[i].name;
+    if (!given.empty() && ++uses[given] == 1) continue;
+    const std::string stem = given.empty() ? fmt::format("Line {}", i + 1) : given;
+    std::string& name = lines[i].name = stem;
+    for (int copy = std::max(uses[given], 2); !taken.insert(name).second; ++copy)
+      name = fmt::format("{} ({})", stem, copy);
+    if (warn && !given.empty())
+      warn(
+          fmt::format(R"({}: two lines are named "{}"; the later is now "{}")", file, given, name));
+  }
+}
+
 Scene scene_from(const Node& root, const std::string& name, const WarningHandler& warn) {
   if (!root.has("kdt_scene"))
     throw Error("not a scene file: \"kdt_scene\" is missing; kdt calibrate makes one");
@@ -149,10 +171,10 @@ Scene scene_from(const Node& root, const std::string& name, const WarningHandler
   scene.masks = read_polygons(root, "masks");
   scene.privacy = read_polygons(root, "privacy");
   for (const Node& line : root.items_of("lines")) {
-    const std::string label =
-        line.name().empty() ? fmt::format("Line {}", scene.lines.size() + 1) : line.name();
-    scene.lines.push_back({label, line["from"].point(farthest_px), line["to"].point(farthest_px)});
+    scene.lines.push_back(
+        {line.name(), line["from"].point(farthest_px), line["to"].point(farthest_px)});
   }
+  name_lines(scene.lines, name, warn);
   if (root.has("calibration")) scene.calibration = read_calibration(root["calibration"], scene);
   return scene;
 }
