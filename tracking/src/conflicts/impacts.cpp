@@ -1,5 +1,7 @@
 #include "conflicts/impacts.h"
 
+#include <ranges>
+
 #include "conflicts/classes.h"
 #include "conflicts/encounters.h"
 
@@ -26,7 +28,7 @@ Conflict as_one(const std::vector<Conflict>& moments) {
     return moment.confidence >= onset_share * confidence;
   };
   Conflict impact = *std::ranges::find_if(moments, is_part);
-  impact.end_s = std::find_if(moments.rbegin(), moments.rend(), is_part)->time_s;
+  impact.end_s = std::ranges::find_if(moments | std::views::reverse, is_part)->time_s;
   impact.confidence = confidence;
   return impact;
 }

@@ -77,8 +77,8 @@ class Objective final : public cv::MinProblemSolver::Function {
 
 }  // namespace
 
-CameraGuess::CameraGuess(const Scene& scene)
-    : scene_(scene), camera_(std::make_shared<Camera>(camera_for(parameters_))) {}
+CameraGuess::CameraGuess(Scene scene)
+    : scene_(std::move(scene)), camera_(std::make_shared<Camera>(camera_for(parameters_))) {}
 
 Camera CameraGuess::camera_for(const Parameters& parameters) const {
   const auto [pitch, height, focal, roll_rad] = parameters;

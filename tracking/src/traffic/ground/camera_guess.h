@@ -10,7 +10,7 @@ namespace kdt::traffic {
 /// ordinary cars. Without it, perspective alone makes every pair that drives away seem to converge.
 class CameraGuess {
  public:
-  explicit CameraGuess(const Scene& scene);
+  explicit CameraGuess(Scene scene);
 
   void observe(const std::vector<TrackedUser>& users);
   /// The same object until the evidence has doubled and clearly favours another.

@@ -112,9 +112,8 @@ void GroundTrack::choose_kind(const Camera& camera) {
     return std::pair(std::move(solid), moves);
   };
   const Shape* named = shape_of(named_kind_);
-  const Shape& expected = solid_.size_is_settled ? *solid_.usual
-                          : named                ? *named
-                                                 : shapes_by_size().front();
+  const Shape& announced = named ? *named : shapes_by_size().front();
+  const Shape& expected = solid_.size_is_settled ? *solid_.usual : announced;
   auto best = fitted(expected);
   const double penalty = named ? overruling_cost : rarity_cost;
   double least = kind_cost(best.first);

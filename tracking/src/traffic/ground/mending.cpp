@@ -94,7 +94,7 @@ std::map<int, int> mend(const Camera& camera, GroundTracks& tracks, double from_
   for (const auto& [id, track] : tracks) {
     if (!track.is_handed_on() && track.first_s() <= until_s) newcomers.push_back(id);
   }
-  std::ranges::stable_sort(newcomers, {}, [&](int id) { return tracks.at(id).first_s(); });
+  std::ranges::sort(newcomers, {}, [&](int id) { return std::pair(tracks.at(id).first_s(), id); });
   std::map<int, int> owners;
   for (const int id : newcomers) {
     auto owner = find_owner(camera, tracks, id, from_s);
