@@ -37,8 +37,8 @@ constexpr double unseen_reaction = 0.75;
 constexpr double touching_gap_m = 0.1;
 constexpr double touching_deviations = 2;
 constexpr double widest_touching_error_m = 1;
-/// How much of their closing speed a blow takes: more than brakes do in the time.
-constexpr double blow_mps = 4;
+/// How much of their closing speed a blow takes: more than ordinary braking does in the time.
+constexpr double blow_mps = 3.5;
 /// The smaller change of velocity as a share of the larger, for two of one mass. Tyres take the
 /// rest.
 constexpr double recoil_share = 0.1;

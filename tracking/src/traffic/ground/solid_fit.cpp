@@ -60,17 +60,15 @@ struct Loss {
 
 Loss square(double deviations) { return {deviations * deviations, 1}; }
 
-Loss huber(double deviations) {
-  const double size = std::abs(deviations);
-  return size < 1 ? square(size) : Loss{2 * size - 1, 1 / size};
-}
-
 Loss cauchy(double deviations, double scale) {
   const double excess = 1 + deviations * deviations / (scale * scale);
   return {scale * scale * std::log(excess), 1 / excess};
 }
 
 Loss cauchy(double deviations) { return cauchy(deviations, outlier_deviations); }
+
+/// For motion, where a collision is far outside what is usual and must not be smoothed away.
+Loss jolting(double deviations) { return cauchy(deviations, 1); }
 
 class Fitting {
  public:
@@ -179,7 +177,7 @@ class Fitting {
     const double speed_mps = knots_[k].speed_mps;
     const double excess_mps = std::abs(speed_mps) - solid_.usual->top_speed_mps;
     if (excess_mps > 0)
-      add<huber>({{at(k, speed), 1}}, std::copysign(excess_mps, speed_mps), speeding_mps,
+      add<jolting>({{at(k, speed), 1}}, std::copysign(excess_mps, speed_mps), speeding_mps,
                  weight_of(k));
     if (knots_.back().time_s - knots_.front().time_s < shortest_stand_s) return;
     // This pull fades with speed, and is no cost, which would favour whatever kind seems slowest.
@@ -222,7 +220,7 @@ class Fitting {
                  {at(k + 1, y), left.y * rate},
                  {at(k + 1, heading), -along_mps / 2}},
                 across_mps, slip_mps + slip_share * pace_mps, steps);
-    add<huber>({{at(k, speed), -rate}, {at(k + 1, speed), rate}},
+    add<jolting>({{at(k, speed), -rate}, {at(k + 1, speed), rate}},
                (to.speed_mps - from.speed_mps) * rate,
                walks ? walking_acceleration_mps2 : acceleration_mps2, steps);
     const double yaw_radps =
@@ -242,7 +240,7 @@ class Fitting {
     const double early = 1 / ((b.time_s - a.time_s) * span_s);
     const double late = 1 / ((c.time_s - b.time_s) * span_s);
     const auto add_for = [&](Unknown unknown, double Knot::* value, double deviation) {
-      add<huber>({{at(k, unknown), early},
+      add<jolting>({{at(k, unknown), early},
                   {at(k + 1, unknown), -early - late},
                   {at(k + 2, unknown), late}},
                  (c.*value - b.*value) * late - (b.*value - a.*value) * early, deviation,
