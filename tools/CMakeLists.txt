@@ -35,6 +35,7 @@ add_library(kdt_cli STATIC
   src/report/measurement_text.cpp
   src/report/page.cpp
   src/report/quality_page.cpp
+  src/study/study_fields.cpp
   src/study/study_page.cpp
   src/study/study_report.cpp)
 kdt_configure_target(kdt_cli)

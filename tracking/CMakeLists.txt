@@ -53,11 +53,20 @@ target_link_libraries(kdt_conflicts PUBLIC kdt::core
 
 # All that follows the locator. It needs no OpenCV, no FFmpeg and no solver.
 kdt_add_library(tracks
+  src/study/cells.cpp
+  src/study/identity.cpp
+  src/study/line_watch.cpp
+  src/study/merging.cpp
+  src/study/movements.cpp
+  src/study/projection.cpp
   src/study/recorder.cpp
+  src/study/review.cpp
+  src/study/speeds.cpp
   src/study/study_reader.cpp
   src/study/study_tables.cpp
   src/study/study_writer.cpp
   src/study/summary.cpp
+  src/study/workbook.cpp
   src/traffic/alerter.cpp
   src/traffic/conflict_finder.cpp
   src/traffic/ground/camera.cpp
@@ -75,7 +84,8 @@ kdt_add_library(tracks
   src/traffic/stored_tracks/version1.cpp
   src/traffic/tables.cpp)
 target_link_libraries(kdt_tracks PUBLIC kdt::conflicts
-  PRIVATE kdt::kinetic Boost::headers fmt::fmt nlohmann_json::nlohmann_json ZLIB::ZLIB)
+  PRIVATE kdt::kinetic Boost::headers fmt::fmt nlohmann_json::nlohmann_json ZLIB::ZLIB
+          PkgConfig::KdtXlsxWriter)
 target_compile_options(kdt_tracks PRIVATE -fno-trapping-math -fno-math-errno)
 
 kdt_add_library(traffic
@@ -91,6 +101,7 @@ kdt_add_library(traffic
   src/replay/point_table.cpp
   src/replay/tables.cpp
   src/replay/track_hull_model.cpp
+  src/study/clip_marks.cpp
   src/study/clips.cpp
   src/traffic/analysis.cpp
   src/traffic/detect/background.cpp

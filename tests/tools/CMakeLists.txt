@@ -2,6 +2,8 @@ kdt_add_test(reports RUNS_KDT
   SOURCES
     compare_test.cpp
     report_test.cpp
+    study_page_test.cpp
+    study_review_test.cpp
     study_test.cpp
   LIBRARIES kdt_cli kdt_test_browser kdt_test_clips)
 

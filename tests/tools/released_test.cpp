@@ -146,4 +146,13 @@ TEST_CASE("a study of the first version can be merged and compared") {
              Contains("\n1,2,7.6,9.791,8.6,-2.584,-2.98,crossing,0.676,0.391,6.976,car,car,4.6,4.8,"
                       "121,m,2024-05-01 08:30:08,Main road,,l-tracks.csv,l-tracks.csv"));
   CHECK_THAT(folder.read("s_files/counts.csv"), Contains("\nall,,13,1,"));
+  CHECK_THAT(folder.read("s.html"), Contains("in neither the turning movements nor the speeds"));
+
+  const std::string events = folder.read("s_files/events.csv");
+  const std::size_t id = events.find(",ev", events.find('\n')) + 1;
+  folder.write("review.csv",
+               "event_id,verdict\n" + events.substr(id, events.find(',', id) - id) + ",rejected\n");
+  CHECK_THAT(
+      run_kdt(folder, {"study", study, "s.html", "--review", "review.csv", "-o", "t.html"}).out,
+      Contains("recordings: 1, road users: 13, conflicts: 0"));
 }

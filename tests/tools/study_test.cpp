@@ -6,6 +6,7 @@
 #include "support/browser.h"
 #include "support/clips.h"
 #include "tools/near_misses.h"
+#include "tools/study_files.h"
 
 namespace {
 
@@ -13,33 +14,17 @@ using namespace kdt::test;
 using Catch::Contains;
 using Json = nlohmann::json;
 
-void must(const Folder& folder, const std::string& line) {
-  const Outcome outcome = run_kdt(folder, words(line));
-  INFO(outcome.err);
-  REQUIRE(outcome.status == 0);
-}
-
-Json study_in(const Folder& folder, const std::string& name) {
-  return Json::parse(folder.read(name + "_files/study.json"));
-}
-
 Json column(Browser& page, const std::string& name) {
   return page.evaluate("[...document.querySelectorAll('#events td." + name +
                        "')].map((c) => c.textContent)");
 }
-
-/// Ten metres to 40 pixels, with a counting line across the road at x = -20.
-constexpr const char* scene = R"({"kdt_scene": 1, "width": 160, "height": 120, "points": [
-    {"pixel": [0, 110], "ground": [-35, -2]}, {"pixel": [160, 110], "ground": [5, -2]},
-    {"pixel": [150, 10], "ground": [5, 28]}, {"pixel": [10, 10], "ground": [-35, 28]}],
-    "lines": [{"name": "=<b>west", "from": [62, 120], "to": [62, 0]}]})";
 
 }  // namespace
 
 TEST_CASE("a study counts by type and line and quarter of an hour") {
   const Folder folder;
   folder.write("tracks.csv", near_misses(10, 100));
-  folder.write("scene.json", scene);
+  folder.write("scene.json", scene_with_line);
   must(folder,
        "conflicts tracks.csv --scene scene.json --report s.html --start-time 2024-05-01T08:10");
   const Json study = study_in(folder, "s");
@@ -79,7 +64,7 @@ TEST_CASE("the study page sorts and plays clips and keeps text as text", "[brows
   const Folder folder;
   const std::string hostile = "</script><img/src=x/onerror=alert(1)>{{x}}";
   folder.write("<script>.csv", near_misses(3, 4, "=1+1" + hostile, hostile));
-  folder.write("scene.json", scene);
+  folder.write("scene.json", scene_with_line);
   make_clip(folder, "video.mp4", h264, 300);
   std::filesystem::create_directory(folder / "sub");
   must(folder,

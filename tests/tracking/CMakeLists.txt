@@ -37,3 +37,5 @@ set_tests_properties("traffic:networks are read the same without ONNX Runtime" P
 kdt_add_test(stored_tracks SOURCES traffic/stored_tracks_test.cpp LIBRARIES kdt::tracks)
 
 kdt_add_test(motion SOURCES motion/motion_test.cpp LIBRARIES kdt::motion)
+
+kdt_add_test(study SOURCES study/recorder_test.cpp LIBRARIES kdt::tracks)

@@ -16,6 +16,9 @@
 const chartColours = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333"];
 const chartDashes = ["none", "7 3", "2 3", "9 3 2 3", "4 4", "12 3", "1 4"];
 const chartMargin = {left: 58, right: 22, top: 24, bottom: 40};
+// Half a sheet, whatever the window's width is.
+const paperChartWidth = 380;
+let printing = false;
 
 function roundTicks(low, high, count, wholeNumbers) {
   const rough = Math.max((high - low) / count, wholeNumbers ? 1 : 0);
@@ -73,7 +76,7 @@ function makeScale(values, start, end, options) {
  * @param {number} height
  */
 function chartFrame(parent, xAxis, yAxis, height) {
-  const width = Math.max(parent.clientWidth, 360);
+  const width = printing ? paperChartWidth * (parent.closest(".columns") ? 1 : 2) : Math.max(parent.clientWidth, 260);
   const bottom = height - chartMargin.bottom;
   const right = width - chartMargin.right;
   const x = makeScale(xAxis.values, chartMargin.left, right, xAxis);
@@ -97,6 +100,30 @@ function chartFrame(parent, xAxis, yAxis, height) {
   parent.classList.add("chart");
   parent.append(picture);
   return {picture, x, y, width};
+}
+
+const chartDrawings = new WeakMap();
+const chartWatcher = new ResizeObserver((changes) => {
+  // Drawing changes the height, which an observer must not do while it is being told.
+  for (const {target} of changes) setTimeout(() => {
+    const {draw, width} = chartDrawings.get(target);
+    if (target.clientWidth > 0 && target.clientWidth !== width) keepDrawn(target, draw);
+  });
+});
+
+for (const moment of ["beforeprint", "afterprint"]) {
+  addEventListener(moment, () => {
+    printing = moment === "beforeprint";
+    for (const chart of document.querySelectorAll(".chart")) keepDrawn(chart, chartDrawings.get(chart).draw);
+  });
+}
+
+// Draws now, in place of what is there, and again whenever the width changes.
+function keepDrawn(parent, draw) {
+  parent.replaceChildren();
+  chartDrawings.set(parent, {draw, width: parent.clientWidth});
+  draw();
+  chartWatcher.observe(parent);
 }
 
 function lineStyle(index) {
@@ -142,7 +169,11 @@ function addReadout(parent, frame, series, describe) {
  * @param {boolean} [chart.dots]
  * @param {number} [chart.height]
  */
-function lineChart(parent, {series, x, y, describe, dots = false, height = 230}) {
+function lineChart(parent, chart) {
+  keepDrawn(parent, () => drawLines(parent, chart));
+}
+
+function drawLines(parent, {series, x, y, describe, dots = false, height = 230}) {
   const known = series.flatMap(({points}) => points).filter((point) => point[1] !== null);
   const frame = chartFrame(parent, {...x, values: known.map((point) => point[0])},
                            {...y, values: known.map((point) => point[1])}, height);
@@ -169,7 +200,16 @@ function lineChart(parent, {series, x, y, describe, dots = false, height = 230})
  * @param {HTMLElement} parent
  * @param {{series: {name: string, values: number[]}[], edges: number[], x: Axis, y: Axis, height?: number}} chart
  */
-function barChart(parent, {series, edges, x, y, height = 220}) {
+function barChart(parent, chart) {
+  keepDrawn(parent, () => drawBars(parent, chart));
+}
+
+// Of several series the first is pale and outlined, so that they differ when printed in grey.
+function barStyle(index, series) {
+  return index === 0 && series.length > 1 ? {fill: "#e3e8ee", stroke: "#333"} : {fill: chartColours[Math.max(0, index - 1)]};
+}
+
+function drawBars(parent, {series, edges, x, y, height = 220}) {
   const frame = chartFrame(parent, {...x, values: edges, tight: true},
                            {...y, values: series.flatMap(({values}) => values), zero: true}, height);
   series.forEach(({name, values}, index) => values.forEach((value, bin) => {
@@ -177,8 +217,8 @@ function barChart(parent, {series, edges, x, y, height = 220}) {
     const width = (span * 0.86) / series.length;
     frame.picture.append(svg("rect", {
       x: frame.x(edges[bin]) + span * 0.07 + index * width, width,
-      y: frame.y(value), height: frame.y(0) - frame.y(value), fill: chartColours[index],
+      y: frame.y(value), height: frame.y(0) - frame.y(value), ...barStyle(index, series),
     }, svg("title", {}, `${name}: ${Number(value.toFixed(2))}`)));
   }));
-  addLegend(parent, series, (index) => svg("rect", {width: 26, height: 12, fill: chartColours[index]}));
+  addLegend(parent, series, (index) => svg("rect", {width: 26, height: 12, ...barStyle(index, series)}));
 }

@@ -1,20 +1,10 @@
 // The maps, charts and tables of counts, for one study or for two side by side.
-
-const studies = data.before ? [{...data.before, label: "Before"}, {...data, label: "After"}]
-                            : [{...data, label: ""}];
+/* exported showConflicts, tableOf */
 
 // Two studies seldom saw the same traffic, so they are compared for each 1,000 road users.
 const conflictsLabel = data.before ? "Conflicts per 1,000 road users" : "Conflicts";
 function conflictsIn(study, count) {
   return data.before ? (1000 * count) / Math.max(1, study.summary.road_users) : count;
-}
-
-function showMaps() {
-  const sites = data.summary.by_site.map(({name}) => name);
-  const draw = () => byId("maps").replaceChildren(...heatMaps(studies, sites[byId("site", HTMLSelectElement).selectedIndex]));
-  fillElement(byId("site"), {change: draw}, sites.map((name) => html("option", {}, name)));
-  byId("site-choice").hidden = sites.length < 2;
-  draw();
 }
 
 function showHistogram(measure) {
@@ -30,7 +20,7 @@ function showHistogram(measure) {
 }
 
 function showQuarterHours() {
-  const day = 96;
+  const day = quartersADay;
   const clocked = studies.every(({summary}) => summary.recordings_with_clock > 0);
   const lists = studies.map(({summary}) => summary.by_quarter_hour);
   const long = lists.some((list) => list.length && list.at(-1).bin - list[0].bin >= day);
@@ -43,8 +33,7 @@ function showQuarterHours() {
   const first = places.reduce((a, b) => Math.min(a, b), places[0] ?? 0);
   const bins = Math.max(4, places.reduce((a, b) => Math.max(a, b), first) - first + 1);
   const edges = Array.from({length: bins + 1}, (_, i) => first + i);
-  const tickStep = [1, 2, 4, 8, 12, 24].find((step) => bins / step <= 9);
-  const twoDigits = (value) => String(value).padStart(2, "0");
+  const tickStep = [1, 2, 4, 8, 12, 24].find((step) => bins / step <= 6);
   const x = {label: clocked ? "Time of day" : "Hours from the start",
              ticks: edges.filter((edge) => edge % tickStep === 0),
              format: (bin) => `${twoDigits(Math.floor((bin % day) / 4))}:${twoDigits((bin % 4) * 15)}`};
@@ -64,33 +53,66 @@ function showQuarterHours() {
   ].join(" ");
 }
 
+// The first `wordy` columns hold words, and the others numbers.
+function tableOf(attributes, headings, rows, wordy = 1) {
+  const row = (tag, cells) => html("tr", {}, ...cells.map((cell, i) => html(tag, {class: i < wordy ? "text" : undefined}, String(cell))));
+  return html("div", {class: "scroll"}, html("table", attributes,
+      html("thead", {}, row("th", headings)), html("tbody", {}, ...rows.map((cells) => row("td", cells)))));
+}
+
 function countTable(title, key, columns, note) {
   const byName = studies.map(({summary}) => new Map(summary[key].map((row) => [row.name, row])));
-  const names = new Set(byName.flatMap((rows) => [...rows.keys()]));
-  const cell = (name, column) => byName.map((rows) => column === "per_1000" ? fixed(rows.get(name)?.[column], 1) : rows.get(name)?.[column] ?? 0).join(" → ");
-  const table = html("table", {id: key},
-      html("tr", {}, html("th", {class: "text"}, title), ...Object.values(columns).map((label) => html("th", {}, label))),
-      ...[...names].map((name) => html("tr", {}, html("td", {class: "text"}, name),
-                                       ...Object.keys(columns).map((column) => html("td", {}, cell(name, column))))));
-  byId("counts").append(html("div", {class: "scroll"}, table, html("p", {class: "note"}, note)));
+  const names = [...new Set(byName.flatMap((rows) => [...rows.keys()]))];
+  const value = (row, column) => (column === "per_1000" ? fixed(row && perThousand(row), 1) : row?.[column] ?? 0);
+  const rows = names.slice(0, longestTable).map((name) => (
+      [name, ...Object.keys(columns).map((column) => byName.map((own) => value(own.get(name), column)).join(" → "))]));
+  byId("counts").append(html("div", {class: Object.keys(columns).length > 3 ? "wide" : undefined}, tableOf({id: key}, [title, ...Object.values(columns)], rows),
+      html("p", {class: "note"}, data.before ? "Before → after. " : "", note, restNote(names.length))));
 }
 
 function showCounts() {
+  byId("counts").replaceChildren();
   const rates = {conflicts: "Conflicts", per_1000: "Per 1,000"};
   const full = {road_users: "Road users", ...rates};
   countTable("Type", "by_type", rates, "By the angle between the headings: under 30°, up to 80°, and beyond.");
   countTable("Class", "by_class", full, "A conflict counts for the class of each of its two road users.");
   if (studies.some(({summary}) => summary.by_line.length > 0)) {
     countTable("Counting line", "by_line", {rightwards: "Rightwards", leftwards: "Leftwards", ...rates},
-               "Directions are as seen along the line from its dot. A conflict counts for each line that either road user crossed.");
+               "Stand on the dot of a line and look along it: rightwards is from your left to your right. A conflict counts for each line that either road user crossed.");
   }
   if (data.summary.by_site.length > 1) countTable("Site", "by_site", full, "");
 }
 
-showMaps();
-showHistogram("ttc");
-showHistogram("pet");
-showQuarterHours();
-showCounts();
-byId("downloads").append("The numbers:", ...["events.csv", "counts.csv", "study.json"].map(
-    (name) => html("a", {href: link(data.folder + name), download: name}, name)));
+function changeText() {
+  const change = changeBetween(studies[0].summary, studies[1].summary);
+  if (!change) return "There are no conflicts to compare, or one of the studies has no road users.";
+  const percent = (ratio) => `${ratio < 1 ? "-" : "+"}${Math.abs(100 * (ratio - 1)).toFixed(0)}%`;
+  const verdict = change.low > 1 || change.high < 1 ? "That is more than chance alone would give." : "That could be chance.";
+  if (change.ratio === Infinity) return `There were no conflicts before, and now there are. ${verdict}`;
+  return `Conflicts for each road user changed by ${percent(change.ratio)} ` +
+         `(95% interval: ${percent(change.low)} to ${percent(change.high)}). ${verdict}`;
+}
+
+function showTotals() {
+  studies.forEach(({summary, events}, index) => {
+    const show = (name, text) => byId("totals").children[index].querySelector(`.${name}`)?.replaceChildren(String(text));
+    show("impacts", summary.impacts);
+    show("conflicts", summary.conflicts);
+    show("rate", fixed(perThousand(summary), 1));
+    const [confirmed, rejected] = ["confirmed", "rejected"].map((verdict) => sumOf(events, (event) => event.verdict === verdict));
+    const verdicts = confirmed + rejected > 0 ? `: ${confirmed} confirmed, and ${rejected} rejected and left out of every count` : "";
+    show("reviewed", events.length > 0 ? `Reviewed: ${confirmed + rejected} of ${events.length} events${verdicts}.` : "");
+  });
+  if (data.before) byId("change").textContent = changeText();
+}
+
+// All that a verdict changes.
+function showConflicts() {
+  showTotals();
+  byId("maps").replaceChildren(...heatMaps(chosenSite()));
+  byId("severity").hidden = studies.every(({events}) => events.length === 0);
+  showHistogram("ttc");
+  showHistogram("pet");
+  showQuarterHours();
+  showCounts();
+}

@@ -1,11 +1,16 @@
 // The sortable table of events. Only one page of it is in the document, however many there are.
+/* exported startEvents, viewOf */
 
 const rowsOnScreen = 25;
 const rowsOnPaper = 200;
 
 const siteViews = new Map(data.recordings.toReversed().map(({site, view}) => [site, view]));
-const events = data.recordings.flatMap((recording) => recording.events.map((event) => (
-    {...event, recording, view: event.picture ? recording.view : siteViews.get(recording.site)})));
+const events = [...presentStudy.events];
+
+function viewOf({recording, picture}) {
+  const shared = siteViews.get(recording.site);
+  return picture && recording.view.width !== shared.width ? recording.view : shared;
+}
 
 function elapsedText(seconds) {
   const tenths = Math.round(Math.abs(seconds) * 10);
@@ -16,8 +21,8 @@ function elapsedText(seconds) {
 }
 
 function userText(event, n) {
-  const lines = event[`lines${n}`];
-  return `${event[`class${n}`]} ${event[`id${n}`]}${lines.length ? ` (${lines.join(" → ")})` : ""}`.trim();
+  const movement = event[`movement${n}`];
+  return `${event[`class${n}`]} ${event[`id${n}`]}${movement ? ` (${movementText(movement)})` : ""}`.trim();
 }
 
 /**
@@ -35,10 +40,11 @@ const worded = (value) => ({value, text: value, words: true});
 
 /** @type {(Cells & {id: string, label: string})[]} */
 const columns = [
-  data.recordings.length > 1 && {id: "recording", label: "Recording", ...worded((event) => event.recording.name.split("/").at(-1))},
+  data.recordings.length > 1 && {id: "recording", label: "Recording", ...worded((event) => fileName(event.recording.name))},
   events.some((event) => event.clock) && {id: "clock", label: "Clock", ...worded((event) => event.clock ?? "")},
   {id: "time", label: "Time", value: (event) => event.time, text: (event) => elapsedText(event.time)},
   {id: "type", label: "Type", ...worded((event) => event.type)},
+  events.some((event) => event.impact) && {id: "impact", label: "Impact", value: (event) => -event.impact, text: (event) => (event.impact ? "yes" : "–")},
   {id: "ttc", label: "TTC (s)", ...measured("ttc", 2)},
   {id: "pet", label: "PET (s)", ...measured("pet", 2)},
   events.some(inMetres) && {id: "drac", label: "DRAC (m/s²)", ...measured("drac", 1, 1, inMetres)},
@@ -46,42 +52,51 @@ const columns = [
     {id: `user${n}`, label: n === 1 ? "First" : "Second", ...worded((event) => userText(event, n))},
     events.some(inMetres) && {id: `speed${n}`, label: "km/h", ...measured(`speed${n}`, 0, 3.6, inMetres)},
   ]),
+  {id: "confidence", label: "Confidence", ...measured("confidence", 2)},
+  {id: "verdict", label: "Review", ...worded((event) => [event.verdict, event.note].filter(Boolean).join(": "))},
 ].filter(Boolean);
+
+// Impacts, and then by how far under its threshold the worse measure is.
+const bySeverity = {id: "severity", label: "severity", value: ({impact, ttc, pet, recording}) => {
+  const share = (value, limit) => (value !== null && limit > 0 ? Math.min(1, value / limit) : 1);
+  return Math.min(share(ttc, recording.ttc_limit), share(pet, recording.pet_limit)) - (impact ? 2 : 0);
+}};
 
 const listing = {column: null, descending: false, first: 0};
 
-function play(event) {
-  const measures = ["ttc", "pet"].filter((key) => event[key] !== null).map((key) => `${key.toUpperCase()} ${fixed(event[key], 2)} s`);
-  byId("player-title").textContent = [event.clock ?? elapsedText(event.time), event.type, ...measures].join(" · ");
-  playIn(byId("stage"), event, event.view, () => Number(byId("speed", HTMLSelectElement).value));
-  byId("player", HTMLDialogElement).showModal();
-}
-
-function showEvents(rows = rowsOnScreen) {
-  const type = byId("type", HTMLSelectElement).value;
-  const chosen = events.filter((event) => !type || event.type === type);
-  const shown = chosen.slice(listing.first, listing.first + rows);
-  byId("events", HTMLTableElement).tBodies[0].replaceChildren(...shown.map((event) => html("tr", {},
-      html("td", {}, html("button", {class: "play", "aria-label": "Play", click: () => play(event)}, thumbnail(event, event.view))),
+function showEvents(first = listing.first, rows = rowsOnScreen) {
+  const chosen = events.filter(eventFilter());
+  if (first >= chosen.length) first = listing.first = 0;
+  const shown = chosen.slice(first, first + rows);
+  byId("events", HTMLTableElement).tBodies[0].replaceChildren(...shown.map((event, index) => html("tr", {class: event.verdict || undefined},
+      html("td", {}, html("button", {class: "play", "aria-label": "Play", click: () => openPlayer(chosen, first + index)},
+                          thumbnail(event, viewOf(event)))),
       ...columns.map(({id, text, words}) => html("td", {class: words ? `${id} text` : id}, text(event))))));
-  byId("shown").textContent = shown.length === 0 ? "There are no events."
-      : `${listing.first + 1} to ${listing.first + shown.length} of ${chosen.length}, by ${listing.column.label}.`;
-  byId("previous", HTMLButtonElement).disabled = listing.first === 0;
-  byId("next", HTMLButtonElement).disabled = listing.first + rows >= chosen.length;
+  const none = events.length > 0 ? "No event passes the filter." : "There are no events.";
+  byId("shown").textContent = shown.length === 0 ? none : `${first + 1} to ${first + shown.length} of ${chosen.length}, by ${listing.column.label}.`;
+  byId("filter-text").textContent = filterText();
+  byId("event-list").hidden = shown.length === 0;
+  byId("previous", HTMLButtonElement).disabled = first === 0;
+  byId("next", HTMLButtonElement).disabled = first + rows >= chosen.length;
+  byId("start-review", HTMLButtonElement).disabled = chosen.length === 0;
 }
 
 // Events without a value come last in either direction.
 function sortBy(column) {
-  Object.assign(listing, {descending: column === listing.column && !listing.descending, column, first: 0});
   const order = column.words ? new Intl.Collator("en", {numeric: true}).compare : (a, b) => a - b;
-  events.sort((first, second) => {
+  const compare = (first, second) => {
     const [a, b] = [column.value(first), column.value(second)];
     if (a === null || b === null) return Number(a === null) - Number(b === null);
     return listing.descending ? order(b, a) : order(a, b);
-  });
-  for (const other of columns) byId(`sort-${other.id}`).removeAttribute("aria-sort");
+  };
+  // A click on a column that is in order already turns it round.
+  listing.descending = false;
+  listing.descending = listing.column !== null && events.every((event, i) => i === 0 || compare(events[i - 1], event) <= 0);
+  listing.column = column;
+  events.sort(compare);
+  for (const other of [bySeverity, ...columns]) byId(`sort-${other.id}`).removeAttribute("aria-sort");
   byId(`sort-${column.id}`).setAttribute("aria-sort", listing.descending ? "descending" : "ascending");
-  showEvents();
+  turnTo(0);
 }
 
 function turnTo(first) {
@@ -89,14 +104,18 @@ function turnTo(first) {
   showEvents();
 }
 
-byId("events", HTMLTableElement).tHead.rows[0].append(html("th"), ...columns.map((column) => html(
-    "th", {id: `sort-${column.id}`, class: column.words ? "text" : undefined, click: () => sortBy(column)},
-    html("button", {}, column.label))));
-byId("type").addEventListener("change", () => turnTo(0));
-byId("previous").addEventListener("click", () => turnTo(listing.first - rowsOnScreen));
-byId("next").addEventListener("click", () => turnTo(listing.first + rowsOnScreen));
-byId("player").addEventListener("close", () => byId("stage").replaceChildren());
-addEventListener("beforeprint", () => showEvents(rowsOnPaper));
-addEventListener("afterprint", () => showEvents());
-sortBy(columns.find(({id}) => id === "pet"));
-sortBy(columns.find(({id}) => id === "ttc"));
+function startEvents() {
+  const heading = (column, label) => html(
+      "th", {id: `sort-${column.id}`, class: column.words ? "text" : undefined, click: () => sortBy(column)}, html("button", {}, label));
+  byId("events", HTMLTableElement).tHead.rows[0].append(heading(bySeverity, "Worst first"), ...columns.map((column) => heading(column, column.label)));
+  byId("filters").addEventListener("change", () => turnTo(0));
+  byId("previous").addEventListener("click", () => turnTo(listing.first - rowsOnScreen));
+  byId("next").addEventListener("click", () => turnTo(listing.first + rowsOnScreen));
+  byId("start-review").addEventListener("click", () => {
+    const chosen = events.filter(eventFilter());
+    openPlayer(chosen, Math.max(0, chosen.findIndex((event) => !event.verdict)));
+  });
+  addEventListener("beforeprint", () => showEvents(listing.first, rowsOnPaper));
+  addEventListener("afterprint", () => showEvents());
+  sortBy(bySeverity);
+}

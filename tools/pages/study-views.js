@@ -1,5 +1,5 @@
 // Drawing in a recording's view: the camera's picture, or else a plan made of the users' paths.
-/* exported heatMaps, playIn, thumbnail */
+/* exported heatMaps, playIn, thumbnail, viewFigure */
 
 function link(path) {
   return "./" + path.split("/").map(encodeURIComponent).join("/");
@@ -45,12 +45,13 @@ function heatField(spots, box) {
   const rows = Math.max(1, Math.min(960, Math.round((columns * box.height) / box.width)));
   const reach = 12;
   const cells = new Float32Array(columns * rows);
+  const bell = Array.from({length: reach + 1}, (_, step) => Math.exp(-(step ** 2) / 32));
   for (const [x, y] of spots) {
     const column = Math.floor(((x - box.left) / box.width) * columns);
     const row = Math.floor(((y - box.top) / box.height) * rows);
     for (let j = Math.max(0, row - reach); j <= Math.min(rows - 1, row + reach); ++j) {
       for (let i = Math.max(0, column - reach); i <= Math.min(columns - 1, column + reach); ++i) {
-        cells[j * columns + i] += Math.exp(-((i - column) ** 2 + (j - row) ** 2) / 32);
+        cells[j * columns + i] += bell[Math.abs(i - column)] * bell[Math.abs(j - row)];
       }
     }
   }
@@ -71,13 +72,18 @@ function heatImage({columns, rows, cells}, peak) {
   return canvas.toDataURL();
 }
 
+// The height of lettering, in the view's units.
+function letterSize(box) {
+  return box.width / (studies.length > 1 ? 34 : 55);
+}
+
 function mapMarks(view, box) {
-  const size = box.width / 55;
+  const size = letterSize(box);
   const label = (x, y, text) => svg("text", {x, y, "font-size": size, "stroke-width": size / 4, "text-anchor": "middle"}, text);
-  const marks = view.lines.flatMap(({name, from, to}) => [
+  const marks = view.lines.flatMap(({name, from, to, spot = [(from[0] + to[0]) / 2, (from[1] + to[1]) / 2 - size / 2]}) => [
     svg("path", {class: "counting-line", d: `M${from}L${to}`}),
     svg("circle", {cx: from[0], cy: from[1], r: size / 3, fill: "#00c2ff"}),
-    label((from[0] + to[0]) / 2, (from[1] + to[1]) / 2 - size / 2, name)]);
+    label(spot[0], spot[1], name)]);
   if (view.units_a_metre) {
     const metres = roundTicks(0, box.width / view.units_a_metre, 10)[1];
     const [x, y, length] = [box.left + 2 * size, box.top + box.height - size, metres * view.units_a_metre];
@@ -87,28 +93,49 @@ function mapMarks(view, box) {
   return marks;
 }
 
-// One map for each study, all on one scale of conflicts for each road user.
-function heatMaps(studies, site) {
-  const maps = studies.map(({label, recordings, summary}) => {
-    const own = summary.by_site.length === 1 ? recordings : recordings.filter((r) => r.site === site);
-    if (own.length === 0) return {label};
+// A box of the view, with the layers between its backdrop and its counting lines.
+function viewFigure(view, box, attributes, layers, ...caption) {
+  const style = `aspect-ratio: ${(box.width * (view.pixel_aspect ?? 1)) / box.height}`;
+  const preserveAspectRatio = view.pixel_aspect && view.pixel_aspect !== 1 ? "none" : undefined;
+  return html("figure", {},
+      canvasOf(box, {style, preserveAspectRatio, role: "img", ...attributes}, backdrop(view), ...layers, ...mapMarks(view, box)),
+      html("figcaption", {}, ...caption));
+}
+
+function hatching({cells, cell_size: size}) {
+  const stripes = ([column, row]) => {
+    const [x, y, half] = [column * size, row * size, size / 2];
+    return `M${x} ${y + half}l${half} ${-half}M${x} ${y + size}l${size} ${-size}M${x + half} ${y + size}l${half} ${-half}`;
+  };
+  const square = ([column, row]) => `M${column * size} ${row * size}h${size}v${size}h${-size}z`;
+  return svg("g", {class: "poor"}, ...[square, stripes].map((shape) => svg("path", {d: cells.map(shape).join("")})));
+}
+
+// One map for each study, all on one scale of conflicts for each road user. Plans share one frame,
+// which takes in the rejected events too, so that it stays still during a review.
+function heatMaps(site) {
+  const parts = studies.map((study) => ({study, own: recordingsAt(study, site)}));
+  const plans = parts.filter(({own}) => own.length > 0 && !own[0].view.width).map(({own}) => own);
+  const planSpots = plans.flat().flatMap(({events}) => events.map((event) => event.spot));
+  const planPoints = planSpots.length ? planSpots : plans.flatMap((own) => own[0].view.paths.flat());
+  const planBox = widened(boundsOf(planPoints, 250), 16 / 9, {});
+  const maps = parts.map(({study, own}) => {
+    if (own.length === 0) return {study};
     const view = own[0].view;
-    const spots = own.flatMap(({events}) => events.map((event) => event.spot));
-    const box = view.width ? wholePicture(view)
-                           : widened(boundsOf(spots.length ? spots : view.paths.flat(), 250), 16 / 9, view);
-    const users = Math.max(1, own.reduce((sum, recording) => sum + recording.road_users, 0));
-    return {label, view, box, users, count: spots.length, field: heatField(spots, box)};
+    const spots = own.flatMap(({events}) => events.filter(isCounted).map((event) => event.spot));
+    const box = view.width ? wholePicture(view) : planBox;
+    const users = Math.max(1, sumOf(own, (recording) => recording.road_users));
+    const poor = study.summary.poor_areas.find((area) => area.site === own[0].site && area.cells.length > 0);
+    return {study, view, box, users, poor, count: spots.length, field: heatField(spots, box)};
   });
   const peak = Math.max(1e-9, ...maps.map(({field, users}) => (field ? field.peak / users : 0)));
-  return maps.map(({label, view, box, users, count, field}) => {
-    if (!view) return html("p", {class: "note"}, `${label}: this site was not studied.`);
-    const shape = `aspect-ratio: ${(box.width * (view.pixel_aspect ?? 1)) / box.height}`;
-    const stretch = view.pixel_aspect && view.pixel_aspect !== 1 ? "none" : undefined;
-    return html("figure", {},
-        canvasOf(box, {class: "map", style: shape, preserveAspectRatio: stretch, role: "img", "aria-label": "Heat map"},
-                 backdrop(view), imageIn(box, heatImage(field, peak * users), {class: "heat"}), ...mapMarks(view, box)),
-        html("figcaption", {}, `${label ? label + ": " : ""}${count} in all; few `,
-             html("span", {class: "heat-key"}), studies.length > 1 ? " many conflicts for each road user" : " many conflicts"));
+  const key = () => [html("span", {class: "heat-key"}), studies.length > 1 ? " many conflicts for each road user." : " many conflicts."];
+  return maps.map(({study, view, box, users, poor, count, field}) => {
+    if (!view) return html("p", {class: "note"}, `${study.label}: this site was not studied.`);
+    const layers = [...(poor ? [hatching(poor)] : []), imageIn(box, heatImage(field, peak * users), {class: "heat"})];
+    return viewFigure(view, box, {class: "map", "aria-label": "Heat map"}, layers,
+        captionStart(study, site), ...(count > 0 ? [`${count} in all; few `, ...key()] : ["No conflicts."]),
+        poor ? " Hatched: measured too poorly to judge." : "");
   });
 }
 
@@ -142,7 +169,11 @@ function surroundings(event, view, rows) {
 
 function thumbnail(event, view) {
   const box = surroundings(event, view, [replayRowAt(event.replay, 0)]);
-  const behind = event.picture ? imageIn(wholePicture(view), link(event.picture)) : backdrop(view);
+  const lost = () => {
+    behind.replaceWith(backdrop(view));
+    byId("lost-clips").hidden = false;
+  };
+  const behind = event.picture ? imageIn(wholePicture(view), link(event.picture), {error: lost}) : backdrop(view);
   return canvasOf(box, {}, behind, ...trails(event), ...outlines(event, 0));
 }
 
@@ -150,7 +181,12 @@ function thumbnail(event, view) {
 function playIn(stage, event, view, speed) {
   const moving = svg("g");
   const [first, last] = [event.replay[0][0], event.replay.at(-1)[0]];
-  const video = event.clip && html("video", {src: link(event.clip), controls: "", loop: "", autoplay: "", playsinline: ""});
+  const lost = () => {
+    if (!moving.isConnected) return;
+    playIn(stage, {...event, clip: undefined}, view, speed);
+    stage.append(html("p", {class: "warning"}, `The clip ${event.clip} is missing or cannot be played, so only the tracks are shown.`));
+  };
+  const video = event.clip && html("video", {src: link(event.clip), controls: "", loop: "", autoplay: "", playsinline: "", error: lost});
   if (video) {
     video.muted = true;
     stage.replaceChildren(video, canvasOf(wholePicture(view), {preserveAspectRatio: "none"}, moving));
@@ -166,7 +202,8 @@ function playIn(stage, event, view, speed) {
     time = video ? event.clip_start + video.currentTime : time + ((now - drawn) / 1000) * speed();
     if (!video && time > last + 0.5) time = first;
     drawn = now;
-    moving.replaceChildren(...(video && (time < first - 0.2 || time > last + 0.2) ? [] : outlines(event, time)));
+    const unmarked = video && (event.clip_marked || time < first - 0.2 || time > last + 0.2);
+    moving.replaceChildren(...(unmarked ? [] : outlines(event, time)));
     requestAnimationFrame(draw);
   }
   draw();

@@ -51,6 +51,7 @@ class BatchCommand final : public Command {
     options.flag("merge", merge_only_, "analyse nothing; merge what has finished");
     options.value("before", "FILE.html", before_, "an earlier study to show beside this one")
         .input();
+    declare_heading(options, heading_);
     options.example("Study a week of recordings, with a detector:",
                     "kdt batch week.csv -o week -- --model yolox_nano");
     options.example("Do one task of a job array:",
@@ -107,16 +108,16 @@ class BatchCommand final : public Command {
     replacing.force = true;
     Context outputs(replacing, context.options());
     const std::string page_name = results_ + "/study.html";
-    StudyPage page(outputs, page_name, before_);
+    StudyPage page(outputs, page_name, before_, heading_);
     CsvWriter failures(outputs.output(results_ + "/failures.csv").stream(), {"name", "cause"});
-    std::vector<StudyRecording> recordings;
-    std::vector<std::string> missing;
+    std::vector<StudyRecording>& recordings = page.study().recordings;
+    std::vector<std::string>& missing = page.study().missing;
     for (const JobFolder& job : jobs) {
       if (job.done()) {
         for (StudyRecording& recording : read_study(job.study_path(), page_name)) {
           // Its own study has the full path, which means nothing to whoever is sent this one.
           recording.name = job.name();
-          recordings.push_back(std::move(recording));
+          append_recording(recordings, std::move(recording));
         }
         continue;
       }
@@ -125,7 +126,8 @@ class BatchCommand final : public Command {
       failures.text(job.name()).text(cause).end_row();
       missing.push_back(fmt::format("{} ({})", job.name(), cause));
     }
-    const StudySummary summary = page.write(std::move(recordings), missing);
+    page.gather_clips();
+    const StudySummary summary = page.write();
     outputs.commit();
     context.summarise(summary_line(page_name, summary));
     return missing.size();
@@ -135,6 +137,7 @@ class BatchCommand final : public Command {
   std::vector<std::string> passed_on_;
   std::string results_;
   std::string before_;
+  StudyHeading heading_;
   Shard shard_;
   bool merge_only_ = false;
 };

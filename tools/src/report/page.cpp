@@ -1,5 +1,7 @@
 #include "report/page.h"
 
+#include <istream>
+#include <ostream>
 #include <stdexcept>
 
 #include <kainjow/mustache.hpp>
@@ -74,6 +76,18 @@ std::string render_page(const std::string& name, const std::string& title, const
   page.set("helpers", source("page", ".js"));
   page.set("script", source(name, ".js"));
   return fill("page", page);
+}
+
+void write_page(const std::string& name, const std::string& title, const Json& fields,
+                std::istream& data_json, std::ostream& page) {
+  constexpr std::string_view opening = R"(<script id="data" type="application/json">)";
+  const std::string empty = render_page(name, title, fields, "");
+  const std::size_t split = empty.find(opening) + opening.size();
+  page << empty.substr(0, split);
+  std::string piece(std::size_t{1} << 16, '\0');
+  while (data_json.read(piece.data(), std::ssize(piece)).gcount() > 0)
+    page << script_safe(std::string_view(piece).substr(0, data_json.gcount()));
+  page << empty.substr(split);
 }
 
 }  // namespace kdt::report

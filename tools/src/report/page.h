@@ -1,5 +1,6 @@
 #pragma once
 
+#include <iosfwd>
 #include <string>
 
 #include "kdt_support/json.h"
@@ -12,5 +13,8 @@ namespace kdt::report {
 /// be split into files named NAME-PART.js.
 std::string render_page(const std::string& name, const std::string& title, const Json& fields,
                         std::string_view data_json);
+/// The same for data of any size, which is copied from a stream.
+void write_page(const std::string& name, const std::string& title, const Json& fields,
+                std::istream& data_json, std::ostream& page);
 
 }  // namespace kdt::report

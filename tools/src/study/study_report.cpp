@@ -14,9 +14,10 @@ namespace {
 /// Every option that has a value and can have changed the result.
 std::vector<StudySetting> settings_of(const Options& options) {
   constexpr std::array unrelated{
-      "",        "threads", "force",   "quiet",      "verbose",  "start-time", "site",  "before",
-      "timeout", "give-up", "segment", "separation", "vertical", "lookahead",  "crf",   "bitrate",
-      "preset",  "gop",     "rule",    "distance",   "graph",    "groups",     "layers"};
+      "",       "threads", "force",   "quiet",   "verbose",    "start-time", "site",
+      "before", "timeout", "give-up", "segment", "separation", "vertical",   "lookahead",
+      "crf",    "bitrate", "preset",  "gop",     "rule",       "distance",   "graph",
+      "groups", "layers",  "title",   "client",  "author",     "notes"};
   std::vector<StudySetting> settings;
   for (const Option& option : options.all()) {
     if (option.is_output() || std::ranges::count(unrelated, option.name) > 0) continue;
@@ -54,19 +55,22 @@ void ReportOptions::declare(Options& options) {
       "the clock at the start, such as \"2024-05-01 08:30\" (default: the recording's own)");
   options.value("site", "NAME", site, "what the study calls the place (default: the input's name)");
   options.value("before", "FILE.html", before, "an earlier study to show beside this one").input();
+  declare_heading(options, heading);
 }
 
 void ReportOptions::check(bool start_is_stored) const {
   if (page.empty() && ((start && !start_is_stored) || !site.empty() || !before.empty())) {
     throw UsageError("--start-time, --site and --before need --report");
   }
+  if (page.empty() && !(heading.title + heading.client + heading.author + heading.notes).empty())
+    throw UsageError("--title, --client, --author and --notes need --report");
 }
 
 StudyReport::StudyReport(Context& context, const ReportOptions& options, StudySubject subject)
     : context_(context),
       scene_(subject.scene),
       sightings_(context.given("anonymise") ? std::make_shared<Sightings>(scene_) : nullptr),
-      page_(context, options.page, options.before),
+      page_(context, options.page, options.before, options.heading),
       recorder_(adjusted(std::move(subject), options, context.options())) {}
 
 void StudyReport::write(const std::vector<std::string>& videos) {
@@ -84,7 +88,8 @@ void StudyReport::write(const std::vector<std::string>& videos) {
     if (should_stop()) Context::warn("interrupted; the study's later events have no clips");
     break;
   }
-  page_.write({std::move(recording)});
+  page_.study().recordings.push_back(std::move(recording));
+  page_.write();
 }
 
 void StudyReport::record(Stream<TrafficFrame> items) {

@@ -6,7 +6,7 @@
 namespace kdt::cli {
 
 struct ReportOptions {
-  /// Declares --report, --start-time, --site and --before.
+  /// Declares --report, --start-time, --site, --before and the heading.
   void declare(Options& options);
   /// Throws UsageError if the others were given without --report.
   void check(bool start_is_stored = false) const;
@@ -16,6 +16,7 @@ struct ReportOptions {
   std::optional<ClockTime> start;
   std::string site;
   std::string before;
+  StudyHeading heading;
 };
 
 /// The --report of a command that finds conflicts.

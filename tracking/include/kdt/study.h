@@ -50,7 +50,12 @@ struct EventClip {
   std::string video;
   /// Of the video's first frame, from the event's time.
   double start_s = 0;
+  /// Whether the two road users are outlined in the video itself.
+  bool marked = false;
 };
+
+/// What a reviewer made of an event. A rejected one stays in the list, and leaves every count.
+enum class Verdict : std::uint8_t { none, confirmed, rejected };
 
 struct StudyEvent {
   EventRecord record;
@@ -64,6 +69,60 @@ struct StudyEvent {
   Point spot;
   std::vector<ReplayStep> replay;
   std::optional<EventClip> clip;
+  /// The same after a merge, and after a rerun with other thresholds.
+  std::string id;
+  /// Each road user's first and last line, such as "North > East", or its only one.
+  std::string movement1;
+  std::string movement2;
+  Verdict verdict = Verdict::none;
+  std::string note;
+};
+
+struct StudyCrossing {
+  double time_s = 0;
+  /// An index into the recording's lines.
+  std::size_t line = 0;
+  bool rightwards = false;
+  /// None for tracks in pixels.
+  std::optional<double> speed_kmh;
+  /// Where, from 0 at the line's first point to 1 at its second.
+  double along = 0;
+};
+
+/// A road user that crossed a counting line.
+struct StudyJourney {
+  std::string user_id;
+  std::string class_name;
+  /// In time order, and at least one.
+  std::vector<StudyCrossing> crossings;
+  /// These are of the first crossing. The box is in the view, and the link may be empty.
+  std::int64_t quarter_hour = 0;
+  Box box;
+  std::string picture;
+  /// What a review calls it.
+  std::string id;
+  /// Whether a review gave the class.
+  bool corrected = false;
+};
+
+/// A square of the view, and how well the road users that entered it were measured there.
+struct StudyCell {
+  int column = 0;
+  int row = 0;
+  int visits = 0;
+  int poor_visits = 0;
+};
+
+/// How far the calibration misses the points that were surveyed.
+struct StudyAccuracy {
+  int points = 0;
+  double mean_m = 0;
+  double worst_m = 0;
+};
+
+struct TimeSpan {
+  double from_s = 0;
+  double to_s = 0;
 };
 
 /// The camera's picture or, if its size is 0, a plan whose y runs downwards.
@@ -78,6 +137,8 @@ struct StudyView {
   std::optional<double> pixel_aspect;
   /// A data URL; may be empty.
   std::string image;
+  /// The lines of a calibrated view as they lie on the ground, in decimetres and seen from above.
+  std::vector<CountingLine> plan_lines;
 };
 
 /// Directions are as seen along the line in the picture, from its first point.
@@ -96,6 +157,7 @@ struct StudyRecording {
   double ttc_limit_s = 0;
   double pet_limit_s = 0;
   std::optional<ClockTime> start;
+  /// Without the gaps.
   double duration_s = 0;
   std::int64_t road_users = 0;
   std::map<std::string, std::int64_t> users_by_class;
@@ -105,6 +167,21 @@ struct StudyRecording {
   /// In time order.
   std::vector<StudyEvent> events;
   std::vector<StudySetting> settings;
+  /// Of the file's name and its tracks. Empty in the first release's studies, which also lack all
+  /// that follows.
+  std::string fingerprint;
+  /// The tracks' time that `start` stands for.
+  double origin_s = 0;
+  /// Where the video is missing or the view was lost, from the start.
+  std::vector<TimeSpan> gaps;
+  /// In the order of their first crossings.
+  std::vector<StudyJourney> journeys;
+  /// "left", "right", "straight" or "U-turn" for each movement between two lines.
+  std::map<std::string, std::string> turns;
+  /// The side of a cell, in the view's units.
+  double cell_size = 0;
+  std::vector<StudyCell> cells;
+  std::optional<StudyAccuracy> accuracy;
 };
 
 /// What a recording is of.
@@ -147,8 +224,8 @@ struct ClipOptions {
   std::function<bool()> should_stop;
 };
 
-/// Reads the video once, and writes a picture and a clip of each event. The first frame becomes the
-/// image of the view. This alone needs kdt::traffic.
+/// Reads the video once, and writes a picture and a clip of each event and a picture of each
+/// journey. The first frame becomes the image of the view. This alone needs kdt::traffic.
 void cut_clips(VideoSource& video, StudyRecording& recording, const ClipOptions& options);
 
 struct StudyCount {
@@ -176,6 +253,53 @@ struct Histogram {
   std::vector<std::int64_t> counts;
 };
 
+/// The road users of one class that went from one line to another in a quarter of an hour. With
+/// several sites, a line's name has its site's in front.
+struct MovementCount {
+  std::string quarter_hour;
+  std::string from;
+  /// Empty for those that crossed only one line.
+  std::string to;
+  std::string class_name;
+  std::int64_t road_users = 0;
+};
+
+/// The four quarters of an hour in a row in which most road users began to cross a site's lines.
+struct PeakHour {
+  std::string site;
+  /// Of the first quarter.
+  std::string name;
+  std::int64_t quarter_hour = 0;
+  std::int64_t road_users = 0;
+  /// How much of the hour was recorded.
+  double recorded_s = 0;
+};
+
+struct LineSpeeds {
+  static constexpr double step_kmh = 5;
+
+  std::string line;
+  /// "rightwards", "leftwards" or "all".
+  std::string direction;
+  /// Or "all".
+  std::string class_name;
+  std::int64_t road_users = 0;
+  double mean_kmh = 0;
+  double p50_kmh = 0;
+  double p85_kmh = 0;
+  /// In steps from 0.
+  std::vector<std::int64_t> histogram;
+};
+
+/// The part of a site's view where positions are too uncertain for conflicts to be judged.
+struct PoorArea {
+  std::string site;
+  double cell_size = 0;
+  std::vector<StudyCell> cells;
+  /// Of all the cells that road users passed through, from 0 to 1.
+  double share = 0;
+};
+
 struct StudySummary {
   std::size_t recordings = 0;
   std::size_t recordings_with_clock = 0;
@@ -191,6 +315,16 @@ struct StudySummary {
   std::vector<QuarterHourCount> by_quarter_hour;
   Histogram ttc;
   Histogram pet;
+  /// Of the conflicts that count.
+  std::int64_t impacts = 0;
+  std::int64_t confirmed = 0;
+  std::int64_t rejected = 0;
+  std::vector<MovementCount> movements;
+  /// For each site with about an hour of recordings that can be placed in time.
+  std::vector<PeakHour> peak_hours;
+  std::vector<LineSpeeds> speeds;
+  /// For each site whose tracks say how well they were measured.
+  std::vector<PoorArea> poor_areas;
 };
 
 StudySummary summarise(const std::vector<StudyRecording>& recordings);
@@ -209,6 +343,34 @@ StudyChange change_between(const StudySummary& before, const StudySummary& after
 /// Whether two studies are of one recording, whatever their thresholds.
 bool is_same_recording(const StudyRecording& a, const StudyRecording& b);
 
+/// Adds a recording to a list. Only a site's first keeps the image and the paths of its view.
+void append_recording(std::vector<StudyRecording>& recordings, StudyRecording recording);
+
+/// Gives the recordings clips and pictures of their own in the folder, so that they outlast those
+/// that the links name now, from `page`. They are hard links where that can be. Returns how many
+/// were not found.
+std::size_t gather_clips(std::vector<StudyRecording>& recordings, const std::string& page,
+                         const ClipOptions& options);
+
+/// A row of a review: an event's verdict and note, or a journey's class.
+struct ReviewEntry {
+  std::string id;
+  Verdict verdict = Verdict::none;
+  std::string note;
+  std::string class_name;
+};
+
+/// Reads a table of event_id, verdict, note and class. Throws Error.
+std::vector<ReviewEntry> read_review(const std::string& path);
+
+/// Whatever is empty is left out of the report.
+struct StudyHeading {
+  std::string title;
+  std::string client;
+  std::string author;
+  std::string notes;
+};
+
 struct Study {
   std::vector<StudyRecording> recordings;
   /// An earlier study to compare with.
@@ -217,15 +379,25 @@ struct Study {
   std::vector<std::string> missing;
   /// The link from the page to its tables, with a last slash.
   std::string folder;
+  StudyHeading heading;
 };
+
+/// Applies to the earlier study too. Returns the ids that neither has.
+std::vector<std::string> apply_review(const std::vector<ReviewEntry>& review, Study& study);
 
 /// The text of study.json.
 std::string study_text(const Study& study);
+/// The same, in little memory.
+void write_study(const Study& study, std::ostream& stream);
 /// The recordings in such a text, or in a page that holds it. Throws Error, with `name`.
 std::vector<StudyRecording> parse_study(std::string_view text, const std::string& name);
 /// The same from a file, with the links to its clips made relative to another page.
 std::vector<StudyRecording> read_study(const std::string& path, const std::string& new_page);
+/// As read_study(), with the heading and what is missing.
+Study open_study(const std::string& path, const std::string& new_page);
 
+/// Writes every table as CSV, and all of them as study.xlsx, into an existing folder.
+void write_study_tables(const Study& study, const std::string& folder);
 void write_events_csv(const std::vector<StudyRecording>& recordings, std::ostream& stream);
 /// One row for each count.
 void write_counts_csv(const StudySummary& summary, std::ostream& stream);

@@ -2,12 +2,12 @@
 #include <cmath>
 #include <deque>
 #include <filesystem>
-
-#include <fmt/core.h>
+#include <utility>
 
 #include "kdt/study.h"
 #include "kdt_support/file.h"
 #include "kdt_support/pictures.h"
+#include "study/clip_marks.h"
 #include "study/conventions.h"
 
 namespace kdt {
@@ -21,7 +21,7 @@ constexpr int backdrop_side = 1280;
 
 /// Writes what the frames have of the event's seconds.
 void cut(const std::deque<Frame>& frames, VideoFormat format, const ClipOptions& options,
-         std::size_t number, StudyEvent& event) {
+         const StudyView& view, std::size_t number, StudyEvent& event) {
   const double time_s = event.record.time_s;
   const auto first = std::ranges::find_if(
       frames, [&](const Frame& frame) { return frame.time_s() >= time_s - seconds_before_event; });
@@ -30,13 +30,13 @@ void cut(const std::deque<Frame>& frames, VideoFormat format, const ClipOptions&
   format.height = first->picture->height();
   format.pixel_aspect = {};
   format.sound = nullptr;
-  const std::string stem = fmt::format("event-{:04}", number);
+  const std::string stem = study::event_stem(number);
   const std::string path = std::filesystem::path(options.folder) / stem;
 
   VideoWriter writer(path + ".mp4", format, {.crf = 25});
   for (auto frame = first; frame != frames.end() && frame->time_s() <= time_s + seconds_after_event;
        ++frame) {
-    Frame shifted = *frame;
+    Frame shifted = study::with_pair_marked(*frame, event, view);
     shifted.time_us -= first->time_us;
     writer.push(std::move(shifted));
   }
@@ -49,8 +49,46 @@ void cut(const std::deque<Frame>& frames, VideoFormat format, const ClipOptions&
   picture.close();
 
   const std::string link = options.link_prefix + stem;
-  event.clip = {link + ".jpg", link + ".mp4", std::round(1e3 * (first->time_s() - time_s)) / 1e3};
+  event.clip = {link + ".jpg", link + ".mp4", std::round(1e3 * (first->time_s() - time_s)) / 1e3,
+                view.width > 0};
 }
+
+/// Takes the picture of each journey from the first frame that shows its crossing.
+class Photographer {
+ public:
+  Photographer(StudyRecording& recording, const VideoFormat& format, const ClipOptions& options)
+      : recording_(recording), pixel_aspect_(format.pixel_aspect), options_(options) {}
+
+  double next_s() const {
+    const bool is_done = recording_.view.width == 0 || taken_ == recording_.journeys.size();
+    return is_done ? HUGE_VAL : recording_.journeys[taken_].crossings[0].time_s - half_step_s;
+  }
+
+  void see(const Frame& frame) {
+    while (next_s() <= frame.time_s()) {
+      const bool is_missed = frame.time_s() - next_s() > latest_picture_s;
+      StudyJourney& journey = recording_.journeys[taken_++];
+      if (is_missed) continue;
+      const std::string name = study::journey_stem(taken_) + ".jpg";
+      FileWriter file(std::filesystem::path(options_.folder) / name);
+      file.write(encode_jpeg(study::portrait(frame, pixel_aspect_, journey.box, recording_.view),
+                             frame.colour, 5));
+      file.close();
+      journey.picture = options_.link_prefix + name;
+    }
+  }
+
+ private:
+  /// Times are kept to the millisecond.
+  static constexpr double half_step_s = 0.0005;
+  /// After this the road user has left its box.
+  static constexpr double latest_picture_s = 1;
+
+  StudyRecording& recording_;
+  Rational pixel_aspect_;
+  const ClipOptions& options_;
+  std::size_t taken_ = 0;
+};
 
 }  // namespace
 
@@ -63,22 +101,33 @@ void cut_clips(VideoSource& video, StudyRecording& recording, const ClipOptions&
   recording.view.image = image_data_url(
       encode_jpeg(shrink(*frame->picture, format.pixel_aspect, backdrop_side), frame->colour, 4));
 
+  Photographer photographer(recording, format, options);
   std::deque<Frame> frames;
-  std::size_t number = 0;
-  for (StudyEvent& event : recording.events) {
-    const double time_s = event.record.time_s;
-    const double from_s = time_s - seconds_before_event;
+  // Keeps the frames between the two times, and skips what no picture needs. False if stopped.
+  const auto read = [&](double from_s, double to_s) {
     while (!frames.empty() && frames.front().time_s() < from_s) frames.pop_front();
-    if (frame && frame->time_s() < from_s) video.skip_to(std::llround(from_s * 1e6));
-    for (; frame && frame->time_s() <= time_s + seconds_after_event; frame = video.next()) {
-      if (options.should_stop && options.should_stop()) return;
+    double skipped_to_s = -HUGE_VAL;
+    for (; frame && frame->time_s() <= to_s; frame = video.next()) {
+      if (options.should_stop && options.should_stop()) return false;
+      photographer.see(*frame);
+      const double wanted_s = std::min(from_s, photographer.next_s());
+      if (wanted_s == HUGE_VAL) break;
+      if (frame->time_s() < wanted_s && std::exchange(skipped_to_s, wanted_s) != wanted_s)
+        video.skip_to(std::llround(wanted_s * 1e6));
       if (frame->time_s() < from_s) continue;
       frame->picture =
           std::make_shared<Picture>(shrink(*frame->picture, format.pixel_aspect, clip_side));
       frames.push_back(*frame);
     }
-    cut(frames, format, options, ++number, event);
+    return true;
+  };
+  std::size_t number = 0;
+  for (StudyEvent& event : recording.events) {
+    const double time_s = event.record.time_s;
+    if (!read(time_s - seconds_before_event, time_s + seconds_after_event)) return;
+    cut(frames, format, options, recording.view, ++number, event);
   }
+  read(HUGE_VAL, HUGE_VAL);
 }
 
 }  // namespace kdt

@@ -2,6 +2,8 @@
 
 #include <string>
 
+#include "kdt/study.h"
+
 namespace kdt::study {
 
 /// Of study.json.
@@ -15,5 +17,39 @@ inline constexpr double quarter_hour_s = 900;
 inline std::string class_label(const std::string& name) {
   return name.empty() ? "unclassified" : name;
 }
+
+inline bool is_counted(const StudyEvent& event) { return event.verdict != Verdict::rejected; }
+
+inline std::string_view verdict_name(Verdict verdict) {
+  if (verdict == Verdict::none) return "";
+  return verdict == Verdict::confirmed ? "confirmed" : "rejected";
+}
+
+inline std::optional<Verdict> verdict_named(std::string_view name) {
+  for (const Verdict verdict : {Verdict::none, Verdict::confirmed, Verdict::rejected}) {
+    if (verdict_name(verdict) == name) return verdict;
+  }
+  return std::nullopt;
+}
+
+inline std::string direction_name(bool rightwards) {
+  return rightwards ? "rightwards" : "leftwards";
+}
+
+/// From the lines that a road user crossed, in order.
+inline std::string movement_name(const std::vector<std::string>& lines) {
+  if (lines.empty()) return "";
+  return lines.size() == 1 ? lines.front() : lines.front() + " > " + lines.back();
+}
+
+/// Two sites may give their lines the same names, so tables of several put the site in front.
+inline std::string line_label(const StudyRecording& recording, std::size_t line,
+                              bool several_sites) {
+  return (several_sites ? recording.site + ": " : "") + recording.lines.at(line).name;
+}
+
+/// The names, without their extensions, that clips and pictures have in a study's folder.
+std::string event_stem(std::size_t number);
+std::string journey_stem(std::size_t number);
 
 }  // namespace kdt::study

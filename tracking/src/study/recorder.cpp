@@ -1,13 +1,17 @@
 #include <algorithm>
 #include <cmath>
 #include <deque>
-#include <numbers>
+#include <set>
+#include <span>
 #include <unordered_map>
 
 #include "kdt/study.h"
+#include "study/cells.h"
 #include "study/conventions.h"
+#include "study/identity.h"
+#include "study/line_watch.h"
+#include "study/turns.h"
 #include "tracks/event_fields.h"
-#include "traffic/ground/camera.h"
 
 namespace kdt {
 namespace {
@@ -20,28 +24,10 @@ constexpr std::size_t plan_users = 400;
 constexpr std::size_t plan_points_a_user = 200;
 /// In the view's units. Shorter steps would not show in a path.
 constexpr double plan_step = 30;
-/// The plan counts in decimetres, so that whole numbers are fine enough in either kind of view.
-constexpr double plan_units_a_metre = 10;
-
-std::function<Point(Point)> projection(const Scene& scene, bool in_pixels) {
-  if (in_pixels) return [](Point pixel) { return pixel; };
-  if (scene.calibration) {
-    return [camera = traffic::Camera(*scene.calibration, scene.width, scene.height)](Point ground) {
-      return camera.pixel_of(ground);
-    };
-  }
-  return [](Point ground) { return Point{ground.x, -ground.y} * plan_units_a_metre; };
-}
-
-/// Whether the step crosses the line, and if so whether to the right of it as the picture shows it.
-std::optional<bool> crossing_side(const CountingLine& line, Point from, Point to) {
-  const Point along = line.to - line.from;
-  const bool ends_right = cross(along, to - line.from) > 0;
-  if ((cross(along, from - line.from) > 0) == ends_right) return std::nullopt;
-  if (cross(to - from, line.from - from) * cross(to - from, line.to - from) > 0)
-    return std::nullopt;
-  return ends_right;
-}
+/// A longer wait for a frame is a gap in the recording. Even a time-lapse camera is quicker.
+constexpr double longest_frame_s = 5;
+/// A pair comes closest within this time of its event, whichever measure raised it.
+constexpr double meeting_reach_s = 4;
 
 }  // namespace
 
@@ -51,103 +37,143 @@ class StudyRecorder::State {
       : subject_(std::move(subject)),
         in_pixels_(
             subject_.in_pixels.value_or(subject_.scene.width > 0 && !subject_.scene.calibration)),
-        to_view_(projection(subject_.scene, in_pixels_)) {}
+        to_view_(subject_.scene, in_pixels_),
+        cells_(subject_.scene) {
+    fingerprint_.add(file_name_of(subject_.name));
+  }
 
-  void add(const TrafficInstant& instant) {
+  /// `tracked` has the same users as the instant, or none.
+  void add(const TrafficInstant& instant, std::span<const TrackedUser> tracked = {}) {
     if (first_s_) step_s_ = instant.time_s - last_s_;
     first_s_ = first_s_.value_or(instant.time_s);
     last_s_ = instant.time_s;
-    for (const RoadUser& user : instant.users) follow(user, instant.time_s);
+    for (std::size_t i = 0; i < instant.users.size(); ++i)
+      follow(instant.users[i], tracked.empty() ? nullptr : &tracked[i], instant.time_s);
     if (!recent_.empty() && instant.time_s - recent_.back().time_s < replay_step_s - 1e-6) return;
     recent_.push_back(instant);
     record_replays(instant.time_s);
     while (recent_.front().time_s < instant.time_s - history_s) recent_.pop_front();
   }
 
+  void add(const TrafficFrame& item) {
+    const double time_s = item.frame.time_s();
+    const double usual_step_s = step_s_;
+    const bool follows_gap = first_s_ && time_s - last_s_ > longest_frame_s;
+    if (follows_gap) add_gap(last_s_ + usual_step_s, time_s);
+    // Nobody is counted in a view that the calibration is not of.
+    if (first_s_ && item.view != 0 && subject_.scene.calibration) add_gap(last_s_, time_s);
+    add(instant_of(item), item.users);
+    if (follows_gap) step_s_ = usual_step_s;
+  }
+
   void add(const Conflict& conflict) { waiting_.push_back(conflict); }
 
   StudyRecording finish() {
     record_replays(HUGE_VAL);
-    std::ranges::sort(events_, {}, [](const StudyEvent& event) {
-      return std::tie(event.record.time_s, event.record.id1, event.record.id2);
+    std::ranges::sort(events_, {}, [](const Meeting& meeting) {
+      const EventRecord& record = meeting.event.record;
+      return std::tie(record.time_s, record.id1, record.id2);
     });
-    for (StudyEvent& event : events_) complete(event);
+    for (auto& [id, user] : users_) user.watch.finish();
     StudyRecording recording{.name = subject_.name,
                              .site = subject_.site.empty() ? subject_.name : subject_.site,
                              .in_pixels = in_pixels_,
                              .ttc_limit_s = subject_.conflicts.ttc_s,
                              .pet_limit_s = subject_.conflicts.pet_s,
                              .start = subject_.start,
-                             .duration_s = rounded(last_s_ + step_s_ - origin_s()),
                              .road_users = std::ssize(users_),
                              .view = view(),
-                             .events = std::move(events_),
-                             .settings = subject_.settings};
+                             .settings = subject_.settings,
+                             .fingerprint = fingerprint_.text(),
+                             .origin_s = origin_s(),
+                             .cell_size = cells_.cell_size(),
+                             .cells = cells_.cells(),
+                             .accuracy = to_view_.accuracy()};
+    std::vector<double> meetings_s;
+    for (auto& [event, closest_s] : events_) {
+      complete(event);
+      recording.events.push_back(std::move(event));
+      meetings_s.push_back(closest_s);
+    }
+    measure_time(recording);
     count_users(recording);
+    list_journeys(recording);
+    give_ids(recording, meetings_s);
     return recording;
   }
 
  private:
-  struct Crossing {
-    std::size_t line = 0;
-    bool rightwards = false;
+  struct Meeting {
+    StudyEvent event;
+    /// When the two were closest, which no threshold changes.
+    double closest_s = 0;
   };
   struct User {
     double first_s = 0;
     std::string class_name;
-    Point last_seen;
-    std::vector<Crossing> crossings;
+    LineWatch watch;
+    std::optional<CellTally::Place> cell;
     /// Only for the users that make up the plan.
     std::vector<Point> path;
     bool on_plan = false;
   };
 
-  void follow(const RoadUser& user, double time_s) {
+  void add_gap(double from_s, double to_s) {
+    if (gaps_.empty() || from_s > gaps_.back().to_s) gaps_.push_back({from_s, to_s});
+    gaps_.back().from_s = std::min(gaps_.back().from_s, from_s);
+    gaps_.back().to_s = to_s;
+  }
+
+  void follow(const RoadUser& user, const TrackedUser* tracked, double time_s) {
     const Point here = to_view_(user.position);
     const bool on_plan = users_.size() < plan_users;
     const auto [entry, is_new] = users_.try_emplace(user.id);
     User& known = entry->second;
-    if (is_new) known = {.first_s = time_s, .last_seen = here, .on_plan = on_plan};
-    if (!user.class_name.empty()) known.class_name = user.class_name;
-    for (std::size_t line = 0; line < subject_.scene.lines.size(); ++line) {
-      // Only the first crossing counts, because a vehicle that waits on a line wavers across it.
-      if (std::ranges::count(known.crossings, line, &Crossing::line) > 0) continue;
-      if (const auto side = crossing_side(subject_.scene.lines[line], known.last_seen, here)) {
-        known.crossings.push_back({line, *side});
-      }
+    if (is_new) {
+      known = {.first_s = time_s, .on_plan = on_plan};
+      fingerprint_.add(user.id).add(time_s).add(user.position.x).add(user.position.y);
     }
-    known.last_seen = here;
+    if (!user.class_name.empty()) known.class_name = user.class_name;
+    if (to_view_.shows(user.position)) {
+      known.watch.follow(user, tracked ? std::optional(tracked->box) : std::nullopt, time_s,
+                         subject_.scene.lines, to_view_);
+      // A tracker's errors are in metres even without a calibration.
+      if (tracked) cells_.add(known.cell, here, tracked->error, tracked->reliable);
+      if (!tracked && user.error && !in_pixels_) cells_.add(known.cell, here, *user.error, true);
+    }
     if (!known.on_plan || known.path.size() == plan_points_a_user) return;
     const Point step = known.path.empty() ? Point{} : here - known.path.back();
     if (known.path.empty() || dot(step, step) > plan_step * plan_step) known.path.push_back(here);
   }
 
-  std::array<Point, 4> corners_in_view(const RoadUser& user) const {
-    const Point velocity = user.velocity.value_or(Point{});
-    const double heading = user.heading_deg ? *user.heading_deg * std::numbers::pi / 180
-                                            : std::atan2(velocity.y, velocity.x);
-    const Point ahead = Point{std::cos(heading), std::sin(heading)} * (user.length / 2);
-    const Point aside = Point{-std::sin(heading), std::cos(heading)} * (user.width / 2);
-    std::array corners{ahead + aside, ahead - aside, Point{} - ahead - aside, aside - ahead};
-    for (Point& corner : corners) corner = to_view_(user.position + corner);
-    return corners;
+  Meeting meeting_of(const Conflict& conflict) const {
+    Meeting meeting{{record_of(conflict)}, conflict.time_s};
+    std::vector<ReplayStep>& replay = meeting.event.replay;
+    double least_squared = HUGE_VAL;
+    for (const TrafficInstant& instant : recent_) {
+      const double offset_s = instant.time_s - conflict.time_s;
+      if (std::abs(offset_s) > meeting_reach_s) continue;
+      const auto first = std::ranges::find(instant.users, conflict.first.id, &RoadUser::id);
+      const auto second = std::ranges::find(instant.users, conflict.second.id, &RoadUser::id);
+      if (first == instant.users.end() || second == instant.users.end()) continue;
+      if (const Point apart = first->position - second->position;
+          dot(apart, apart) < least_squared) {
+        least_squared = dot(apart, apart);
+        meeting.closest_s = instant.time_s;
+      }
+      if (offset_s >= -seconds_before_event && offset_s <= seconds_after_event)
+        replay.push_back({offset_s, to_view_.corners(*first), to_view_.corners(*second)});
+    }
+    if (replay.empty())
+      replay.push_back({0, to_view_.corners(conflict.first), to_view_.corners(conflict.second)});
+    return meeting;
   }
 
   void record_replays(double until_s) {
+    static_assert(meeting_reach_s >= std::max(seconds_before_event, seconds_after_event));
     std::erase_if(waiting_, [&](const Conflict& conflict) {
-      if (conflict.time_s + seconds_after_event > until_s) return false;
-      std::vector<ReplayStep>& replay =
-          events_.emplace_back(StudyEvent{record_of(conflict)}).replay;
-      for (const TrafficInstant& instant : recent_) {
-        const double offset_s = instant.time_s - conflict.time_s;
-        if (offset_s < -seconds_before_event || offset_s > seconds_after_event) continue;
-        const auto first = std::ranges::find(instant.users, conflict.first.id, &RoadUser::id);
-        const auto second = std::ranges::find(instant.users, conflict.second.id, &RoadUser::id);
-        if (first == instant.users.end() || second == instant.users.end()) continue;
-        replay.push_back({offset_s, corners_in_view(*first), corners_in_view(*second)});
-      }
-      if (replay.empty())
-        replay.push_back({0, corners_in_view(conflict.first), corners_in_view(conflict.second)});
+      if (conflict.time_s + meeting_reach_s > until_s) return false;
+      events_.push_back(meeting_of(conflict));
       return true;
     });
   }
@@ -168,8 +194,8 @@ class StudyRecorder::State {
   std::vector<std::string> lines_crossed_by(const std::string& id) const {
     std::vector<std::string> names;
     if (const auto known = users_.find(id); known != users_.end()) {
-      for (const Crossing& crossing : known->second.crossings)
-        names.push_back(subject_.scene.lines[crossing.line].name);
+      for (const Passage& passage : known->second.watch.passages())
+        names.push_back(subject_.scene.lines[passage.crossing.line].name);
     }
     return names;
   }
@@ -182,6 +208,8 @@ class StudyRecorder::State {
     event.quarter_hour = quarter_hour_of(record.time_s);
     event.lines1 = lines_crossed_by(record.id1);
     event.lines2 = lines_crossed_by(record.id2);
+    event.movement1 = movement_name(event.lines1);
+    event.movement2 = movement_name(event.lines2);
     event.spot = to_view_(record.position);
     event.record = rounded(record);
   }
@@ -189,6 +217,7 @@ class StudyRecorder::State {
   StudyView view() const {
     const Scene& scene = subject_.scene;
     StudyView view{.width = scene.width, .height = scene.height, .lines = scene.lines};
+    view.plan_lines = to_view_.on_plan(scene.lines);
     std::map<std::string, std::vector<Point>> paths;
     for (const auto& [id, user] : users_) {
       if (!user.path.empty()) paths[id] = user.path;
@@ -205,15 +234,52 @@ class StudyRecorder::State {
     for (const auto& [id, user] : users_) {
       ++recording.users_by_class[class_label(user.class_name)];
       ++recording.users_by_quarter_hour[quarter_hour_of(user.first_s)];
-      for (const auto& [line, rightwards] : user.crossings)
-        ++(rightwards ? recording.lines[line].rightwards : recording.lines[line].leftwards);
+      std::set<std::size_t> counted;
+      for (const Passage& passage : user.watch.passages()) {
+        LineCrossings& line = recording.lines[passage.crossing.line];
+        if (counted.insert(passage.crossing.line).second)
+          ++(passage.crossing.rightwards ? line.rightwards : line.leftwards);
+      }
     }
+  }
+
+  void measure_time(StudyRecording& recording) const {
+    double duration_s = last_s_ + step_s_ - origin_s();
+    for (const auto& [from_s, to_s] : gaps_) {
+      recording.gaps.push_back({rounded(from_s - origin_s()), rounded(to_s - origin_s())});
+      duration_s -= to_s - from_s;
+    }
+    recording.duration_s = rounded(duration_s);
+  }
+
+  void list_journeys(StudyRecording& recording) const {
+    TurnTally turns;
+    for (const auto& [id, user] : users_) {
+      const std::vector<Passage>& passages = user.watch.passages();
+      if (passages.empty()) continue;
+      StudyJourney& journey = recording.journeys.emplace_back(
+          StudyJourney{.user_id = id,
+                       .class_name = class_label(user.class_name),
+                       .quarter_hour = quarter_hour_of(passages[0].crossing.time_s),
+                       .box = passages[0].box});
+      for (const Passage& passage : passages) journey.crossings.push_back(passage.crossing);
+      if (passages.size() > 1)
+        turns.add(movement_name(lines_crossed_by(id)), passages[0].heading,
+                  passages.back().heading);
+    }
+    std::ranges::sort(recording.journeys, {}, [](const StudyJourney& journey) {
+      return std::tie(journey.crossings[0].time_s, journey.user_id);
+    });
+    recording.turns = turns.names();
   }
 
   StudySubject subject_;
   bool in_pixels_;
-  /// From the tracks' units to the picture's pixels, or to the plan's units.
-  std::function<Point(Point)> to_view_;
+  Projection to_view_;
+  CellTally cells_;
+  Digest fingerprint_;
+  /// In the tracks' time.
+  std::vector<TimeSpan> gaps_;
   std::optional<double> first_s_;
   double last_s_ = 0;
   double step_s_ = 0;
@@ -221,7 +287,7 @@ class StudyRecorder::State {
   /// The last two minutes, thinned out.
   std::deque<TrafficInstant> recent_;
   std::vector<Conflict> waiting_;
-  std::vector<StudyEvent> events_;
+  std::vector<Meeting> events_;
 };
 
 StudyRecorder::StudyRecorder(StudySubject subject)
@@ -234,7 +300,7 @@ void StudyRecorder::add(const Conflict& conflict) { state_->add(conflict); }
 StudyRecording StudyRecorder::finish() { return state_->finish(); }
 
 void StudyRecorder::push(TrafficFrame item) {
-  add(instant_of(item));
+  state_->add(item);
   for (const Conflict& conflict : item.conflicts) add(conflict);
 }
 

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <filesystem>
 
 #include <fmt/core.h>
@@ -5,6 +6,7 @@
 #include "kdt/study.h"
 #include "kdt_support/text_input.h"
 #include "study/conventions.h"
+#include "study/identity.h"
 #include "tracks/event_fields.h"
 
 namespace kdt {
@@ -14,6 +16,10 @@ namespace fs = std::filesystem;
 
 constexpr std::size_t max_study_bytes = std::size_t{1} << 30;
 constexpr int max_nesting = 32;
+
+[[noreturn]] void reject(const char* cause) {
+  throw Json::other_error::create(501, cause, nullptr);
+}
 
 template <class Read>
 auto items_of(const Json& list, Read read) {
@@ -56,8 +62,60 @@ StudyEvent whole_event_from(const Json& json, const std::string& zone) {
                    .lines2 = json.at("lines2"),
                    .spot = point_from(json.at("spot")),
                    .replay = items_of(json.at("replay"), step_from)};
-  if (json.contains("clip")) event.clip = {json.at("picture"), json["clip"], json.at("clip_start")};
+  if (json.contains("clip")) {
+    event.clip = {json.at("picture"), json["clip"], json.at("clip_start"),
+                  json.value("clip_marked", false)};
+  }
+  event.id = json.value("event_id", "");
+  event.movement1 = json.value("movement1", study::movement_name(event.lines1));
+  event.movement2 = json.value("movement2", study::movement_name(event.lines2));
+  const std::optional<Verdict> verdict = study::verdict_named(json.value("verdict", ""));
+  if (!verdict) reject("an unknown verdict");
+  event.verdict = *verdict;
+  event.note = json.value("note", "");
   return event;
+}
+
+StudyJourney journey_from(const Json& json, std::size_t lines) {
+  const auto crossing_from = [&](const Json& values) {
+    StudyCrossing crossing{values.at(0), values.at(1), values.at(2), std::nullopt, values.at(4)};
+    if (crossing.line >= lines) reject("an unknown line");
+    if (!values.at(3).is_null()) crossing.speed_kmh = values[3].get<double>();
+    return crossing;
+  };
+  if (json.at("crossings").empty()) reject("a journey without a crossing");
+  const Json& box = json.at("box");
+  return {.user_id = json.at("user"),
+          .class_name = json.at("class"),
+          .crossings = items_of(json.at("crossings"), crossing_from),
+          .quarter_hour = json.at("bin"),
+          .box = {box.at(0), box.at(1), box.at(2), box.at(3)},
+          .picture = json.value("picture", ""),
+          .id = json.at("id"),
+          .corrected = json.value("corrected", false)};
+}
+
+/// What the first release did not store.
+void read_additions(const Json& json, StudyRecording& recording) {
+  const auto gap_from = [](const Json& gap) { return TimeSpan{gap.at(0), gap.at(1)}; };
+  const auto cell_from = [](const Json& cell) {
+    return StudyCell{cell.at(0), cell.at(1), cell.at(2), cell.at(3)};
+  };
+  recording.fingerprint = json.at("fingerprint");
+  recording.origin_s = json.at("origin");
+  if (recording.start)
+    recording.start->seconds += std::clamp(json.at("start_fraction").get<double>(), 0.0, 1.0);
+  recording.gaps = items_of(json.at("gaps"), gap_from);
+  recording.journeys = items_of(json.at("journeys"), [&](const Json& journey) {
+    return journey_from(journey, recording.lines.size());
+  });
+  json.at("turns").get_to(recording.turns);
+  recording.cell_size = json.at("cell_size");
+  recording.cells = items_of(json.at("cells"), cell_from);
+  if (json.contains("accuracy")) {
+    const Json& accuracy = json["accuracy"];
+    recording.accuracy = {accuracy.at("points"), accuracy.at("mean"), accuracy.at("worst")};
+  }
 }
 
 StudyView view_from(const Json& json) {
@@ -71,7 +129,8 @@ StudyView view_from(const Json& json) {
           .lines = items_of(json.at("lines"), line_from),
           .units_per_metre = optional_number(json, "units_a_metre"),
           .pixel_aspect = optional_number(json, "pixel_aspect"),
-          .image = json.value("image", "")};
+          .image = json.value("image", ""),
+          .plan_lines = items_of(json.value("plan_lines", Json::array()), line_from)};
 }
 
 StudyRecording recording_from(const Json& json) {
@@ -102,6 +161,8 @@ StudyRecording recording_from(const Json& json) {
     recording.users_by_class[name] = count_from(users);
   for (const Json& bin : json.at("users_by_bin"))
     recording.users_by_quarter_hour[bin.at(0)] = count_from(bin.at(1));
+  if (json.contains("fingerprint")) read_additions(json, recording);
+  study::give_ids(recording);
   return recording;
 }
 
@@ -112,21 +173,38 @@ std::string_view json_in(std::string_view text) {
   return text.substr(0, text.find("</script>"));
 }
 
-}  // namespace
+/// The parser's own way to limit this takes a time that grows with the square of a list's length.
+bool is_nested_too_deep(std::string_view json) {
+  int depth = 0;
+  bool in_text = false;
+  for (std::size_t at = 0; at < json.size() && depth <= max_nesting; ++at) {
+    const char character = json[at];
+    if (character == '\\') ++at;
+    if (character == '"') in_text = !in_text;
+    if (in_text) continue;
+    if (character == '[' || character == '{') ++depth;
+    if (character == ']' || character == '}') --depth;
+  }
+  return depth > max_nesting;
+}
 
-std::vector<StudyRecording> parse_study(std::string_view text, const std::string& name) {
-  const auto limit_depth = [&](int depth, Json::parse_event_t, Json&) {
-    if (depth <= max_nesting) return true;
+Study study_from(std::string_view text, const std::string& name) {
+  text = json_in(text);
+  if (is_nested_too_deep(text)) {
     throw Error(
         fmt::format("{}: it is nested deeper than the limit of {} levels", name, max_nesting));
-  };
+  }
   const std::string unreadable =
       name + ": this is not a study that kdt wrote with --report, or it is damaged";
   try {
-    const Json json = Json::parse(json_in(text), limit_depth);
+    const Json json = Json::parse(text);
     if (json.at("kdt_study").get<double>() > study::format_version)
       throw Error(name + ": this study needs a newer kdt");
-    return items_of(json.at("recordings"), recording_from);
+    const Json heading = json.value("heading", Json::object());
+    return {.recordings = items_of(json.at("recordings"), recording_from),
+            .missing = json.value("missing", std::vector<std::string>()),
+            .heading = {heading.value("title", ""), heading.value("client", ""),
+                        heading.value("author", ""), heading.value("notes", "")}};
   } catch (const Json::exception&) {
     throw Error(unreadable);
   } catch (const UsageError&) {
@@ -134,20 +212,34 @@ std::vector<StudyRecording> parse_study(std::string_view text, const std::string
   }
 }
 
-std::vector<StudyRecording> read_study(const std::string& path, const std::string& new_page) {
-  auto recordings = parse_study(TextInput(path).read_all(max_study_bytes), path);
+}  // namespace
+
+std::vector<StudyRecording> parse_study(std::string_view text, const std::string& name) {
+  return study_from(text, name).recordings;
+}
+
+Study open_study(const std::string& path, const std::string& new_page) {
+  Study study = study_from(TextInput(path).read_all(max_study_bytes), path);
   // Links start at the page's folder, which is above that of study.json.
   fs::path base = fs::absolute(path).parent_path();
   if (fs::path(path).filename() == "study.json") base = base.parent_path();
   base = fs::proximate(base, fs::absolute(new_page).parent_path());
-  for (StudyRecording& recording : recordings) {
+  const auto relink = [&](std::string& link) {
+    if (!link.empty()) link = (base / link).lexically_normal().string();
+  };
+  for (StudyRecording& recording : study.recordings) {
+    for (StudyJourney& journey : recording.journeys) relink(journey.picture);
     for (StudyEvent& event : recording.events) {
       if (!event.clip) continue;
-      for (std::string* link : {&event.clip->picture, &event.clip->video})
-        *link = (base / *link).lexically_normal().string();
+      relink(event.clip->picture);
+      relink(event.clip->video);
     }
   }
-  return recordings;
+  return study;
+}
+
+std::vector<StudyRecording> read_study(const std::string& path, const std::string& new_page) {
+  return open_study(path, new_page).recordings;
 }
 
 }  // namespace kdt

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <set>
+#include <sstream>
 
 #include "kdt/study.h"
 #include "study/conventions.h"
@@ -31,21 +32,50 @@ Json step_json(const ReplayStep& step) {
   return values;
 }
 
-Json whole_event_json(const StudyEvent& event) {
+/// The page counts an earlier study's events, and neither lists nor plays them.
+Json study_event_json(const StudyEvent& event, bool whole_study) {
   Json json = event_json(event.record);
   json.update({{"clock", clock_json(event.clock)},
                {"bin", event.quarter_hour},
                {"lines1", event.lines1},
                {"lines2", event.lines2},
                {"spot", point_json(event.spot)},
-               {"replay", list_of(event.replay, step_json)}});
-  if (const auto& clip = event.clip)
-    json.update({{"picture", clip->picture}, {"clip", clip->video}, {"clip_start", clip->start_s}});
+               {"event_id", event.id},
+               {"movement1", event.movement1},
+               {"movement2", event.movement2},
+               {"verdict", study::verdict_name(event.verdict)},
+               {"note", event.note}});
+  if (!whole_study) return json;
+  json["replay"] = list_of(event.replay, step_json);
+  if (const auto& clip = event.clip) {
+    json.update({{"picture", clip->picture},
+                 {"clip", clip->video},
+                 {"clip_start", clip->start_s},
+                 {"clip_marked", clip->marked}});
+  }
   return json;
 }
 
-/// The earlier study's heat map needs nothing else.
-Json spot_json(const StudyEvent& event) { return {{"spot", point_json(event.spot)}}; }
+Json journey_json(const StudyJourney& journey, bool whole_study) {
+  const auto crossing_json = [](const StudyCrossing& crossing) -> Json {
+    return {crossing.time_s, crossing.line, crossing.rightwards, or_null(crossing.speed_kmh),
+            crossing.along};
+  };
+  const Box& box = journey.box;
+  Json json{{"id", journey.id},
+            {"user", journey.user_id},
+            {"class", journey.class_name},
+            {"bin", journey.quarter_hour},
+            {"box", {whole(box.left), whole(box.top), whole(box.right), whole(box.bottom)}},
+            {"crossings", list_of(journey.crossings, crossing_json)}};
+  if (whole_study && !journey.picture.empty()) json["picture"] = journey.picture;
+  if (journey.corrected) json["corrected"] = true;
+  return json;
+}
+
+Json cell_json(const StudyCell& cell) {
+  return {cell.column, cell.row, cell.visits, cell.poor_visits};
+}
 
 Json view_json(const StudyView& view, bool with_backdrop) {
   const auto path_json = [](const std::vector<Point>& path) { return list_of(path, point_json); };
@@ -55,15 +85,15 @@ Json view_json(const StudyView& view, bool with_backdrop) {
   Json json{{"width", view.width},
             {"height", view.height},
             {"paths", with_backdrop ? list_of(view.paths, path_json) : Json::array()},
-            {"lines", list_of(view.lines, line_json)}};
+            {"lines", list_of(view.lines, line_json)},
+            {"plan_lines", list_of(view.plan_lines, line_json)}};
   if (view.units_per_metre) json["units_a_metre"] = *view.units_per_metre;
   if (view.pixel_aspect) json["pixel_aspect"] = *view.pixel_aspect;
   if (with_backdrop && !view.image.empty()) json["image"] = view.image;
   return json;
 }
 
-Json recordings_json(const std::vector<StudyRecording>& recordings,
-                     Json (*describe_event)(const StudyEvent&)) {
+Json recording_json(const StudyRecording& recording, bool with_backdrop, bool whole_study) {
   const auto line_json = [](const LineCrossings& line) -> Json {
     return {{"name", line.name}, {"rightwards", line.rightwards}, {"leftwards", line.leftwards}};
   };
@@ -73,27 +103,66 @@ Json recordings_json(const std::vector<StudyRecording>& recordings,
             {"given", setting.given},
             {"meaning", setting.meaning}};
   };
+  const auto describe_event = [&](const StudyEvent& event) {
+    return study_event_json(event, whole_study);
+  };
+  const auto describe_journey = [&](const StudyJourney& journey) {
+    return journey_json(journey, whole_study);
+  };
+  const auto gap_json = [](const TimeSpan& gap) -> Json { return {gap.from_s, gap.to_s}; };
+  const std::optional<ClockTime>& start = recording.start;
+  Json json{
+      {"name", recording.name},
+      {"unit", unit_name(recording.in_pixels)},
+      {"ttc_limit", recording.ttc_limit_s},
+      {"pet_limit", recording.pet_limit_s},
+      {"start_time", clock_json(start)},
+      {"zone", start ? start->zone_text() : ""},
+      {"dated", start && start->has_date},
+      {"duration", recording.duration_s},
+      {"road_users", recording.road_users},
+      {"classes", recording.users_by_class},
+      {"users_by_bin", recording.users_by_quarter_hour},
+      {"lines", list_of(recording.lines, line_json)},
+      {"view", view_json(recording.view, with_backdrop)},
+      {"events", list_of(recording.events, describe_event)},
+      {"site", recording.site},
+      {"settings", list_of(recording.settings, setting_json)},
+      {"fingerprint", recording.fingerprint},
+      {"origin", recording.origin_s},
+      {"start_fraction", start ? rounded(start->seconds - std::floor(start->seconds), 1e6) : 0},
+      {"gaps", list_of(recording.gaps, gap_json)},
+      {"journeys", list_of(recording.journeys, describe_journey)},
+      {"turns", recording.turns},
+      {"cell_size", recording.cell_size},
+      {"cells", list_of(recording.cells, cell_json)}};
+  if (const auto& accuracy = recording.accuracy) {
+    json["accuracy"] = {
+        {"points", accuracy->points}, {"mean", accuracy->mean_m}, {"worst", accuracy->worst_m}};
+  }
+  return json;
+}
+
+std::string compact(const Json& json) {
+  std::string text = json_text(json, -1);
+  text.pop_back();
+  return text;
+}
+
+/// Writes the object's members and then "recordings", of which only one is in memory at a time.
+/// The object is left open.
+void write_with_recordings(const Json& object, const std::vector<StudyRecording>& recordings,
+                           bool whole_study, std::ostream& stream) {
+  std::string members = compact(object);
+  members.back() = ',';
+  stream << members << R"("recordings":[)";
   // A picture or plan is needed only once for each site.
   std::set<std::string> sites;
-  return list_of(recordings, [&](const StudyRecording& recording) -> Json {
-    const std::optional<ClockTime>& start = recording.start;
-    return {{"name", recording.name},
-            {"unit", unit_name(recording.in_pixels)},
-            {"ttc_limit", recording.ttc_limit_s},
-            {"pet_limit", recording.pet_limit_s},
-            {"start_time", clock_json(start)},
-            {"zone", start ? start->zone_text() : ""},
-            {"dated", start && start->has_date},
-            {"duration", recording.duration_s},
-            {"road_users", recording.road_users},
-            {"classes", recording.users_by_class},
-            {"users_by_bin", recording.users_by_quarter_hour},
-            {"lines", list_of(recording.lines, line_json)},
-            {"view", view_json(recording.view, sites.insert(recording.site).second)},
-            {"events", list_of(recording.events, describe_event)},
-            {"site", recording.site},
-            {"settings", list_of(recording.settings, setting_json)}};
-  });
+  for (const StudyRecording& recording : recordings) {
+    if (!sites.empty()) stream << ',';
+    stream << compact(recording_json(recording, sites.insert(recording.site).second, whole_study));
+  }
+  stream << ']';
 }
 
 Json count_json(const StudyCount& count) {
@@ -117,6 +186,19 @@ Json summary_json(const StudySummary& summary) {
   const auto histogram_json = [](const Histogram& histogram) -> Json {
     return {{"step", histogram.step_s}, {"counts", histogram.counts}};
   };
+  const auto peak_json = [](const PeakHour& peak) -> Json {
+    return {{"site", peak.site},
+            {"name", peak.name},
+            {"bin", peak.quarter_hour},
+            {"road_users", peak.road_users},
+            {"recorded", rounded(peak.recorded_s)}};
+  };
+  const auto area_json = [](const PoorArea& area) -> Json {
+    return {{"site", area.site},
+            {"share", rounded(area.share)},
+            {"cell_size", area.cell_size},
+            {"cells", list_of(area.cells, cell_json)}};
+  };
   return {{"recordings", summary.recordings},
           {"recordings_with_clock", summary.recordings_with_clock},
           {"duration", summary.duration_s},
@@ -130,29 +212,45 @@ Json summary_json(const StudySummary& summary) {
           {"by_line", list_of(summary.by_line, line_json)},
           {"by_quarter_hour", list_of(summary.by_quarter_hour, quarter_json)},
           {"ttc", histogram_json(summary.ttc)},
-          {"pet", histogram_json(summary.pet)}};
+          {"pet", histogram_json(summary.pet)},
+          {"impacts", summary.impacts},
+          {"confirmed", summary.confirmed},
+          {"rejected", summary.rejected},
+          {"peak_hours", list_of(summary.peak_hours, peak_json)},
+          {"poor_areas", list_of(summary.poor_areas, area_json)}};
 }
 
 }  // namespace
 
-std::string study_text(const Study& study) {
+void write_study(const Study& study, std::ostream& stream) {
   const StudySummary summary = summarise(study.recordings);
-  Json json{{"kdt_study", study::format_version},
-            {"summary", summary_json(summary)},
-            {"missing", study.missing},
-            {"folder", study.folder},
-            {"recordings", recordings_json(study.recordings, whole_event_json)}};
+  const auto& [title, client, author, notes] = study.heading;
+  const Json members{
+      {"kdt_study", study::format_version},
+      {"summary", summary_json(summary)},
+      {"missing", study.missing},
+      {"folder", study.folder},
+      {"heading", {{"title", title}, {"client", client}, {"author", author}, {"notes", notes}}}};
+  write_with_recordings(members, study.recordings, true, stream);
   if (study.before) {
     const StudySummary earlier = summarise(*study.before);
     const StudyChange change = change_between(earlier, summary);
-    json["change"] = {{"same_thresholds", change.same_thresholds},
-                      {"ratio", or_null(change.ratio)},
-                      {"ratio_low", or_null(change.ratio_low)},
-                      {"ratio_high", or_null(change.ratio_high)}};
-    json["before"] = {{"summary", summary_json(earlier)},
-                      {"recordings", recordings_json(*study.before, spot_json)}};
+    stream << R"(,"change":)"
+           << compact({{"same_thresholds", change.same_thresholds},
+                       {"ratio", or_null(change.ratio)},
+                       {"ratio_low", or_null(change.ratio_low)},
+                       {"ratio_high", or_null(change.ratio_high)}})
+           << R"(,"before":)";
+    write_with_recordings({{"summary", summary_json(earlier)}}, *study.before, false, stream);
+    stream << '}';
   }
-  return json_text(json, -1);
+  stream << "}\n";
+}
+
+std::string study_text(const Study& study) {
+  std::ostringstream text;
+  write_study(study, text);
+  return std::move(text).str();
 }
 
 }  // namespace kdt

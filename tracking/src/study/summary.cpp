@@ -8,11 +8,13 @@
 #include "conflicts/encounters.h"
 #include "kdt/study.h"
 #include "study/conventions.h"
+#include "study/summary_parts.h"
 
 namespace kdt {
 namespace {
 
-using Recordings = std::vector<StudyRecording>;
+using study::is_counted;
+using study::Recordings;
 
 constexpr double histogram_step_s = 0.25;
 constexpr int histogram_bins_at_most = 40;
@@ -37,7 +39,8 @@ Histogram histogram(const Recordings& recordings, std::optional<double> EventRec
     counts.resize(std::max(counts.size(), bin_of(limit_s - 1e-9) + 1));
     for (const StudyEvent& event : recording.events) {
       const double value_s = (event.record.*measure).value_or(HUGE_VAL);
-      if (value_s <= limit_s) ++counts[bin_of(std::min(value_s, limit_s - 1e-9))];
+      if (is_counted(event) && value_s <= limit_s)
+        ++counts[bin_of(std::min(value_s, limit_s - 1e-9))];
     }
   }
   return {histogram_step_s, counts};
@@ -48,7 +51,8 @@ std::vector<StudyCount> by_type(const Recordings& recordings, std::int64_t road_
   for (const ConflictType type : conflict_types) {
     StudyCount& count = list.emplace_back(StudyCount{std::string(name_of(type)), road_users});
     for (const StudyRecording& recording : recordings) {
-      for (const StudyEvent& event : recording.events) count.conflicts += event.record.type == type;
+      for (const StudyEvent& event : recording.events)
+        count.conflicts += is_counted(event) && event.record.type == type;
     }
   }
   return list;
@@ -59,6 +63,7 @@ std::vector<StudyCount> by_class(const Recordings& recordings) {
   for (const StudyRecording& recording : recordings) {
     for (const auto& [name, users] : recording.users_by_class) counts[name].road_users += users;
     for (const StudyEvent& event : recording.events) {
+      if (!is_counted(event)) continue;
       for (const std::string& name : std::set{event.record.class1, event.record.class2})
         ++counts[study::class_label(name)].conflicts;
     }
@@ -70,7 +75,7 @@ std::vector<StudyCount> by_site(const Recordings& recordings) {
   std::map<std::string, StudyCount> counts;
   for (const StudyRecording& recording : recordings) {
     counts[recording.site].road_users += recording.road_users;
-    counts[recording.site].conflicts += std::ssize(recording.events);
+    counts[recording.site].conflicts += std::ranges::count_if(recording.events, is_counted);
   }
   return named(counts);
 }
@@ -86,6 +91,7 @@ std::vector<LineCount> by_line(const Recordings& recordings, bool several_sites)
       count.road_users += line.rightwards + line.leftwards;
     }
     for (const StudyEvent& event : recording.events) {
+      if (!is_counted(event)) continue;
       std::set names(event.lines1.begin(), event.lines1.end());
       names.insert(event.lines2.begin(), event.lines2.end());
       for (const std::string& name : names) ++counts[prefix + name].conflicts;
@@ -105,7 +111,8 @@ std::vector<QuarterHourCount> by_quarter_hour(const Recordings& recordings, bool
     if (clocked && !recording.start) continue;
     for (const auto& [bin, users] : recording.users_by_quarter_hour)
       counts[fold(bin)].road_users += users;
-    for (const StudyEvent& event : recording.events) ++counts[fold(event.quarter_hour)].conflicts;
+    for (const StudyEvent& event : recording.events)
+      counts[fold(event.quarter_hour)].conflicts += is_counted(event);
   }
   std::vector<QuarterHourCount> list;
   for (auto& [bin, count] : counts) {
@@ -129,7 +136,12 @@ StudySummary summarise(const Recordings& recordings) {
   std::set<std::string> thresholds;
   for (const StudyRecording& recording : recordings) {
     summary.total.road_users += recording.road_users;
-    summary.total.conflicts += std::ssize(recording.events);
+    for (const StudyEvent& event : recording.events) {
+      summary.total.conflicts += is_counted(event);
+      summary.impacts += is_counted(event) && event.record.impact;
+      summary.confirmed += event.verdict == Verdict::confirmed;
+      summary.rejected += event.verdict == Verdict::rejected;
+    }
     summary.duration_s += recording.duration_s;
     summary.recordings_with_clock += recording.start.has_value();
     thresholds.insert(fmt::format("TTC under {} s or PET under {} s", recording.ttc_limit_s,
@@ -143,6 +155,10 @@ StudySummary summarise(const Recordings& recordings) {
   summary.by_quarter_hour = by_quarter_hour(recordings, summary.recordings_with_clock > 0);
   summary.ttc = histogram(recordings, &EventRecord::ttc_s, &StudyRecording::ttc_limit_s);
   summary.pet = histogram(recordings, &EventRecord::pet_s, &StudyRecording::pet_limit_s);
+  summary.movements = study::count_movements(recordings, summary.by_site.size() > 1);
+  summary.peak_hours = study::find_peak_hours(recordings);
+  summary.speeds = study::measure_speeds(recordings, summary.by_site.size() > 1);
+  summary.poor_areas = study::find_poor_areas(recordings);
   return summary;
 }
 
@@ -165,17 +181,6 @@ StudyChange change_between(const StudySummary& before, const StudySummary& after
   change.ratio = exposure * count_after / count_before;
   change.ratio_high = ratio_of(boost::math::ibeta_inv(count_after + 1, count_before, 1 - tail));
   return change;
-}
-
-bool is_same_recording(const StudyRecording& a, const StudyRecording& b) {
-  const auto identity = [](const StudyRecording& recording) {
-    return std::tie(recording.name, recording.site, recording.duration_s,
-                    recording.users_by_quarter_hour);
-  };
-  const auto start = [](const StudyRecording& recording) {
-    return recording.start ? recording.start->text() : "";
-  };
-  return identity(a) == identity(b) && start(a) == start(b);
 }
 
 }  // namespace kdt

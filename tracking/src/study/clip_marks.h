@@ -1,0 +1,15 @@
+#pragma once
+
+/// Points road users out in a study's clips and pictures.
+
+#include "kdt/study.h"
+
+namespace kdt::study {
+
+/// The frame, which may be of any size, with both footprints outlined as on the page.
+Frame with_pair_marked(Frame frame, const StudyEvent& event, const StudyView& view);
+
+/// A small picture of what is in the box, which is outlined, and of its surroundings.
+Picture portrait(const Frame& frame, Rational pixel_aspect, const Box& box, const StudyView& view);
+
+}  // namespace kdt::study
