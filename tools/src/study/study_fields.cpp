@@ -99,6 +99,17 @@ std::string differing_options(const Recordings& before, const Recordings& after)
   return fmt::to_string(fmt::join(names, ", "));
 }
 
+/// Of the earliest recording that has a clock; empty if none has.
+std::string start_text(const Recordings& recordings) {
+  std::optional<ClockTime> first;
+  for (const StudyRecording& recording : recordings) {
+    if (recording.start && (!first || recording.start->utc_s() < first->utc_s()))
+      first = recording.start;
+  }
+  if (!first) return "";
+  return first->utc_offset_min ? first->text() + " " + first->zone_text() : first->text();
+}
+
 std::string change_text(const StudyChange& change) {
   if (!change.ratio_low)
     return "There are no conflicts to compare, or one of the studies has no road users.";
@@ -127,6 +138,7 @@ Json study_fields(const Study& study, const StudySummary& summary) {
   const auto& [title, client, author, notes] = study.heading;
   Json fields{{"title", title.empty() ? "Safety study of " + subject : title},
               {"subject", title.empty() ? Json() : Json(subject)},
+              {"start", or_none(start_text(study.recordings))},
               {"client", or_none(client)},
               {"author", or_none(author)},
               {"notes", or_none(notes)},
