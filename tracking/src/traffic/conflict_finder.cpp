@@ -158,12 +158,14 @@ class ConflictFinder final : public TrafficStage {
     return found == impacts_.end() ? nullptr : &*found;
   }
 
-  /// An encounter that ends in an impact is listed once, as whichever is the more certain.
+  /// An encounter that ends in an impact is listed once: as that, unless it is in doubt and the
+  /// near miss is less so.
   void close(Conflict conflict) {
     evidence_.judge(conflict);
     const UserPair pair = pair_of(conflict.first, conflict.second);
     if (const Conflict* impact = impact_near(pair, conflict.start_s, conflict.end_s)) {
-      if (impact->confidence >= std::min(conflict.confidence, even_odds)) return;
+      const double enough = std::max(even_odds, options_.study.min_confidence);
+      if (impact->confidence >= std::min(conflict.confidence, enough)) return;
       std::erase_if(closed_, [&](const Conflict& listed) {
         return listed.time_s == impact->time_s && pair_of(listed.first, listed.second) == pair;
       });

@@ -120,7 +120,7 @@ class Locator final : public TrafficStage {
     TrafficFrame item = std::move(held_.front());
     held_.pop_front();
     const double time_s = item.frame.time_s();
-    if (time_s > solved_until_s_) solve(time_s + batch_share * look_ahead_s_, newest_s_);
+    if (time_s >= solved_until_s_) solve(time_s + batch_share * look_ahead_s_, newest_s_);
     item.users = mended_users(std::move(item.users), time_s);
     for (TrackedUser& user : item.users) {
       GroundTrack& track = tracks_.at(user.id);
