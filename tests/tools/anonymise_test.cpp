@@ -178,6 +178,14 @@ TEST_CASE("--anonymise reaches every picture and clip of a study") {
           sharp_pixels(read_picture(folder, "clear_files" / name)));
   }
   CHECK(clips > 0);
+
+  succeed(folder, "study hidden.html --anonymise -o merged.html");
+  for (const char* line :
+       {"study hidden.html clear.html", "study hidden.html --before clear.html"}) {
+    CHECK_THAT(run_kdt(folder, words(fmt::format("{} --anonymise -o mixed.html", line))).err,
+               Contains("clear.html: the pictures of \"s.y4m\" are not anonymised"));
+    CHECK_FALSE(folder.has("mixed.html"));
+  }
 }
 
 TEST_CASE("an anonymised video that skips still hides who stopped meanwhile") {

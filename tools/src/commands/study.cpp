@@ -21,6 +21,7 @@ class StudyCommand final : public Command {
     options.value("review", "FILE.csv", reviews_, "verdicts and classes that a page has saved")
         .input();
     declare_heading(options, heading_);
+    options.flag("anonymise", anonymise_, "refuse any page that was not made with --anonymise");
     options.example("Merge the days of a week:", "kdt study monday.html tuesday.html -o week.html");
     options.example("See what a new signal has changed:",
                     "kdt study june.html --before april.html -o change.html");
@@ -36,6 +37,7 @@ class StudyCommand final : public Command {
     std::vector<StudyHeading> headings;
     for (const std::string& input : inputs_) {
       Study part = open_study(input, output_);
+      check_anonymised(context, part.recordings, input);
       headings.push_back(std::move(part.heading));
       // Another page may have what one lacks.
       if (inputs_.size() == 1) study.missing = std::move(part.missing);
@@ -84,6 +86,7 @@ class StudyCommand final : public Command {
   std::string before_;
   std::vector<std::string> reviews_;
   StudyHeading heading_;
+  bool anonymise_ = false;
 };
 
 }  // namespace

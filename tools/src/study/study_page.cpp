@@ -47,13 +47,28 @@ void protect_study(Context& context, const std::string& page) {
   if (page != "-") context.protect(folder_name(page) + "/study.json");
 }
 
+void check_anonymised(const Context& context, const std::vector<StudyRecording>& recordings,
+                      const std::string& page) {
+  if (!context.given("anonymise")) return;
+  for (const StudyRecording& recording : recordings) {
+    // A plan has no pictures.
+    if (recording.view.width == 0 ||
+        std::ranges::count(recording.settings, "anonymise", &StudySetting::option) > 0)
+      continue;
+    throw Error(fmt::format(
+        R"({}: the pictures of "{}" are not anonymised; analyse it again with --anonymise)", page,
+        recording.name));
+  }
+}
+
 StudyPage::StudyPage(Context& context, const std::string& name, const std::string& before,
                      StudyHeading heading)
     : name_(name),
       page_(context.output(name)),
       folder_(claim_folder(context, name, before)),
       study_{.folder = folder_.link_to(""), .heading = std::move(heading)} {
-  if (!before.empty()) study_.before = read_study(before, name);
+  if (before.empty()) return;
+  check_anonymised(context, study_.before.emplace(read_study(before, name)), before);
 }
 
 void StudyPage::gather_clips() {
