@@ -67,9 +67,11 @@ target_compile_options(kdt_encoder PRIVATE -fno-math-errno -fno-trapping-math)
 
 kdt_add_library(archive
   src/archive/archive.cpp
+  src/archive/joined_tracks.cpp
   src/archive/packet_reader.cpp
   src/archive/retimer.cpp
   src/archive/stored_analysis.cpp
+  src/archive/stored_clock.cpp
   src/archive/tracked_file.cpp
   src/archive/tracked_writer.cpp
   src/contest/contenders.cpp

@@ -12,8 +12,10 @@ kdt_add_library(core
   support/kdt_support/address.cpp
   support/kdt_support/csv_writer.cpp
   support/kdt_support/file.cpp
+  support/kdt_support/file_clocks.cpp
   support/kdt_support/output_file.cpp
   support/kdt_support/output_folder.cpp
+  support/kdt_support/sheet_times.cpp
   support/kdt_support/table_cells.cpp
   support/kdt_support/table_reader.cpp
   support/kdt_support/text_input.cpp
@@ -48,7 +50,10 @@ kdt_add_library(media
   src/media/stream_decoder.cpp
   src/media/timeline.cpp
   src/media/video.cpp
-  src/media/y4m.cpp)
+  src/media/y4m.cpp
+  src/recording/joined_video.cpp
+  src/recording/joins.cpp
+  src/recording/recording.cpp)
 target_link_libraries(kdt_media PUBLIC kdt::core PRIVATE fmt::fmt PkgConfig::KdtFFmpeg)
 
 # For programs only. It serves where FFmpeg is a shared library that the system finds by itself.

@@ -1,6 +1,8 @@
 # Everything but main(), so that tests can link it.
 add_library(kdt_cli STATIC
+  src/batch/fingerprint.cpp
   src/batch/job_folder.cpp
+  src/batch/joining.cpp
   src/batch/manifest.cpp
   src/batch/passed_options.cpp
   src/cli/anonymise.cpp

@@ -43,11 +43,13 @@ kdt_add_library(conflicts
   src/tracks/event_fields.cpp
   src/tracks/geojson_writer.cpp
   src/tracks/scratch_file.cpp
+  src/tracks/shared_ids.cpp
   src/tracks/ssam_writer.cpp
   src/tracks/sumo_fcd.cpp
   src/tracks/track_file.cpp
   src/tracks/track_table.cpp
-  src/tracks/track_writer.cpp)
+  src/tracks/track_writer.cpp
+  src/tracks/wall_clock.cpp)
 target_link_libraries(kdt_conflicts PUBLIC kdt::core
                       PRIVATE kdt::kinetic Boost::headers fmt::fmt nlohmann_json::nlohmann_json EXPAT::EXPAT)
 

@@ -50,7 +50,7 @@ TEST_CASE("report agrees with FFmpeg's psnr and ssim filters") {
   CHECK(found["worst_frame"]["frame"] > 19);
 }
 
-TEST_CASE("report pairs frames by number and not by time") {
+TEST_CASE("report pairs frames by number if a copy only plays at another speed") {
   const Folder folder;
   make_clip(folder, "a.mp4", h264, 30, "size=160x120:rate=30000/1001");
   ffmpeg(folder, words("-itsscale 2 -i a.mp4 -c copy b.mkv"));

@@ -16,6 +16,7 @@
 #include <string>
 
 #include "kdt/codec.h"
+#include "kdt/recording.h"
 #include "kdt/video.h"
 
 namespace kdt {
@@ -26,6 +27,8 @@ struct ArchiveWriteOptions {
   /// When the recording began, in microseconds since 1970 UTC.
   std::optional<std::int64_t> start_time_us;
   WarningHandler warn;
+  /// Takes the place of `start_time_us`, and keeps its zone.
+  std::optional<ClockTime> clock;
 };
 
 /// An existing file is replaced. The file is whole once flush() has returned.
@@ -80,6 +83,9 @@ bool is_kdt_file(const std::string& path);
 
 /// Opens a .kdt file, or else whatever a VideoReader reads.
 std::unique_ptr<VideoSource> open_video(const std::string& path, const ReadOptions& options = {});
+
+/// A Recording whose files may be .kdt files too.
+Recording find_recording(const std::vector<std::string>& names, JoinOptions options = {});
 
 /// The packets of a .kdt file, checked against their checksums and counters but not decoded.
 class PacketReader final : public Source<Packet> {

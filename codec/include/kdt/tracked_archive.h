@@ -31,8 +31,14 @@ struct StoredAnalysis {
 std::optional<StoredAnalysis> open_stored_analysis(const std::string& path,
                                                    const WarningHandler& warn = {});
 
+/// The same for all the files of a recording, which must have tracks and one scene. Road users who
+/// are in the picture at a join keep their ids.
+std::optional<StoredAnalysis> open_stored_analysis(const Recording& recording,
+                                                   const WarningHandler& warn = {});
+
 /// As open_video(), for an analysis. Stored tracks are left for the caller to add.
 Footage open_footage(const std::string& path, const ReadOptions& options = {});
+Footage open_footage(const Recording& recording, const ReadOptions& options = {});
 
 struct TrackedArchiveOptions {
   EncoderOptions encoder;

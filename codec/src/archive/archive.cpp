@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include "archive/retimer.h"
+#include "archive/stored_clock.h"
 #include "format/stream_header.h"
 #include "media/container.h"
 
@@ -30,14 +31,16 @@ Decoder open_decoder(const std::string& path, const ContainerReader& container,
 }  // namespace
 
 struct ArchiveWriter::State {
+  State(const std::string& path, const VideoFormat& format, const ClockedFile& file)
+      : container(path, format, file.header, file.options) {}
+
   ContainerWriter container;
 };
 
 ArchiveWriter::ArchiveWriter(const std::string& path, const VideoFormat& format,
                              std::span<const std::uint8_t> header,
                              const ArchiveWriteOptions& options)
-    : state_(
-          new State{{path, format, header, {options.live, options.start_time_us, options.warn}}}) {}
+    : state_(std::make_unique<State>(path, format, ClockedFile(header, options))) {}
 
 ArchiveWriter::~ArchiveWriter() = default;
 
@@ -51,7 +54,8 @@ struct ArchiveReader::State {
         options(std::move(read_options)),
         container(file, {options.decoder.threads, options.sound, options.decoder.warn}),
         decoder(open_decoder(file, container, options.decoder)),
-        format(decoder.format()) {
+        format(decoder.format()),
+        clock(stored_clock(container)) {
     format.sound = container.format().sound;
     if (options.frame_rate) {
       if (options.frame_rate->numerator < 1 || options.frame_rate->denominator < 1) {
@@ -115,6 +119,7 @@ struct ArchiveReader::State {
   ContainerReader container;
   Decoder decoder;
   VideoFormat format;
+  std::optional<ClockTime> clock;
   std::optional<Retimer> retimer;
   std::optional<Frame> ready;
   std::int64_t frames_given = 0;
@@ -141,7 +146,8 @@ SourceInfo ArchiveReader::info() const {
   const std::int64_t rest_us =
       std::max<std::int64_t>(info.expected_duration_us - options.start_us, 0);
   info.expected_duration_us = std::min(rest_us, options.duration_us.value_or(rest_us));
-  if (info.start_time_us) *info.start_time_us += options.start_us;
+  const std::optional<ClockTime>& clock = state_->clock;
+  info.set_clock(clock ? std::optional(clock->after(options.start_us / 1e6)) : std::nullopt);
   return info;
 }
 
@@ -172,8 +178,15 @@ bool is_kdt_file(const std::string& path) { return matroska::holds_kdt_video(pat
 
 std::unique_ptr<VideoSource> open_video(const std::string& path, const ReadOptions& options) {
   if (!is_kdt_file(path)) return std::make_unique<VideoReader>(path, options);
+  if (options.frame_rate)
+    throw UsageError(path + ": a .kdt file keeps its own times; --rate is for other videos");
   return std::make_unique<ArchiveReader>(
       path, ArchiveReadOptions{{.threads = options.threads, .warn = options.warn}, options.sound});
+}
+
+Recording find_recording(const std::vector<std::string>& names, JoinOptions options) {
+  if (!options.open) options.open = open_video;
+  return Recording(names, std::move(options));
 }
 
 }  // namespace kdt

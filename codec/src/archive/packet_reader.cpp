@@ -1,3 +1,4 @@
+#include "archive/stored_clock.h"
 #include "format/packet_frame.h"
 #include "kdt/archive.h"
 #include "media/container.h"
@@ -6,6 +7,7 @@ namespace kdt {
 
 struct PacketReader::State {
   ContainerReader container;
+  std::optional<ClockTime> clock = stored_clock(container);
   std::uint32_t next_number = 0;
   bool intact_so_far = true;
   bool ended = false;
@@ -28,7 +30,11 @@ std::optional<Packet> PacketReader::next() {
   return packet;
 }
 
-SourceInfo PacketReader::info() const { return state_->container.info(); }
+SourceInfo PacketReader::info() const {
+  SourceInfo info = state_->container.info();
+  info.set_clock(state_->clock);
+  return info;
+}
 
 bool PacketReader::is_whole() const {
   return state_->intact_so_far && state_->ended && !state_->container.damaged();

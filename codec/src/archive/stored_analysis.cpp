@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <filesystem>
 #include <limits>
 
 #include "format/packet_frame.h"
@@ -78,12 +77,9 @@ std::optional<ClockTime> stored_start(const FoundAttachments& found, const std::
                                       const WarningHandler& warn) {
   const auto text = found.by_name.find(traffic::stored_clock_name);
   if (text == found.by_name.end()) return std::nullopt;
-  try {
-    return ClockTime::parse(text_of(text->second));
-  } catch (const UsageError&) {
-    if (warn) warn(path + ": its stored start time cannot be read");
-    return std::nullopt;
-  }
+  const auto start = ClockTime::try_parse(text_of(text->second));
+  if (!start && warn) warn(path + ": its stored start time cannot be read");
+  return start;
 }
 
 }  // namespace
@@ -135,13 +131,17 @@ std::optional<StoredAnalysis> open_stored_analysis(const std::string& path,
 }
 
 Footage open_footage(const std::string& path, const ReadOptions& options) {
-  Footage footage{open_video(path, options)};
-  if (std::error_code ignored; path == "-" || !std::filesystem::is_regular_file(path, ignored))
-    return footage;
+  return open_footage(
+      find_recording({path}, {.frame_rate = options.frame_rate, .warn = options.warn}), options);
+}
+
+Footage open_footage(const Recording& recording, const ReadOptions& options) {
+  Footage footage{recording.open(options)};
+  if (!recording.can_reopen()) return footage;
   // The first reading gives the sound and the warnings.
-  footage.reopen = [path, threads = options.threads] {
-    return open_video(path, {.threads = threads, .sound = false});
-  };
+  const ReadOptions again{
+      .threads = options.threads, .sound = false, .frame_rate = options.frame_rate};
+  footage.reopen = [recording, again] { return recording.open(again); };
   return footage;
 }
 

@@ -1,5 +1,7 @@
 #include "archive/tracked_file.h"
 
+#include "archive/stored_clock.h"
+
 namespace kdt {
 namespace {
 
@@ -21,16 +23,24 @@ std::vector<Attachment> attachments_for(const Scene& scene, const std::optional<
   return files;
 }
 
+ContainerWriter open_container(const std::string& path, const VideoFormat& format,
+                               std::span<const std::uint8_t> codec_header, const Scene& scene,
+                               const TrackedArchiveOptions& options) {
+  ClockedFile file(codec_header, options.file, options.start);
+  // Each chunk goes to the disk as it ends, so the container need not be live as well.
+  file.options.live = false;
+  // The tracks know how much a cut has taken, so this one can be moved to match.
+  file.options.attachments =
+      attachments_for(scene, options.start ? options.start : options.file.clock);
+  return {path, format, file.header, file.options};
+}
+
 }  // namespace
 
 TrackedFile::TrackedFile(const std::string& path, const VideoFormat& format,
                          std::span<const std::uint8_t> codec_header, const Scene& scene,
                          const TrackedArchiveOptions& options)
-    // Each chunk goes to the disk as it ends, so the container need not be live as well.
-    : container_(path, format, codec_header,
-                 {.start_time_us = options.file.start_time_us,
-                  .warn = options.file.warn,
-                  .attachments = attachments_for(scene, options.start)}),
+    : container_(open_container(path, format, codec_header, scene, options)),
       chunk_us_(options.file.live ? live_chunk_us : usual_chunk_us) {}
 
 void TrackedFile::add_packet(Packet packet) {

@@ -14,6 +14,8 @@ namespace {
 
 constexpr std::uint32_t hybrid_feature = 1;
 constexpr std::uint32_t mesh_feature = 2;
+/// The byte in front of the optional start time.
+constexpr std::uint8_t start_time_field = 'T';
 constexpr int checksum_bytes = 4;
 
 std::uint32_t checksum(std::span<const std::uint8_t> bytes) {
@@ -50,6 +52,13 @@ class FieldReader {
 
   Rational ratio(const char* name) { return {number(name, 1), number(name, 1)}; }
   std::uint8_t code(const char* name) { return static_cast<std::uint8_t>(number(name, 0, 255)); }
+
+  /// Passes over the next byte if it is this one.
+  bool takes(std::uint8_t byte) {
+    if (rest_.empty() || rest_.front() != byte) return false;
+    rest_ = rest_.subspan(1);
+    return true;
+  }
 
   /// Made printable, since it ends up in a message.
   std::string text(const char* name) {
@@ -93,6 +102,11 @@ std::vector<std::uint8_t> write_stream_header(const StreamHeader& header) {
            static_cast<int>(format.field_order)}) {
     append_number(bytes, value);
   }
+  if (!header.start_time.empty()) {
+    append_number(bytes, start_time_field);
+    append_number(bytes, header.start_time.size());
+    bytes.insert(bytes.end(), header.start_time.begin(), header.start_time.end());
+  }
   append_big_endian(bytes, checksum(bytes), checksum_bytes);
   return bytes;
 }
@@ -124,6 +138,7 @@ StreamHeader read_stream_header(std::span<const std::uint8_t> bytes) {
   format.colour.chroma_location = fields.number("chroma location", 0, 6);
   format.colour.full_range = fields.number("colour range", 0, 1) != 0;
   format.field_order = static_cast<FieldOrder>(fields.number("field order", 0, 2));
+  if (fields.takes(start_time_field)) header.start_time = fields.text("start time");
   return header;
 }
 

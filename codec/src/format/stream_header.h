@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "kdt/codec.h"
@@ -15,6 +16,8 @@ struct StreamHeader {
   VideoFormat format;
   CodecMode mode = CodecMode::hybrid;
   int version = format_version;
+  /// The clock at frame 0, in ISO 8601; may be empty.
+  std::string start_time;
 };
 
 std::vector<std::uint8_t> write_stream_header(const StreamHeader& header);

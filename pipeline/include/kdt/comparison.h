@@ -42,7 +42,8 @@ struct NamedVideo {
   std::unique_ptr<VideoSource> source;
 };
 
-/// Pairs two videos' frames by number, with the distorted one in the reference's size and colours.
+/// Pairs two videos' frames, with the distorted one in the reference's size and colours: by time if
+/// both have timestamps and run at one speed, and else by number.
 class FramePairs final : public Source<FramePair> {
  public:
   /// Throws Error if the sizes differ, unless `scale` is set.
@@ -50,7 +51,7 @@ class FramePairs final : public Source<FramePair> {
              WarningHandler warn = {});
 
   const VideoFormat& format() const { return reference_.video.source->format(); }
-  /// At the end it reads on through the longer video, and warns if there is one.
+  /// At the end it reads on through the longer video, and warns of frames that had no partner.
   std::optional<FramePair> next() override;
   VideoTotals reference() const { return reference_.totals(); }
   VideoTotals distorted() const { return distorted_.totals(); }
@@ -69,10 +70,16 @@ class FramePairs final : public Source<FramePair> {
     bool ended = false;
   };
 
+  void bring_into_step(std::optional<Frame>& reference, std::optional<Frame>& distorted);
+  void finish();
+
   Side reference_;
   Side distorted_;
   WarningHandler warn_;
   bool converts_ = false;
+  bool by_time_ = false;
+  std::int64_t pairs_ = 0;
+  std::optional<std::int64_t> out_of_step_us_;
 };
 
 struct MeasuredFrame {

@@ -15,6 +15,7 @@
 #include <optional>
 #include <string>
 
+#include "kdt/clock.h"
 #include "kdt/error.h"
 #include "kdt/frame.h"
 #include "kdt/graph.h"
@@ -37,6 +38,13 @@ struct SourceInfo {
   std::int64_t video_bytes = 0;
   /// A camera, which cannot be read twice and does not wait.
   bool live = false;
+  /// The clock at the first frame. Unlike `start_time_us` it keeps its zone, or its lack of one.
+  std::optional<ClockTime> clock;
+  /// The first frame's time as it is stored. Nothing if frames are only counted, as in Y4M.
+  std::optional<std::int64_t> first_timestamp_us;
+
+  /// Sets `clock`, and `start_time_us` to match.
+  void set_clock(const std::optional<ClockTime>& start);
 };
 
 /// Frames of one format, in display order, with rising times.
@@ -53,6 +61,10 @@ class VideoSource : public Source<Frame> {
 /// Ends a source after this much video, or leaves it whole for 0.
 std::unique_ptr<VideoSource> first_part_of(std::unique_ptr<VideoSource> source,
                                            std::int64_t duration_us);
+/// Begins with the frame that is showing at `start_us`, and counts from it. Throws Error,
+/// with `name`, if the video ends before that.
+std::unique_ptr<VideoSource> rest_of(std::unique_ptr<VideoSource> source, std::int64_t start_us,
+                                     const std::string& name);
 
 struct ReadOptions {
   /// Threads for decoding; 0 means one for each core.
@@ -60,6 +72,8 @@ struct ReadOptions {
   /// Whether frames carry the audio.
   bool sound = true;
   WarningHandler warn;
+  /// Counts frames at this rate, whatever the file says of time. Its sound is then left out.
+  std::optional<Rational> frame_rate;
 };
 
 /// Reads any video file that FFmpeg can decode, or standard input for "-". Pictures come upright,
@@ -88,6 +102,8 @@ struct WriteOptions {
   /// When the recording began, in microseconds since 1970 UTC. Y4M cannot hold it.
   std::optional<std::int64_t> start_time_us;
   WarningHandler warn;
+  /// Takes the place of `start_time_us`, and keeps its zone. It needs a date.
+  std::optional<ClockTime> clock;
 };
 
 /// Writes a video in the form that its extension names; a further ".part" is ignored.

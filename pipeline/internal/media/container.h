@@ -66,6 +66,8 @@ class ContainerReader final : public Source<Packet> {
   /// Whether anything is wrong in what has been read so far, or in the parts around the packets.
   bool damaged() const;
 
+  /// The next packet as it is stored, without its sound or duration; null at the end.
+  const Packet* peek();
   std::optional<Packet> next() override;
   /// Goes to the last key packet at or before the time, or else to the first packet.
   void seek(std::int64_t time_us);

@@ -46,7 +46,7 @@ class Camera final : public VideoSource {
         format_(connection_->format()),
         info_(connection_->info()) {
     if (!info_.live) return;
-    info_.start_time_us = std::chrono::system_clock::now().time_since_epoch() / 1us;
+    info_.set_clock(ClockTime::from_utc(std::chrono::system_clock::now().time_since_epoch() / 1us));
     thread_ = std::thread([this] { receive(); });
   }
 

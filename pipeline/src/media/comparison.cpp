@@ -1,5 +1,8 @@
 #include "kdt/comparison.h"
 
+#include <algorithm>
+#include <cmath>
+
 #include <fmt/core.h>
 
 #include "kdt_support/csv_writer.h"
@@ -14,6 +17,26 @@ constexpr std::uint8_t unspecified = 2;
 bool colours_differ(const Colour& a, const Colour& b) {
   const bool tagged = a.matrix != unspecified && b.matrix != unspecified;
   return a.full_range != b.full_range || (tagged && (a.matrix == bt709) != (b.matrix == bt709));
+}
+
+/// A copy at another rate is as long as its original if it dropped or added frames, and not if it
+/// only plays them faster. The slack is for the last frame and for rounded rates.
+bool run_at_one_speed(const VideoSource& a, const VideoSource& b) {
+  constexpr double rate_slack = 1e-4;
+  const double a_period_us = 1e6 / a.format().frame_rate.value();
+  const double b_period_us = 1e6 / b.format().frame_rate.value();
+  if (std::abs(a_period_us / b_period_us - 1) < rate_slack) return true;
+  const std::int64_t a_us = a.info().expected_duration_us;
+  const std::int64_t b_us = b.info().expected_duration_us;
+  return a_us > 0 && std::abs(a_us - b_us) <= 2 * std::max(a_period_us, b_period_us);
+}
+
+/// Whether `later` is nearer to the end of `frame` than to its start.
+bool is_passed(const Frame& frame, const Frame& later, const VideoFormat& format) {
+  // Matroska's rounding of both.
+  constexpr double rounding_us = 1000;
+  const double length_us = std::min<double>(frame.duration_us, 1e6 / format.frame_rate.value());
+  return later.time_us - frame.time_us > length_us / 2 + rounding_us;
 }
 
 }  // namespace
@@ -41,6 +64,16 @@ FramePairs::FramePairs(NamedVideo reference, NamedVideo distorted, bool scale, W
       warn_(warn ? std::move(warn) : [](const std::string&) {}) {
   const VideoFormat& wanted = format();
   const VideoFormat& found = distorted_.video.source->format();
+  const VideoSource& first = *reference_.video.source;
+  const VideoSource& second = *distorted_.video.source;
+  if (first.info().first_timestamp_us && second.info().first_timestamp_us) {
+    by_time_ = run_at_one_speed(first, second);
+    if (!by_time_) {
+      warn_(fmt::format(
+          "{} and {} differ in frame rate and in length, so frames are paired by number",
+          reference_.video.name, distorted_.video.name));
+    }
+  }
   converts_ = found.width != wanted.width || found.height != wanted.height;
   if (converts_ && !scale) {
     throw Error(
@@ -58,10 +91,43 @@ FramePairs::FramePairs(NamedVideo reference, NamedVideo distorted, bool scale, W
   }
 }
 
+void FramePairs::bring_into_step(std::optional<Frame>& reference, std::optional<Frame>& distorted) {
+  while (reference && distorted) {
+    const bool reference_is_behind = reference->time_us < distorted->time_us;
+    Side& side = reference_is_behind ? reference_ : distorted_;
+    const Frame& earlier = reference_is_behind ? *reference : *distorted;
+    const Frame& later = reference_is_behind ? *distorted : *reference;
+    if (!is_passed(earlier, later, side.video.source->format())) return;
+    out_of_step_us_ = out_of_step_us_.value_or(earlier.time_us);
+    (reference_is_behind ? reference : distorted) = side.next();
+  }
+}
+
+void FramePairs::finish() {
+  while (reference_.next() || distorted_.next()) {
+  }
+  if (out_of_step_us_) {
+    warn_(
+        fmt::format("the videos are out of step, first at {:.3f} s: {} frames of {} and {} of {} "
+                    "have no partner "
+                    "at their time, and {} pairs are compared",
+                    *out_of_step_us_ / 1e6, reference_.frames - pairs_, reference_.video.name,
+                    distorted_.frames - pairs_, distorted_.video.name, pairs_));
+  } else if (reference_.frames != distorted_.frames) {
+    warn_(fmt::format(
+        "the frame counts differ: {} has {} and {} has {}; only the first {} are compared",
+        reference_.video.name, reference_.frames, distorted_.video.name, distorted_.frames,
+        pairs_));
+  }
+}
+
 std::optional<FramePair> FramePairs::next() {
+  if (reference_.ended && distorted_.ended) return std::nullopt;
   std::optional<Frame> reference = reference_.next();
   std::optional<Frame> distorted = distorted_.next();
+  if (by_time_) bring_into_step(reference, distorted);
   if (reference && distorted) {
+    ++pairs_;
     if (converts_) {
       const VideoFormat& wanted = format();
       distorted->picture = std::make_shared<Picture>(convert_picture(
@@ -70,13 +136,7 @@ std::optional<FramePair> FramePairs::next() {
     }
     return FramePair{std::move(*reference), std::move(*distorted)};
   }
-  if (!reference && !distorted) return std::nullopt;
-  while (reference_.next() || distorted_.next()) {
-  }
-  warn_(fmt::format(
-      "the frame counts differ: {} has {} and {} has {}; only the first {} are compared",
-      reference_.video.name, reference_.frames, distorted_.video.name, distorted_.frames,
-      std::min(reference_.frames, distorted_.frames)));
+  finish();
   return std::nullopt;
 }
 

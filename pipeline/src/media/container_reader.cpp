@@ -176,13 +176,20 @@ SourceInfo ContainerReader::info() const {
     const AVCodecParameters& stored = *stream->codecpar;
     if (stored.codec_type == AVMEDIA_TYPE_ATTACHMENT) analysis_bytes += stored.extradata_size;
   }
-  return {.container = "Matroska",
-          .codec = "kdt",
-          .pixel_format = "yuv420p",
-          .sound_tracks = count_sound_tracks(demuxer.context()),
-          .expected_duration_us = stated_end_us(state_->track).value_or(0),
-          .start_time_us = demuxer.start_time_us(),
-          .video_bytes = demuxer.bytes_of(state_->track.index, analysis_bytes)};
+  SourceInfo info{.container = "Matroska",
+                  .codec = "kdt",
+                  .pixel_format = "yuv420p",
+                  .sound_tracks = count_sound_tracks(demuxer.context()),
+                  .expected_duration_us = stated_end_us(state_->track).value_or(0),
+                  .video_bytes = demuxer.bytes_of(state_->track.index, analysis_bytes),
+                  .first_timestamp_us = 0};
+  info.set_clock(demuxer.stated_start());
+  return info;
+}
+
+const Packet* ContainerReader::peek() {
+  if (state_->ahead.empty() && !state_->read_ahead()) return nullptr;
+  return &state_->ahead.front().packet;
 }
 
 std::optional<Packet> ContainerReader::next() {

@@ -1,16 +1,17 @@
 #include "media/demuxer.h"
 
+#include <cmath>
 #include <filesystem>
 
 #include <fmt/core.h>
 
 extern "C" {
 #include <libavutil/avstring.h>
-#include <libavutil/parseutils.h>
 }
 
 #include "kdt/error.h"
 #include "kdt_support/address.h"
+#include "media/timeline.h"
 
 namespace kdt {
 namespace {
@@ -159,6 +160,28 @@ void Demuxer::examine_streams() {
   rethrow_read_failure();
 }
 
+// MPEG's clock starts again every 26.5 hours. FFmpeg takes any step back for that, and follows it
+// only once; the turn that lies nearest to the packets before is the right one.
+void Demuxer::unwrap_times(AVPacket& packet) {
+  constexpr int mpeg_clock_bits = 33;
+  constexpr std::int64_t turn_ticks = std::int64_t{1} << mpeg_clock_bits;
+  // Streams are stored within seconds of each other.
+  constexpr std::int64_t agreement_us = 60'000'000;
+  const AVStream& stream = *context_->streams[packet.stream_index];
+  if (!(context_->iformat->flags & AVFMT_TS_DISCONT) || stream.pts_wrap_bits != mpeg_clock_bits ||
+      packet.pts == AV_NOPTS_VALUE)
+    return;
+  if (!last_us_) agreed_us_ = to_microseconds(packet.pts, stream.time_base);
+  const std::int64_t near_ticks = av_rescale_q(agreed_us_, ffmpeg::microseconds, stream.time_base);
+  for (std::int64_t* ticks : {&packet.pts, &packet.dts}) {
+    if (*ticks == AV_NOPTS_VALUE) continue;
+    *ticks -= turn_ticks * std::llround(static_cast<double>(*ticks - near_ticks) / turn_ticks);
+  }
+  const std::int64_t time_us = to_microseconds(packet.pts, stream.time_base);
+  if (last_us_ && std::abs(time_us - *last_us_) < agreement_us) agreed_us_ = time_us;
+  last_us_ = time_us;
+}
+
 bool Demuxer::read(AVPacket& packet) {
   // The wait goes on through sound, which a camera may still send when its pictures have stopped.
   if (packet.size == 0 ||
@@ -173,6 +196,7 @@ bool Demuxer::read(AVPacket& packet) {
     const int result = av_read_frame(context_.get(), &packet);
     rethrow_read_failure();
     if (result >= 0) {
+      unwrap_times(packet);
       tallies_.resize(context_->nb_streams);
       ++tallies_[packet.stream_index].packets;
       tallies_[packet.stream_index].bytes += packet.size;
@@ -199,13 +223,21 @@ std::int64_t Demuxer::bytes_of(int stream, std::int64_t other_bytes) const {
   return own.bytes + av_rescale(file_bytes - all.bytes, own.packets, all.packets);
 }
 
-std::optional<std::int64_t> Demuxer::start_time_us() const {
-  const AVDictionaryEntry* entry = av_dict_get(context_->metadata, "creation_time", nullptr, 0);
-  std::int64_t time_us = 0;
-  // Recorders whose clock was never set write the start of 1970.
-  constexpr std::int64_t year_1971_us = std::int64_t{365} * 86'400 * 1'000'000;
-  if (!entry || av_parse_time(&time_us, entry->value, 0) < 0 || time_us < year_1971_us) return {};
-  return time_us;
+std::optional<ClockTime> Demuxer::stated_start() const {
+  const auto tag = [this](const char* name) {
+    const AVDictionaryEntry* entry = av_dict_get(context_->metadata, name, nullptr, 0);
+    return std::string_view(entry ? entry->value : "");
+  };
+  // mkvmerge writes the time at which it ran.
+  if (tag("encoder").starts_with("libebml")) return std::nullopt;
+  const auto created = ClockTime::try_parse(tag("creation_time"));
+  if (!created || !is_set(*created)) return std::nullopt;
+  // These add the zone. They stay in a copy that is cut, so they count only if they agree.
+  for (const char* name : {ffmpeg::clock_tag, "com.apple.quicktime.creationdate"}) {
+    const auto exact = ClockTime::try_parse(tag(name));
+    if (exact && std::abs(exact->utc_s() - created->utc_s()) <= 1) return exact;
+  }
+  return created;
 }
 
 }  // namespace kdt

@@ -6,10 +6,17 @@
 #include <optional>
 #include <vector>
 
+#include "kdt/clock.h"
 #include "kdt_support/file.h"
 #include "media/ffmpeg.h"
 
 namespace kdt {
+
+/// Recorders whose clock was never set write the start of 1970.
+inline bool is_set(const ClockTime& clock) {
+  constexpr double year_1971_s = 365 * 86'400;
+  return clock.has_date && clock.seconds >= year_1971_s;
+}
 
 /// The packets of a file or camera.
 class Demuxer {
@@ -37,7 +44,8 @@ class Demuxer {
   /// The file's size less what belongs to the other streams, as far as they have been read, and
   /// less `other_bytes` that belong to none.
   std::int64_t bytes_of(int stream, std::int64_t other_bytes = 0) const;
-  std::optional<std::int64_t> start_time_us() const;
+  /// When the header says that the recording began.
+  std::optional<ClockTime> stated_start() const;
 
  private:
   struct FreeIo {
@@ -52,6 +60,7 @@ class Demuxer {
   static std::int64_t seek_file(void* self, std::int64_t offset, int whence);
   const AVInputFormat* recognise();
   void rethrow_read_failure() const;
+  void unwrap_times(AVPacket& packet);
   static int should_give_up(void* self);
 
   std::string name_;
@@ -66,6 +75,9 @@ class Demuxer {
   std::unique_ptr<AVFormatContext, ffmpeg::Free<avformat_close_input>> context_;
   std::int64_t errors_ = 0;
   std::vector<Tally> tallies_;
+  /// The last packet's time, and the last on which two packets in a row agreed.
+  std::optional<std::int64_t> last_us_;
+  std::int64_t agreed_us_ = 0;
 };
 
 }  // namespace kdt

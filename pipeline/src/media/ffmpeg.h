@@ -19,6 +19,8 @@ extern "C" {
 namespace kdt::ffmpeg {
 
 inline constexpr AVRational microseconds{1, 1'000'000};
+/// The tag that keeps a start time's zone, which FFmpeg's creation_time cannot.
+inline constexpr const char* clock_tag = "KDT_START_TIME";
 
 template <auto free_function>
 struct Free {

@@ -1,5 +1,6 @@
 #include "media/ffmpeg_reader.h"
 
+#include <deque>
 #include <limits>
 #include <utility>
 
@@ -58,7 +59,38 @@ bool is_plausible_rate(AVRational rate) {
 /// A bare stream of pictures. FFmpeg makes up timestamps for it.
 bool lacks_timestamps(const AVInputFormat& container) {
   const std::string_view name = container.name;
-  return (container.flags & AVFMT_NOTIMESTAMPS) || name.ends_with("_pipe") || name == "mpjpeg";
+  // FFmpeg 5 does not flag H.264 and HEVC.
+  return (container.flags & AVFMT_NOTIMESTAMPS) || name.ends_with("_pipe") || name == "mpjpeg" ||
+         name == "h264" || name == "hevc";
+}
+
+std::vector<std::string> sentences_about(const TimeFaults& faults) {
+  std::vector<std::string> sentences;
+  if (faults.steps_back > 0) {
+    sentences.push_back(
+        fmt::format("{} of its timestamps repeat or go back; those pictures were given new times",
+                    faults.steps_back));
+  }
+  if (faults.strays > 0) {
+    sentences.push_back(
+        fmt::format("{} of its timestamps do not fit between their neighbours; those pictures were "
+                    "given new times",
+                    faults.strays));
+  }
+  if (faults.jumps > 0) {
+    sentences.push_back(
+        fmt::format("the pictures' clock jumps ahead by {:.1f} s, which the sound or the other "
+                    "pictures do not bear out; time runs on without the jump",
+                    faults.jumps_us / 1e6));
+  }
+  if (faults.gaps > 0) {
+    sentences.push_back(
+        fmt::format("it has no pictures for {:.1f} s from {:.1f} s on{}; if no time passed there, "
+                    "--rate counts frames instead",
+                    faults.longest_gap_us / 1e6, faults.longest_gap_at_us / 1e6,
+                    faults.gaps > 1 ? fmt::format(", the longest of {} gaps", faults.gaps) : ""));
+  }
+  return sentences;
 }
 
 class FfmpegReader final : public VideoSource {
@@ -67,8 +99,10 @@ class FfmpegReader final : public VideoSource {
                const VideoFormat* like)
       : demuxer_(std::move(demuxer)),
         warn_(options.warn),
+        told_rate_(options.frame_rate),
+        stamped_(!told_rate_ && !lacks_timestamps(*demuxer_->context().iformat)),
         decoder_(*demuxer_, options.threads),
-        sound_(demuxer_->context(), options.sound),
+        sound_(demuxer_->context(), options.sound && !told_rate_),
         first_(decode_first()),
         stored_width_(first_->width),
         stored_height_(first_->height),
@@ -77,9 +111,13 @@ class FfmpegReader final : public VideoSource {
         converter_(orientation_.transpose ? format_.height : format_.width,
                    orientation_.transpose ? format_.width : format_.height, format_.colour,
                    orientation_),
-        timeline_(format_.frame_rate, to_microseconds(1, decoder_.stream().time_base)) {
+        timeline_(format_.frame_rate, to_microseconds(1, decoder_.stream().time_base),
+                  demuxer_->context().iformat->flags & AVFMT_TS_DISCONT) {
     format_.sound = sound_.tracks();
-    ahead_ = make_frame(*first_);
+    if (told_rate_ && options.sound && count_sound_tracks(demuxer_->context()) > 0)
+      warn("its sound would not keep pace with another frame rate, and is left out");
+    first_stamp_us_ = unplaced_.emplace_back(take(*first_)).stamp_us;
+    ahead_ = place_next();
   }
 
   const VideoFormat& format() const override { return format_; }
@@ -91,14 +129,18 @@ class FfmpegReader final : public VideoSource {
     const std::int64_t duration_us = stream.duration > 0
                                          ? to_microseconds(stream.duration, stream.time_base)
                                          : std::max<std::int64_t>(file.duration, 0);
-    return {.container = file.iformat->long_name ? file.iformat->long_name : file.iformat->name,
-            .codec = avcodec_get_name(stream.codecpar->codec_id),
-            .pixel_format = pixels ? pixels : "",
-            .sound_tracks = count_sound_tracks(file),
-            .expected_duration_us = duration_us,
-            .start_time_us = demuxer_->start_time_us(),
-            .video_bytes = demuxer_->bytes_of(stream.index),
-            .live = demuxer_->live()};
+    SourceInfo info{
+        .container = file.iformat->long_name ? file.iformat->long_name : file.iformat->name,
+        .codec = avcodec_get_name(stream.codecpar->codec_id),
+        .pixel_format = pixels ? pixels : "",
+        .sound_tracks = count_sound_tracks(file),
+        .expected_duration_us =
+            told_rate_ ? frame_time_us(stream.nb_frames, *told_rate_) : duration_us,
+        .video_bytes = demuxer_->bytes_of(stream.index),
+        .live = demuxer_->live(),
+        .first_timestamp_us = first_stamp_us_};
+    info.set_clock(recorder_clock_ ? recorder_clock_ : demuxer_->stated_start());
+    return info;
   }
 
   std::optional<Frame> next() override {
@@ -106,6 +148,13 @@ class FfmpegReader final : public VideoSource {
   }
 
  private:
+  /// A picture whose time is not decided yet.
+  struct Unplaced {
+    Frame frame;
+    std::optional<std::int64_t> stamp_us;
+    std::int64_t stated_duration_us = 0;
+  };
+
   const AVFrame* decode() {
     return decoder_.next([this](const AVPacket& packet) { sound_.offer(packet); });
   }
@@ -121,6 +170,7 @@ class FfmpegReader final : public VideoSource {
   }
 
   std::optional<Rational> known_rate() const {
+    if (told_rate_) return told_rate_;
     AVFormatContext& file = demuxer_->context();
     const AVRational rate = lacks_timestamps(*file.iformat)
                                 ? decoder_.stated_rate()
@@ -175,71 +225,100 @@ class FfmpegReader final : public VideoSource {
     return arrival_us_;
   }
 
-  Frame make_frame(const AVFrame& decoded) {
+  /// Each picture of a Dahua recorder's file has the date and time, in no stated zone.
+  void note_recorder_clock(std::int64_t stamp_us) {
+    const ClockTime clock{stamp_us / 1e6, true};
+    if (std::string_view(demuxer_->context().iformat->name) == "dhav" && is_set(clock))
+      recorder_clock_ = clock;
+  }
+
+  Unplaced take(const AVFrame& decoded) {
     const AVRational time_base = decoder_.stream().time_base;
-    const bool stamped = !lacks_timestamps(*demuxer_->context().iformat);
     std::optional<std::int64_t> stamp_us;
-    if (stamped && decoded.best_effort_timestamp != AV_NOPTS_VALUE) {
+    if (decoded.best_effort_timestamp != AV_NOPTS_VALUE) {
       stamp_us = to_microseconds(decoded.best_effort_timestamp, time_base);
+      if (count_ == 0) note_recorder_clock(*stamp_us);
     }
-    if (!stamped && demuxer_->live()) stamp_us = arrival_stamp_us();
+    if (!stamped_)
+      stamp_us = demuxer_->live() && !told_rate_ ? std::optional(arrival_stamp_us()) : std::nullopt;
     if (count_ == 1 && !stamp_us && !known_rate() && !demuxer_->live()) {
-      warn("it has no timestamps and no frame rate; assuming 25 frames a second");
+      warn(
+          "it has no timestamps and no frame rate; assuming 25 frames a second, unless --rate "
+          "gives another");
     }
-    const std::int64_t stated_us =
-        stamped ? to_microseconds(duration_ticks(decoded), time_base) : 0;
-    Frame frame{
-        .picture = convert(decoded), .index = count_++, .time_us = timeline_.place(stamp_us)};
-    frame.duration_us = timeline_.last_duration_us(stated_us);
-    frame.colour = format_.colour;
-    frame.coded_bytes = StreamDecoder::packet_bytes(decoded);
-    frame.key = is_key(decoded);
-    return frame;
+    return {{.picture = convert(decoded),
+             .index = count_++,
+             .colour = format_.colour,
+             .coded_bytes = StreamDecoder::packet_bytes(decoded),
+             .key = is_key(decoded)},
+            stamp_us,
+            stamped_ ? to_microseconds(duration_ticks(decoded), time_base) : 0};
+  }
+
+  void decode_ahead(std::size_t frames) {
+    while (unplaced_.size() < frames) {
+      const AVFrame* decoded = decode();
+      if (!decoded) return;
+      unplaced_.push_back(take(*decoded));
+    }
+  }
+
+  /// Only a stamp that surprises makes a file's reading look ahead. A camera's never does.
+  std::optional<Frame> place_next() {
+    decode_ahead(1);
+    if (unplaced_.empty()) return std::nullopt;
+    Unplaced next = std::move(unplaced_.front());
+    unplaced_.pop_front();
+    TimeEvidence evidence;
+    std::vector<std::optional<std::int64_t>> later_us;
+    if (demuxer_->live()) {
+      const std::int64_t now_us = av_gettime_relative();
+      evidence.waited_us = now_us - std::exchange(placed_at_us_, now_us);
+    } else if (const std::size_t wanted = timeline_.frames_to_judge(next.stamp_us); wanted > 0) {
+      decode_ahead(wanted);
+      for (const Unplaced& later : unplaced_) later_us.push_back(later.stamp_us);
+      evidence = {later_us, sound_.latest_us()};
+    }
+    next.frame.time_us = timeline_.place(next.stamp_us, evidence);
+    next.frame.duration_us = timeline_.last_duration_us(next.stated_duration_us);
+    return std::move(next.frame);
   }
 
   /// A camera's frame is not held back to learn how long it lasts.
   std::optional<Frame> next_at_once() {
-    std::optional<Frame> frame = std::exchange(ahead_, std::nullopt);
-    if (!frame) {
-      const AVFrame* decoded = decode();
-      if (!decoded) return std::nullopt;
-      frame = make_frame(*decoded);
-    }
-    frame->sound = sound_.take(frame->time_us + timeline_.origin_us(), for_ever);
+    std::optional<Frame> frame = ahead_ ? std::exchange(ahead_, std::nullopt) : place_next();
+    if (frame) frame->sound = sound_.take(frame->time_us + timeline_.sound_origin_us(), for_ever);
     return frame;
   }
 
   std::optional<Frame> next_with_duration() {
     std::optional<Frame> frame = std::exchange(ahead_, std::nullopt);
     if (!frame) return std::nullopt;
-    const std::int64_t origin_us = timeline_.origin_us();
-    std::int64_t until_us = for_ever;
-    if (const AVFrame* decoded = decode()) {
-      ahead_ = make_frame(*decoded);
+    const std::int64_t earlier_origin_us = timeline_.sound_origin_us();
+    ahead_ = place_next();
+    const std::int64_t origin_us = timeline_.sound_origin_us();
+    if (origin_us != earlier_origin_us) sound_.follow_clock_reset(origin_us - earlier_origin_us);
+    if (ahead_) {
       frame->duration_us = ahead_->time_us - frame->time_us;
-      if (timeline_.origin_us() < origin_us) {
-        sound_.follow_clock_reset(timeline_.origin_us() - origin_us);
-      }
-      until_us = ahead_->time_us + timeline_.origin_us();
     } else {
       report_faults();
     }
-    frame->sound = sound_.take(frame->time_us + timeline_.origin_us(), until_us);
+    frame->sound =
+        sound_.take(frame->time_us + origin_us, ahead_ ? ahead_->time_us + origin_us : for_ever);
     return frame;
   }
 
   void report_faults() const {
     decoder_.report_faults(warn_);
-    if (timeline_.repairs() > 0) {
-      warn(
-          fmt::format("{} of its timestamps repeat or go back; those pictures were given new times",
-                      timeline_.repairs()));
-    }
+    for (const std::string& sentence : sentences_about(timeline_.faults())) warn(sentence);
     if (sound_.overflowed()) warn("a long stretch of sound without pictures was cut short");
   }
 
   std::unique_ptr<Demuxer> demuxer_;
   WarningHandler warn_;
+  std::optional<Rational> told_rate_;
+  /// Whether the file's own timestamps count.
+  bool stamped_;
   StreamDecoder decoder_;
   SoundCollector sound_;
   /// Valid only during construction.
@@ -250,7 +329,11 @@ class FfmpegReader final : public VideoSource {
   VideoFormat format_;
   PictureConverter converter_;
   Timeline timeline_;
+  std::deque<Unplaced> unplaced_;
   std::optional<Frame> ahead_;
+  std::optional<std::int64_t> first_stamp_us_;
+  std::optional<ClockTime> recorder_clock_;
+  std::int64_t placed_at_us_ = 0;
   std::int64_t count_ = 0;
   std::int64_t arrival_us_ = 0;
   bool resized_ = false;

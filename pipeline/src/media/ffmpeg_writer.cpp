@@ -11,6 +11,10 @@
 namespace kdt {
 namespace {
 
+constexpr std::int64_t long_gap_s = 60;
+/// What the encoder sees of a long gap: 40 ms.
+constexpr std::int64_t shown_gap_ticks = 3600;
+
 ffmpeg::CodecPtr make_encoder(const std::string& path, const char* codec_name,
                               const VideoFormat& format, int threads) {
   ffmpeg::capture_log();
@@ -56,21 +60,28 @@ class FfmpegWriter final : public Sink<Frame> {
         encoder_(std::move(encoder)),
         frame_(ffmpeg::make_picture_frame(encoder_->width, encoder_->height)),
         muxer_(path, *open_encoder(), format, options),
-        drops_banner_(drops_banner) {
+        drops_banner_(drops_banner),
+        is_mp4_(options.kind == ContainerKind::mp4) {
     frame_->quality = encoder_->global_quality;
     frame_->sample_aspect_ratio = encoder_->sample_aspect_ratio;
     if (options.kind == ContainerKind::matroska) set_field_order(*frame_, format.field_order);
+    if (is_mp4_) {
+      longest_step_ticks_ =
+          av_rescale_q(longest_mp4_step_ticks, muxer_.video_time_base(), encoder_->time_base);
+    }
   }
 
   void push(Frame frame) override {
+    const std::int64_t pts = std::max(
+        av_rescale_q(frame.time_us, ffmpeg::microseconds, encoder_->time_base), last_pts_ + 1);
+    // The last picture is shown again where a gap is too long for one step.
+    while (last_pts_ >= 0 && pts - last_pts_ > longest_step_ticks_) {
+      const std::int64_t again_pts = last_pts_ + longest_step_ticks_;
+      encode_at(again_pts, pts - again_pts);
+    }
     ffmpeg::copy_picture(*frame.picture, *frame_);
-    last_pts_ = std::max(av_rescale_q(frame.time_us, ffmpeg::microseconds, encoder_->time_base),
-                         last_pts_ + 1);
-    frame_->pts = last_pts_;
-    durations_[last_pts_] =
-        av_rescale_q(frame.duration_us, ffmpeg::microseconds, encoder_->time_base);
     muxer_.write_sound(frame.sound.get(), frame.time_us);
-    encode(frame_.get());
+    encode_at(pts, av_rescale_q(frame.duration_us, ffmpeg::microseconds, encoder_->time_base));
   }
 
   void flush() override {
@@ -79,6 +90,11 @@ class FfmpegWriter final : public Sink<Frame> {
   }
 
  private:
+  struct Timing {
+    std::int64_t duration_ticks = 0;
+    std::int64_t hidden_ticks = 0;
+  };
+
   void check(int result) const {
     if (result >= 0) return;
     throw Error(fmt::format("{}: the {} encoder failed: {}", name_, encoder_->codec->name,
@@ -92,14 +108,29 @@ class FfmpegWriter final : public Sink<Frame> {
     return parameters;
   }
 
+  void encode_at(std::int64_t pts, std::int64_t duration) {
+    // Readers distrust a picture that is reordered across hours. So the encoder is not shown a long
+    // gap, and a key frame keeps the two sides apart.
+    const bool after_gap = is_mp4_ && pts - last_pts_ > long_gap_s * encoder_->time_base.den;
+    if (after_gap) hidden_ticks_ += pts - last_pts_ - shown_gap_ticks;
+    frame_->pict_type = after_gap ? AV_PICTURE_TYPE_I : AV_PICTURE_TYPE_NONE;
+    last_pts_ = pts;
+    frame_->pts = pts - hidden_ticks_;
+    timings_[frame_->pts] = {std::min(duration, longest_step_ticks_), hidden_ticks_};
+    encode(frame_.get());
+  }
+
   void encode(const AVFrame* frame) {
     check(avcodec_send_frame(encoder_.get(), frame));
     while (true) {
       const int result = avcodec_receive_packet(encoder_.get(), packet_.get());
       if (result == AVERROR(EAGAIN) || result == AVERROR_EOF) return;
       check(result);
-      if (const auto duration = durations_.extract(packet_->pts))
-        packet_->duration = duration.mapped();
+      if (const auto timing = timings_.extract(packet_->pts)) {
+        packet_->duration = timing.mapped().duration_ticks;
+        packet_->pts += timing.mapped().hidden_ticks;
+        packet_->dts += timing.mapped().hidden_ticks;
+      }
       if (drops_banner_) drop_banner(*packet_);
       muxer_.write_video(*packet_, encoder_->time_base);
     }
@@ -111,9 +142,13 @@ class FfmpegWriter final : public Sink<Frame> {
   ffmpeg::PacketPtr packet_ = ffmpeg::make_packet();
   Muxer muxer_;
   bool drops_banner_;
+  bool is_mp4_;
   /// By timestamp, for the frames that are inside the encoder.
-  std::map<std::int64_t, std::int64_t> durations_;
+  std::map<std::int64_t, Timing> timings_;
+  /// The long gaps so far.
+  std::int64_t hidden_ticks_ = 0;
   std::int64_t last_pts_ = -1;
+  std::int64_t longest_step_ticks_ = INT64_MAX;
 };
 
 }  // namespace
@@ -137,7 +172,8 @@ std::unique_ptr<Sink<Frame>> write_mp4(const std::string& path, const VideoForma
                                         MuxerOptions{.kind = ContainerKind::mp4,
                                                      .live = options.live,
                                                      .start_time_us = options.start_time_us,
-                                                     .warn = options.warn});
+                                                     .warn = options.warn,
+                                                     .clock = options.clock});
 }
 
 std::unique_ptr<Sink<Frame>> write_lossless_mkv(const std::string& path, const VideoFormat& format,
@@ -149,10 +185,11 @@ std::unique_ptr<Sink<Frame>> write_lossless_mkv(const std::string& path, const V
   encoder->level = sliceable ? 3 : 1;
   constexpr std::array field_orders{AV_FIELD_PROGRESSIVE, AV_FIELD_TB, AV_FIELD_BT};
   encoder->field_order = field_orders[static_cast<int>(format.field_order)];
-  return std::make_unique<FfmpegWriter>(
-      path, format, std::move(encoder),
-      MuxerOptions{
-          .live = options.live, .start_time_us = options.start_time_us, .warn = options.warn});
+  return std::make_unique<FfmpegWriter>(path, format, std::move(encoder),
+                                        MuxerOptions{.live = options.live,
+                                                     .start_time_us = options.start_time_us,
+                                                     .warn = options.warn,
+                                                     .clock = options.clock});
 }
 
 bool has_encoder(const std::string& name) { return avcodec_find_encoder_by_name(name.c_str()); }

@@ -1,6 +1,7 @@
 #include "media/muxer.h"
 
 #include <algorithm>
+#include <cmath>
 #include <ctime>
 
 #include <fmt/chrono.h>
@@ -30,6 +31,14 @@ std::int64_t missing_delay_us(const AVCodecParameters& sound) {
   return av_rescale(sound.initial_padding, 1'000'000, 48'000);
 }
 
+/// Exact for the nominal rate, and no finer than uneven times need, so that a night's gap fits.
+int mp4_ticks_a_second(Rational rate) {
+  constexpr int least = 10'000;
+  constexpr int most = 90'000;
+  if (rate.numerator < 1 || rate.numerator > most) return most;
+  return (least + rate.numerator - 1) / rate.numerator * rate.numerator;
+}
+
 std::string iso_time(std::int64_t time_us) {
   return fmt::format("{:%Y-%m-%dT%H:%M:%S}.{:06}Z",
                      fmt::gmtime(static_cast<std::time_t>(time_us / 1'000'000)),
@@ -51,7 +60,7 @@ void Muxer::check(int result) const {
 
 Muxer::Muxer(const std::string& path, const AVCodecParameters& video, const VideoFormat& format,
              const MuxerOptions& options)
-    : name_(output_name(path)) {
+    : name_(output_name(path)), kind_(options.kind) {
   ffmpeg::capture_log();
   const std::string address = path == "-" ? "pipe:1" : "file:" + path;
   AVFormatContext* context = nullptr;
@@ -61,7 +70,7 @@ Muxer::Muxer(const std::string& path, const AVCodecParameters& video, const Vide
 
   AVStream* stream = ffmpeg::allocated(avformat_new_stream(context, nullptr));
   check(avcodec_parameters_copy(stream->codecpar, &video));
-  stream->time_base = {1, 90'000};
+  stream->time_base = {1, mp4_ticks_a_second(format.frame_rate)};
   stream->avg_frame_rate = ffmpeg::to_av(format.frame_rate);
   stream->sample_aspect_ratio = video.sample_aspect_ratio;
   stream->disposition = AV_DISPOSITION_DEFAULT;
@@ -112,11 +121,24 @@ void Muxer::add_attachment(const Attachment& attachment) {
   av_dict_set(&stream->metadata, "mimetype", attachment.media_type.c_str(), 0);
 }
 
+void Muxer::set_start_time(const MuxerOptions& options) {
+  const std::optional<ClockTime>& clock = options.clock;
+  const bool dated = clock && clock->has_date;
+  const auto time_us = dated ? std::optional<std::int64_t>(std::llround(clock->utc_s() * 1e6))
+                             : options.start_time_us;
+  if (!time_us || *time_us < 0) return;
+  av_dict_set(&context_->metadata, "creation_time", iso_time(*time_us).c_str(), 0);
+  // MP4's creation time has only whole seconds.
+  if (dated &&
+      (clock->utc_offset_min != 0 || (kind_ == ContainerKind::mp4 && *time_us % 1'000'000 != 0)))
+    av_dict_set(&context_->metadata, ffmpeg::clock_tag, clock->iso_text().c_str(), 0);
+}
+
 void Muxer::write_header(const MuxerOptions& options) {
   context_->flags |= AVFMT_FLAG_BITEXACT;
-  if (options.start_time_us) {
-    av_dict_set(&context_->metadata, "creation_time", iso_time(*options.start_time_us).c_str(), 0);
-  }
+  set_start_time(options);
+  const std::string own_tags =
+      av_dict_get(context_->metadata, ffmpeg::clock_tag, nullptr, 0) ? "+use_metadata_tags" : "";
   if (options.live) {
     context_->flush_packets = 1;
     context_->max_interleave_delta = 300'000;
@@ -127,10 +149,10 @@ void Muxer::write_header(const MuxerOptions& options) {
     settings.set("avoid_negative_ts", "disabled");
     settings.set("cluster_time_limit", options.live ? "900" : "30000");
   } else if (options.live || !context_->pb->seekable) {
-    settings.set("movflags", "+empty_moov+delay_moov+default_base_moof");
+    settings.set("movflags", "+empty_moov+delay_moov+default_base_moof" + own_tags);
     settings.set("frag_duration", "900000");
   } else {
-    settings.set("movflags", "+faststart");
+    settings.set("movflags", "+faststart" + own_tags);
   }
   check(avformat_write_header(context_.get(), settings.address()));
   // A file that is killed at once should still say what it is.
@@ -154,12 +176,23 @@ void Muxer::write_sound_packet(SoundOutput& output, AVPacket& packet, AVRational
   av_packet_rescale_ts(&packet, time_base, output.stream->time_base);
   // Sound overlaps itself where recordings were joined.
   if (output.last_time != AV_NOPTS_VALUE && packet.pts <= output.last_time) return;
+  // A gap that is too long for one step is bridged by a moment of the sound that follows it.
+  while (kind_ == ContainerKind::mp4 && output.last_time != AV_NOPTS_VALUE &&
+         packet.pts - output.last_time > longest_mp4_step_ticks) {
+    const ffmpeg::PacketPtr copy(ffmpeg::allocated(av_packet_clone(&packet)));
+    copy->pts = copy->dts = output.last_time += longest_mp4_step_ticks;
+    send_sound(output, *copy);
+  }
   // MP4 would hide a last packet that has no duration.
   if (packet.duration <= 0 && output.last_time != AV_NOPTS_VALUE) {
     packet.duration =
         std::min<std::int64_t>(packet.pts - output.last_time, output.stream->time_base.den / 10);
   }
   output.last_time = packet.pts;
+  send_sound(output, packet);
+}
+
+void Muxer::send_sound(const SoundOutput& output, AVPacket& packet) {
   packet.stream_index = output.stream->index;
   packet.flags = AV_PKT_FLAG_KEY;
   const int result = av_interleaved_write_frame(context_.get(), &packet);

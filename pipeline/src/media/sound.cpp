@@ -10,6 +10,8 @@ namespace kdt {
 namespace {
 
 constexpr std::int64_t max_waiting_bytes = std::int64_t{64} << 20;
+/// Longer than any packet of sound, and than the jitter of their timestamps.
+constexpr std::int64_t stray_us = 1'000'000;
 
 bool is_sound(const AVStream& stream) {
   const AVCodecParameters& codec = *stream.codecpar;
@@ -54,7 +56,7 @@ void carry_sound(const Frame& dropped, Frame& next) {
 }
 
 SoundCollector::SoundCollector(const AVFormatContext& context, bool wanted)
-    : track_of_stream_(context.nb_streams, -1) {
+    : context_(context), track_of_stream_(context.nb_streams, -1) {
   if (!wanted || count_sound_tracks(context) == 0) return;
   auto found = std::make_shared<SoundTracks>();
   for (unsigned index = 0; index < context.nb_streams; ++index) {
@@ -86,7 +88,20 @@ void SoundCollector::place_lead_in(int track, std::int64_t end_us) {
   }
 }
 
+// One packet from the far future would hold up all that follow it.
+void SoundCollector::mend_stray(int track, std::int64_t next_us) {
+  const Clock& clock = clocks_[track];
+  if (std::abs(next_us - clock.next_us) < stray_us ||
+      std::abs(next_us - clock.expected_us) >= stray_us)
+    return;
+  const auto last = std::ranges::find(waiting_.rbegin(), waiting_.rend(), track, &Waiting::track);
+  if (last != waiting_.rend()) last->time_us = clock.expected_us;
+}
+
 void SoundCollector::offer(const AVPacket& packet) {
+  const AVStream& stream = *context_.streams[packet.stream_index];
+  if (is_sound(stream) && packet.pts != AV_NOPTS_VALUE)
+    latest_us_ = to_microseconds(packet.pts, stream.time_base);
   if (packet.stream_index >= std::ssize(track_of_stream_)) return;
   const int track = track_of_stream_[packet.stream_index];
   if (track < 0 || packet.size == 0) return;
@@ -100,7 +115,10 @@ void SoundCollector::offer(const AVPacket& packet) {
                                    : to_microseconds(packet.pts, time_base);
   if (packet.pts != AV_NOPTS_VALUE && !std::exchange(clocks_[track].stamped, true)) {
     place_lead_in(track, time_us);
+    clocks_[track].next_us = time_us;
   }
+  mend_stray(track, time_us);
+  clocks_[track].expected_us = clocks_[track].next_us;
   clocks_[track].next_us = clamp_time(time_us + to_microseconds(packet.duration, time_base));
   waiting_.push_back(
       {track, time_us, ffmpeg::PacketPtr(ffmpeg::allocated(av_packet_clone(&packet)))});
@@ -122,7 +140,7 @@ std::shared_ptr<const Sound> SoundCollector::take(std::int64_t frame_us, std::in
 void SoundCollector::follow_clock_reset(std::int64_t change_us) {
   const std::int64_t midway_us = taken_until_us_ + change_us / 2;
   for (Waiting& packet : waiting_) {
-    if (packet.time_us < midway_us) break;
+    if ((packet.time_us < midway_us) == (change_us < 0)) break;
     packet.time_us += change_us;
   }
 }

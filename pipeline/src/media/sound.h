@@ -1,6 +1,7 @@
 #pragma once
 
 #include <deque>
+#include <optional>
 #include <vector>
 
 #include "media/ffmpeg.h"
@@ -38,9 +39,11 @@ class SoundCollector {
   void offer(const AVPacket& packet);
   /// Hands over the packets that start before `until_us`. Both times are on the file's clock.
   std::shared_ptr<const Sound> take(std::int64_t frame_us, std::int64_t until_us);
-  /// The file's clock has jumped back by `-change_us`: moves the packets from before the jump onto
-  /// the new clock.
+  /// The file's clock has jumped by `change_us`: moves the packets from before the jump onto the
+  /// new clock.
   void follow_clock_reset(std::int64_t change_us);
+  /// The stamp of the last packet that was offered, even if the sound is not wanted.
+  std::optional<std::int64_t> latest_us() const { return latest_us_; }
   void clear();
   /// Whether sound was left out because too much of it came without pictures.
   bool overflowed() const { return overflowed_; }
@@ -55,10 +58,15 @@ class SoundCollector {
   struct Clock {
     bool stamped = false;
     std::int64_t next_us = 0;
+    /// Where the last packet was expected.
+    std::int64_t expected_us = 0;
   };
 
   void place_lead_in(int track, std::int64_t end_us);
+  void mend_stray(int track, std::int64_t next_us);
 
+  const AVFormatContext& context_;
+  std::optional<std::int64_t> latest_us_;
   std::shared_ptr<const SoundTracks> tracks_;
   /// For each stream its track, or -1.
   std::vector<int> track_of_stream_;

@@ -39,6 +39,8 @@ ffmpeg::CodecPtr open_decoder(const std::string& name, const AVStream& stream, i
   ffmpeg::CodecPtr decoder(ffmpeg::allocated(avcodec_alloc_context3(codec)));
   if (avcodec_parameters_to_context(decoder.get(), &stored) < 0) throw std::bad_alloc();
   decoder->pkt_timebase = stream.time_base;
+  // Whatever rate it has afterwards is then the stream's own, and not the demuxer's guess.
+  decoder->framerate = {0, 1};
   decoder->thread_count = threads;
   decoder->max_pixels = std::int64_t{max_picture_side} * max_picture_side;
 #ifdef AV_CODEC_FLAG_COPY_OPAQUE

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cctype>
+#include <cmath>
 #include <filesystem>
+#include <utility>
 
 #include <fmt/core.h>
 
@@ -45,7 +47,55 @@ class Limited final : public VideoSource {
   std::int64_t duration_us_;
 };
 
+class Rest final : public VideoSource {
+ public:
+  Rest(std::unique_ptr<VideoSource> source, std::int64_t start_us, const std::string& name)
+      : source_(std::move(source)) {
+    // Stored times are good to half a millisecond.
+    constexpr std::int64_t rounding_us = 500;
+    source_->skip_to(start_us);
+    do {
+      first_ = source_->next();
+      if (!first_) throw Error(fmt::format("{}: it ends before {:.3f} s", name, start_us / 1e6));
+    } while (first_->time_us + first_->duration_us <= start_us + rounding_us);
+    first_us_ = first_->time_us;
+  }
+
+  const VideoFormat& format() const override { return source_->format(); }
+  SourceInfo info() const override {
+    SourceInfo info = source_->info();
+    info.expected_duration_us = std::max<std::int64_t>(info.expected_duration_us - first_us_, 0);
+    if (info.clock) info.set_clock(info.clock->after(first_us_ / 1e6));
+    return info;
+  }
+  std::optional<Frame> next() override {
+    std::optional<Frame> frame = first_ ? std::exchange(first_, {}) : source_->next();
+    if (!frame) return frame;
+    frame->time_us -= first_us_;
+    frame->index = count_++;
+    return frame;
+  }
+
+ private:
+  std::unique_ptr<VideoSource> source_;
+  std::optional<Frame> first_;
+  std::int64_t first_us_ = 0;
+  std::int64_t count_ = 0;
+};
+
 }  // namespace
+
+void SourceInfo::set_clock(const std::optional<ClockTime>& start) {
+  clock = start;
+  start_time_us.reset();
+  if (start && start->has_date) start_time_us = std::llround(start->utc_s() * 1e6);
+}
+
+std::unique_ptr<VideoSource> rest_of(std::unique_ptr<VideoSource> source, std::int64_t start_us,
+                                     const std::string& name) {
+  if (start_us == 0) return source;
+  return std::make_unique<Rest>(std::move(source), start_us, name);
+}
 
 std::unique_ptr<VideoSource> first_part_of(std::unique_ptr<VideoSource> source,
                                            std::int64_t duration_us) {
@@ -54,9 +104,12 @@ std::unique_ptr<VideoSource> first_part_of(std::unique_ptr<VideoSource> source,
 }
 
 VideoReader::VideoReader(const std::string& path, const ReadOptions& options) {
+  if (options.frame_rate &&
+      std::min(options.frame_rate->numerator, options.frame_rate->denominator) < 1)
+    throw UsageError("the frame rate must be above zero");
   auto file = std::make_unique<InputFile>(path);
   source_ = is_plain_y4m(*file)
-                ? read_y4m(std::move(file), options.warn)
+                ? read_y4m(std::move(file), options.warn, options.frame_rate)
                 : read_with_ffmpeg(std::make_unique<Demuxer>(std::move(file)), options);
 }
 

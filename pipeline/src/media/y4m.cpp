@@ -61,11 +61,11 @@ std::optional<Rational> to_ratio(std::string_view text) {
 
 class Y4mReader final : public VideoSource {
  public:
-  Y4mReader(std::unique_ptr<InputFile> file, WarningHandler warn)
+  Y4mReader(std::unique_ptr<InputFile> file, WarningHandler warn, std::optional<Rational> rate)
       : file_(std::move(file)), warn_(std::move(warn)) {
     const std::string header(peek_line(*file_, magic.size()));
     skip(*file_, header.size());
-    parse(header);
+    parse(header, rate);
     const std::int64_t chroma = std::int64_t{(format_.width + 1) / 2} * ((format_.height + 1) / 2);
     frame_bytes_ = std::int64_t{format_.width} * format_.height + 2 * chroma;
     if (file_->peek(1).empty()) fail("there is no picture after the header");
@@ -116,7 +116,7 @@ class Y4mReader final : public VideoSource {
     return std::nullopt;
   }
 
-  void parse(std::string_view header) {
+  void parse(std::string_view header, std::optional<Rational> rate) {
     if (!header.ends_with('\n')) fail("the Y4M header is cut short or too long");
     format_.width = to_integer(field(header, "W"));
     format_.height = to_integer(field(header, "H"));
@@ -125,11 +125,14 @@ class Y4mReader final : public VideoSource {
       fail(fmt::format("its pictures of {0}x{1} are outside the limits of 1x1 to {2}x{2}",
                        field(header, "W"), field(header, "H"), max_picture_side));
     }
-    if (const auto rate = to_ratio(field(header, "F")); rate && rate->value() <= 1000) {
+    if (!rate) rate = to_ratio(field(header, "F"));
+    if (rate && rate->value() <= 1000) {
       format_.frame_rate = *rate;
     } else if (warn_) {
-      warn_(fmt::format("{}: it has no usable frame rate; assuming 25 frames a second",
-                        file_->name()));
+      warn_(
+          fmt::format("{}: it has no usable frame rate; assuming 25 frames a second, unless --rate "
+                      "gives another",
+                      file_->name()));
     }
     format_.pixel_aspect = to_ratio(field(header, "A")).value_or(Rational{});
     if (field(header, "I") == "t") format_.field_order = FieldOrder::top_first;
@@ -194,8 +197,9 @@ bool is_plain_y4m(InputFile& file) {
   return chroma.empty() || std::ranges::find(chroma_names, chroma) != chroma_names.end();
 }
 
-std::unique_ptr<VideoSource> read_y4m(std::unique_ptr<InputFile> file, const WarningHandler& warn) {
-  return std::make_unique<Y4mReader>(std::move(file), warn);
+std::unique_ptr<VideoSource> read_y4m(std::unique_ptr<InputFile> file, const WarningHandler& warn,
+                                      std::optional<Rational> rate) {
+  return std::make_unique<Y4mReader>(std::move(file), warn, rate);
 }
 
 std::unique_ptr<Sink<Frame>> write_y4m(const std::string& path, const VideoFormat& format,

@@ -14,6 +14,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "batch/fingerprint.h"
 #include "kdt_support/file.h"
 #include "kdt_support/output_file.h"
 
@@ -27,20 +28,6 @@ int open_for_writing(const std::string& path, int flags) {
   if (descriptor < 0)
     throw Error(fmt::format("{}: cannot write: {}", path, system_error_text(errno)));
   return descriptor;
-}
-
-std::optional<std::string> contents_of(const std::string& path) {
-  const std::ifstream file(path);
-  if (!file) return std::nullopt;
-  std::ostringstream text;
-  text << file.rdbuf();
-  return text.str();
-}
-
-void store(const std::string& path, const std::string& text) {
-  OutputFile file(path, {.replace = true});
-  file.stream() << text;
-  file.commit();
 }
 
 /// Runs this program again, and gives its wait status.
@@ -84,6 +71,27 @@ std::string cause_of_failure(int status, const std::string& log) {
 
 }  // namespace
 
+std::optional<std::string> contents_of(const std::string& path) {
+  const std::ifstream file(path);
+  if (!file) return std::nullopt;
+  std::ostringstream text;
+  text << file.rdbuf();
+  return text.str();
+}
+
+void store(const std::string& path, const std::string& text) {
+  OutputFile file(path, {.replace = true});
+  file.stream() << text;
+  file.commit();
+}
+
+void make_folder(const std::string& path) {
+  std::error_code error;
+  fs::create_directories(path, error);
+  if (error)
+    throw Error(fmt::format("{}: cannot write: {}", path, system_error_text(error.value())));
+}
+
 FileLock::FileLock(const std::string& path) : descriptor_(open_for_writing(path, 0)) {
   // On a file system without locks, shards still work: each has jobs of its own.
   ::flock(descriptor_, LOCK_EX);
@@ -94,29 +102,28 @@ FileLock::~FileLock() { ::close(descriptor_); }
 JobFolder::JobFolder(const std::string& results, const Job& job, const PassedOptions& options)
     : folder_(fs::absolute(results) / "recordings" / job.name), job_(job), options_(options) {}
 
-std::string JobFolder::fingerprint() const {
-  std::string text = fmt::format("start: {}\nsite: {}\noptions: {}\n", job_.start_time, job_.site,
-                                 fmt::join(options_.for_job(job_, ""), " "));
-  for (const std::string& path : {job_.input, job_.scene}) {
-    std::error_code missing;
-    const auto bytes = fs::file_size(path, missing);
-    if (missing) continue;
-    text += fmt::format("{}: {} bytes, changed at {}\n", path, bytes,
-                        fs::last_write_time(path, missing).time_since_epoch().count());
-  }
-  return text;
+std::string JobFolder::name() const {
+  const std::size_t more = job_.inputs.size() - 1;
+  return more == 0 ? job_.name : fmt::format("{} and {} more", job_.name, more);
 }
 
-bool JobFolder::done() const {
+bool JobFolder::done(bool with_any_options) const {
   std::error_code ignored;
-  return contents_of(path_of("done.txt")) == fingerprint() && fs::exists(study_path(), ignored);
+  const std::optional<std::string> analysed = contents_of(path_of("done.txt"));
+  return analysed && is_unchanged(*analysed, fingerprint_of(job_, options_), with_any_options) &&
+         fs::exists(study_path(), ignored);
 }
 
 std::optional<std::string> JobFolder::failure() const { return contents_of(path_of("failed.txt")); }
 
 std::vector<std::string> JobFolder::command(int threads) const {
   const bool tracks = job_.holds_tracks();
-  std::vector<std::string> words{"kdt", tracks ? "conflicts" : "overlay", job_.input, "--force"};
+  std::vector<std::string> words{"kdt", tracks ? "conflicts" : "overlay", "--force"};
+  for (const Input& input : job_.inputs) {
+    words.push_back(input.path);
+    if (!input.start_time.empty() && !options_.value_of("start-time"))
+      words.push_back("--start-time=" + input.start_time);
+  }
   std::ranges::copy(options_.for_job(job_, folder_), std::back_inserter(words));
   const auto add = [&](const char* option, const std::string& value) {
     const std::string start = fmt::format("--{}=", option);
@@ -125,7 +132,6 @@ std::vector<std::string> JobFolder::command(int threads) const {
   };
   add("threads", std::to_string(threads));
   add("scene", job_.scene);
-  add("start-time", job_.start_time);
   add("site", job_.site);
   add("report", path_of("study.html"));
   add(tracks ? "output" : "conflicts", path_of("conflicts.csv"));
@@ -134,16 +140,20 @@ std::vector<std::string> JobFolder::command(int threads) const {
 }
 
 bool JobFolder::run(int threads, bool again) const {
-  std::error_code error;
-  fs::create_directories(folder_, error);
-  if (error)
-    throw Error(fmt::format("{}: cannot write: {}", folder_, system_error_text(error.value())));
+  make_folder(folder_);
   const FileLock lock(path_of("lock"));
-  if (!again && done()) return false;
-  fs::remove(path_of("done.txt"), error);
+  std::error_code error;
   fs::remove(path_of("failed.txt"), error);
+  if (!again && done()) return false;
+  // Results that cannot be made again stay, for when the file or the old options are back.
+  for (const Input& input : job_.inputs) {
+    if (fs::exists(input.path, error)) continue;
+    store(path_of("failed.txt"), input.path + ": no such file or directory");
+    return true;
+  }
+  fs::remove(path_of("done.txt"), error);
   // Taken first, so that a recording which is still growing is analysed again next time.
-  const std::string analysed = fingerprint();
+  const std::string analysed = fingerprint_of(job_, options_);
   const int status = run_kdt(command(threads), path_of("log.txt"));
   if (status == 0) {
     store(path_of("done.txt"), analysed);

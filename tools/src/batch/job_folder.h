@@ -6,6 +6,11 @@
 
 namespace kdt::batch {
 
+std::optional<std::string> contents_of(const std::string& path);
+/// Replaces the file in one step.
+void store(const std::string& path, const std::string& text);
+void make_folder(const std::string& path);
+
 /// An exclusive lock on a file, which ends with the process however that ends.
 class FileLock {
  public:
@@ -25,10 +30,11 @@ class JobFolder {
  public:
   JobFolder(const std::string& results, const Job& job, const PassedOptions& options);
 
-  const std::string& name() const { return job_.name; }
+  /// For messages and the study.
+  std::string name() const;
   std::string study_path() const { return path_of("study_files/study.json"); }
   /// Whether it has finished with the files and options that it has now.
-  bool done() const;
+  bool done(bool with_any_options = false) const;
   /// Why its last run failed, if it did.
   std::optional<std::string> failure() const;
   /// Analyses the recording in a process of its own, so that even a crash fails only this job.
@@ -37,7 +43,6 @@ class JobFolder {
 
  private:
   std::string path_of(const std::string& file) const { return folder_ + "/" + file; }
-  std::string fingerprint() const;
   std::vector<std::string> command(int threads) const;
 
   std::string folder_;

@@ -12,6 +12,7 @@
 #include "kdt/error.h"
 #include "kdt_support/address.h"
 #include "kdt_support/file.h"
+#include "kdt_support/sheet_times.h"
 #include "kdt_support/table_reader.h"
 
 namespace kdt::batch {
@@ -37,11 +38,23 @@ std::string resolve(const fs::path& folder, std::string path) {
   return (folder / path).lexically_normal();
 }
 
-void check_start_time(const TableReader& table, const std::string& text) {
-  try {
-    if (!text.empty()) ClockTime::parse(text);
-  } catch (const UsageError& error) {
-    table.fail(fmt::format("the start time \"{}\": {}", text, error.what()));
+/// How one cell is meant may show only in a later one, so all rows are read first.
+void settle_start_times(std::vector<Job>& jobs, const std::string& manifest,
+                        const std::map<std::string, std::int64_t>& line_of_name) {
+  std::vector<std::string> cells;
+  cells.reserve(jobs.size());
+  for (const Job& job : jobs) cells.push_back(job.inputs.front().start_time);
+  const SheetTimes times(cells);
+  for (Job& job : jobs) {
+    std::string& text = job.inputs.front().start_time;
+    if (text.empty()) continue;
+    try {
+      const ClockTime time = times.parse(text);
+      if (!ClockTime::try_parse(text)) text = time.iso_text();
+    } catch (const UsageError& error) {
+      throw Error(fmt::format("{}: line {}: the start time \"{}\": {}", manifest,
+                              line_of_name.at(job.name), text, error.what()));
+    }
   }
 }
 
@@ -49,7 +62,7 @@ void check_start_time(const TableReader& table, const std::string& text) {
 
 bool Job::holds_tracks() const {
   constexpr std::array extensions{".csv", ".tsv", ".txt", ".xml", ".gz"};
-  return std::ranges::count(extensions, extension_of(input)) > 0;
+  return std::ranges::count(extensions, extension_of(inputs.front().path)) > 0;
 }
 
 std::vector<Job> read_manifest(const std::string& path) {
@@ -70,9 +83,10 @@ std::vector<Job> read_manifest(const std::string& path) {
   while (table.next()) {
     if (cell(input).empty()) table.fail("it has no input");
     if (is_camera_address(cell(input))) table.fail("a batch is for recordings, not for cameras");
-    check_start_time(table, cell(start_time));
-    Job job{safe_name(cell(name).empty() ? cell(input) : cell(name)), resolve(folder, cell(input)),
-            resolve(folder, cell(scene)), cell(start_time), cell(site)};
+    Job job{safe_name(cell(name).empty() ? cell(input) : cell(name)),
+            {{resolve(folder, cell(input)), cell(start_time)}},
+            resolve(folder, cell(scene)),
+            cell(site)};
     // Recordings that share a scene file are of one place.
     if (job.site.empty()) {
       job.site = job.scene.empty()
@@ -88,6 +102,7 @@ std::vector<Job> read_manifest(const std::string& path) {
     jobs.push_back(std::move(job));
   }
   if (jobs.empty()) table.fail("it lists no recordings");
+  settle_start_times(jobs, table.name(), line_of_name);
   return jobs;
 }
 

@@ -5,6 +5,13 @@
 
 namespace kdt::batch {
 
+/// A row's file or folder.
+struct Input {
+  std::string path;
+  /// In a form that --start-time takes; may be empty.
+  std::string start_time;
+};
+
 /// One recording to analyse. Paths are absolute.
 struct Job {
   /// Whether the input is a track file instead of a video, going by its name.
@@ -12,9 +19,9 @@ struct Job {
 
   /// Of its folder of results; distinct within a manifest, and a safe file name.
   std::string name;
-  std::string input;
+  /// One, unless rows were joined.
+  std::vector<Input> inputs;
   std::string scene;
-  std::string start_time;
   std::string site;
 };
 

@@ -47,8 +47,9 @@ PassedOptions::PassedOptions(const std::vector<std::string>& words, const std::v
       throw UsageError(
           fmt::format("{} is not an option of kdt overlay or of kdt conflicts", spelling));
     }
-    Passed passed{option->name, word->substr(std::min(spelling.size() + 1, word->size())),
-                  option->is_output(), for_videos != nullptr, for_tracks != nullptr};
+    Passed passed{option->name,          word->substr(std::min(spelling.size() + 1, word->size())),
+                  option->is_output(),   for_videos != nullptr,
+                  for_tracks != nullptr, option->is_input};
     if (!option->placeholder.empty() && spelling == *word && word + 1 != words.end())
       passed.value = *++word;
     if (passed.is_output) check_output(passed);
@@ -62,7 +63,7 @@ PassedOptions::PassedOptions(const std::vector<std::string>& words, const std::v
     passed_.push_back(std::move(passed));
   }
   for (const auto& [declared, input] : {std::pair{&videos, "a.mp4"}, {&tracks, "a.csv"}}) {
-    std::vector<std::string> line = for_job({.input = input}, "");
+    std::vector<std::string> line = for_job({.inputs = {{input}}}, "");
     line.emplace_back(input);
     declared->options.parse(line);
   }
@@ -88,6 +89,20 @@ std::vector<std::string> PassedOptions::for_job(const Job& job, const std::strin
       word += fmt::format("={}{}", passed.is_output ? folder + "/" : "", passed.value);
   }
   return words;
+}
+
+std::vector<std::string> PassedOptions::files_for(const Job& job) const {
+  std::vector<std::string> files;
+  for (const Passed& passed : passed_) {
+    if (passed.is_input && (job.holds_tracks() ? passed.for_tracks : passed.for_videos))
+      files.push_back(passed.value);
+  }
+  return files;
+}
+
+std::optional<std::string> PassedOptions::value_of(const std::string& name) const {
+  const auto found = std::ranges::find(passed_, name, &Passed::name);
+  return found == passed_.end() ? std::nullopt : std::optional(found->value);
 }
 
 }  // namespace kdt::batch

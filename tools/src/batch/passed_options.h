@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -16,6 +17,12 @@ class PassedOptions {
   /// As "--name=value". An output is placed in `folder`.
   std::vector<std::string> for_job(const Job& job, const std::string& folder) const;
 
+  /// The files that the job's options read.
+  std::vector<std::string> files_for(const Job& job) const;
+  bool empty() const { return passed_.empty(); }
+  /// Nothing if the option was not given.
+  std::optional<std::string> value_of(const std::string& name) const;
+
  private:
   struct Passed {
     std::string name;
@@ -23,6 +30,7 @@ class PassedOptions {
     bool is_output = false;
     bool for_videos = false;
     bool for_tracks = false;
+    bool is_input = false;
   };
 
   static void check_output(const Passed& passed);

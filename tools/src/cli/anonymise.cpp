@@ -13,9 +13,10 @@ void declare_anonymise(Options& options, bool& wanted) {
 }
 
 std::unique_ptr<VideoSource> anonymised_input(std::unique_ptr<VideoSource> video,
-                                              const std::string& input,
+                                              const std::optional<Recording>& input,
                                               const std::optional<Scene>& scene, double offset_s) {
-  const std::optional<StoredAnalysis> stored = open_stored_analysis(input, Context::warn);
+  const std::optional<StoredAnalysis> stored =
+      input ? open_stored_analysis(*input, Context::warn) : std::nullopt;
   if (!stored) return anonymised(std::move(video), scene.value_or(Scene{}));
   const auto sightings = std::make_shared<Sightings>(stored->scene);
   while (auto item = stored->tracks->next()) sightings->push(std::move(*item));
@@ -29,7 +30,7 @@ void AnonymiseOptions::declare(Options& options) {
 }
 
 std::unique_ptr<VideoSource> AnonymiseOptions::apply(std::unique_ptr<VideoSource> video,
-                                                     const std::string& input,
+                                                     const std::optional<Recording>& input,
                                                      double offset_s) const {
   if (!wanted && !scene_file.empty()) throw UsageError("--scene needs --anonymise");
   if (!wanted) return video;

@@ -53,13 +53,29 @@ void Context::summarise(const std::string& text) const {
 
 void Context::warn(const std::string& message) { show_message("warning", message); }
 
+std::optional<Recording> Context::find_recording(const std::vector<std::string>& names,
+                                                 JoinOptions join) {
+  if (std::ranges::any_of(names, [](const std::string& name) { return is_camera_address(name); })) {
+    if (names.size() > 1) throw UsageError("a camera cannot be joined to other videos");
+    if (join.frame_rate) throw UsageError("--rate is for files; a camera is timed as it sends");
+    return std::nullopt;
+  }
+  join.warn = warn;
+  Recording recording = kdt::find_recording(names, std::move(join));
+  for (const RecordingFile& file : recording.files()) protect(file.path);
+  return recording;
+}
+
 std::unique_ptr<VideoSource> Context::open_video(const std::string& name, bool sound,
                                                  CameraOptions camera) {
-  protect(name);
+  if (const auto recording = find_recording({name})) return open_video(*recording, sound);
   camera.read = {.threads = threads(), .sound = sound, .warn = warn};
   camera.should_stop = interrupted;
-  return with_progress(is_camera_address(name) ? open_camera(name, camera)
-                                               : kdt::open_video(name, camera.read));
+  return with_progress(open_camera(name, camera));
+}
+
+std::unique_ptr<VideoSource> Context::open_video(const Recording& recording, bool sound) const {
+  return with_progress(recording.open({.threads = threads(), .sound = sound, .warn = warn}));
 }
 
 std::unique_ptr<VideoSource> Context::with_progress(std::unique_ptr<VideoSource> source) const {

@@ -7,6 +7,7 @@
 
 #include "cli/options.h"
 #include "kdt/camera.h"
+#include "kdt/recording.h"
 #include "kdt_support/output_folder.h"
 
 namespace kdt::cli {
@@ -42,10 +43,14 @@ class Context {
   static void warn(const std::string& message);
   static WarningHandler warnings() { return warn; }
 
-  /// Opens a video of any kind: a file, a .kdt file, "-" or a camera's address. Reading from it
-  /// shows progress.
+  /// The files of a recording, which no output may then replace. Nothing for a camera's address.
+  std::optional<Recording> find_recording(const std::vector<std::string>& names,
+                                          JoinOptions join = {});
+  /// Opens a video of any kind: a file, a .kdt file, a folder, "-" or a camera's address. Reading
+  /// from it shows progress.
   std::unique_ptr<VideoSource> open_video(const std::string& name, bool sound = true,
                                           CameraOptions camera = {});
+  std::unique_ptr<VideoSource> open_video(const Recording& recording, bool sound) const;
   /// Shows progress while a source that was opened in another way is read.
   std::unique_ptr<VideoSource> with_progress(std::unique_ptr<VideoSource> source) const;
 

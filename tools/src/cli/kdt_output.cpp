@@ -7,9 +7,10 @@
 namespace kdt::cli {
 
 KdtFile::KdtFile(Context& context, const std::string& name, const VideoFormat& format,
-                 const Encoder& encoder, bool live, std::optional<std::int64_t> clock_us)
+                 const Encoder& encoder, bool live, const std::optional<ClockTime>& clock)
     : file_(context.output(name, live)),
-      writer_(file_.path(), format, encoder.header(), {live, clock_us, Context::warnings()}) {}
+      writer_(file_.path(), format, encoder.header(),
+              {.live = live, .warn = Context::warnings(), .clock = clock}) {}
 
 void KdtFile::push(Packet packet) {
   ++frames_;
@@ -28,10 +29,10 @@ std::string KdtFile::summary() const {
 }
 
 KdtSegment::KdtSegment(Context& context, const std::string& name, const VideoFormat& format,
-                       const EncoderOptions& options, std::optional<std::int64_t> clock_us)
+                       const EncoderOptions& options, const std::optional<ClockTime>& clock)
     : context_(context),
       encoder_(format, options),
-      file_(context, name, format, encoder_, options.live, clock_us) {}
+      file_(context, name, format, encoder_, options.live, clock) {}
 
 void KdtSegment::flush() {
   encoder_.flush(write_);

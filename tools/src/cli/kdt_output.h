@@ -8,9 +8,9 @@ namespace kdt::cli {
 /// A .kdt file that is being written.
 class KdtFile final : public Sink<Packet> {
  public:
-  /// Claims the output. `clock_us` is when the video starts, since 1970 UTC.
+  /// Claims the output. `clock` is when the video starts.
   KdtFile(Context& context, const std::string& name, const VideoFormat& format,
-          const Encoder& encoder, bool live, std::optional<std::int64_t> clock_us);
+          const Encoder& encoder, bool live, const std::optional<ClockTime>& clock);
 
   void push(Packet packet) override;
   void flush() override { writer_.flush(); }
@@ -28,7 +28,7 @@ class KdtFile final : public Sink<Packet> {
 class KdtSegment final : public Sink<Frame> {
  public:
   KdtSegment(Context& context, const std::string& name, const VideoFormat& format,
-             const EncoderOptions& options, std::optional<std::int64_t> clock_us);
+             const EncoderOptions& options, const std::optional<ClockTime>& clock);
 
   void push(Frame frame) override { encoder_.push(std::move(frame), write_); }
   void flush() override;

@@ -108,6 +108,11 @@ Option& Options::argument(const std::string& placeholder, std::string& target,
   return value("", placeholder, target, help).required().input();
 }
 
+Option& Options::argument(const std::string& placeholder, std::vector<std::string>& target,
+                          const std::string& help) {
+  return value("", placeholder, target, help).required().input();
+}
+
 Option& Options::flag(const std::string& name, bool& target, const std::string& help) {
   return custom(name, "", [&target](const std::string&) { target = true; }, help);
 }

@@ -22,6 +22,11 @@ struct Option {
     maximum = high;
     return *this;
   }
+  /// Lets it be given more than once.
+  Option& repeated() {
+    repeats = true;
+    return *this;
+  }
   /// Marks the value as a file that is read, which no output may replace. Positional arguments
   /// are marked already.
   Option& input() {
@@ -74,6 +79,9 @@ class Options {
   void example(std::string purpose, std::string command);
 
   Option& argument(const std::string& placeholder, std::string& target, const std::string& help);
+  /// One or more.
+  Option& argument(const std::string& placeholder, std::vector<std::string>& target,
+                   const std::string& help);
   Option& flag(const std::string& name, bool& target, const std::string& help);
 
   /// T is std::string, int or double, or a std::optional of one of them. An option with a

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <filesystem>
+#include <numeric>
 
 #include <fmt/chrono.h>
 
@@ -16,7 +17,36 @@ double parse_positive_seconds(const std::string& text) {
 
 }  // namespace
 
+Rational parse_rate(const std::string& text) {
+  const double rate = parse_fraction(text);
+  if (rate < 0.001 || rate > 1000) throw UsageError("expected a rate from 0.001 to 1000");
+  // Thousandths, unless it is one of television's rates.
+  const double nominal = rate * 1001 / 1000;
+  if (rate > 1 && std::abs(nominal - std::round(nominal)) < 1e-4)
+    return {static_cast<int>(std::lround(nominal)) * 1000, 1001};
+  const auto thousandths = static_cast<int>(std::lround(rate * 1000));
+  const int common = std::gcd(thousandths, 1000);
+  return {thousandths / common, 1000 / common};
+}
+
+void declare_rate(Options& options, JoinOptions& join) {
+  options.custom(
+      "rate", "FPS", [&join](const std::string& text) { join.frame_rate = parse_rate(text); },
+      "count frames at this rate, if the file has no times or wrong ones");
+}
+
+void declare_start_time(Options& options, std::vector<ClockTime>& starts) {
+  options
+      .custom(
+          "start-time", "CLOCK",
+          [&starts](const std::string& text) { starts.push_back(ClockTime::parse(text)); },
+          "the clock at the start, such as \"2024-05-01 08:30\", or one for each file (default: "
+          "the recording's own)")
+      .repeated();
+}
+
 void RecordingOptions::declare(Options& options) {
+  declare_rate(options, join);
   const auto store_segment = [this](const std::string& text) {
     const double seconds = parse_positive_seconds(text);
     // Names count in seconds.
@@ -44,9 +74,12 @@ void RecordingOptions::declare(Options& options) {
       "finish if a camera stays away for this long (default: never)");
 }
 
-std::unique_ptr<VideoSource> RecordingOptions::open(Context& context, const std::string& name,
-                                                    bool sound) const {
-  return first_part_of(context.open_video(name, sound, camera), duration_us);
+std::unique_ptr<VideoSource> RecordingOptions::open(Context& context,
+                                                    const std::optional<Recording>& files,
+                                                    const std::string& name, bool sound) const {
+  return first_part_of(
+      files ? context.open_video(*files, sound) : context.open_video(name, sound, camera),
+      duration_us);
 }
 
 std::string Segment::name_for(const std::string& name) const {
@@ -54,9 +87,12 @@ std::string Segment::name_for(const std::string& name) const {
   if (name == "-") throw UsageError("--segment writes files, so no output can be -");
   const std::int64_t second = start_us / 1'000'000;
   const std::string stamp =
-      clock_us ? fmt::format("{:%Y%m%dT%H%M%S}Z",
-                             fmt::gmtime(static_cast<std::time_t>(*clock_us / 1'000'000)))
-               : fmt::format("{:02}h{:02}m{:02}s", second / 3600, second / 60 % 60, second % 60);
+      clock && clock->has_date
+          ? fmt::format("{:%Y%m%dT%H%M%S}{}",
+                        fmt::gmtime(static_cast<std::time_t>(std::llround(clock->utc_s() * 1e6) /
+                                                             1'000'000)),
+                        clock->utc_offset_min ? "Z" : "")
+          : fmt::format("{:02}h{:02}m{:02}s", second / 3600, second / 60 % 60, second % 60);
   std::filesystem::path path(name);
   return path.replace_filename(
       fmt::format("{}-{}{}", path.stem().string(), stamp, path.extension().string()));

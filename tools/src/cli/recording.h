@@ -1,6 +1,7 @@
 #pragma once
 
-/// What the commands that can run on a camera share: limits in time, and outputs in segments.
+/// What the commands that read a recording share: its files and rate, limits in time, and outputs
+/// in segments.
 
 #include <functional>
 #include <memory>
@@ -10,12 +11,22 @@
 
 namespace kdt::cli {
 
-struct RecordingOptions {
-  /// Declares --segment, --duration, --timeout and --give-up.
-  void declare(Options& options);
-  /// As Context::open_video(), with these options.
-  std::unique_ptr<VideoSource> open(Context& context, const std::string& name, bool sound) const;
+/// "25", "29.97" or "30000/1001". Throws UsageError.
+Rational parse_rate(const std::string& text);
 
+/// Declares --rate.
+void declare_rate(Options& options, JoinOptions& join);
+/// Declares --start-time, which is given once, or once for each file.
+void declare_start_time(Options& options, std::vector<ClockTime>& starts);
+
+struct RecordingOptions {
+  /// Declares --rate, --segment, --duration, --timeout and --give-up.
+  void declare(Options& options);
+  /// As Context::open_video(), with these options. Without `files`, `name` is a camera's address.
+  std::unique_ptr<VideoSource> open(Context& context, const std::optional<Recording>& files,
+                                    const std::string& name, bool sound) const;
+
+  JoinOptions join;
   /// 0 stands for none, in both.
   std::int64_t segment_us = 0;
   std::int64_t duration_us = 0;
@@ -24,12 +35,13 @@ struct RecordingOptions {
 
 /// A stretch of a recording that has files of its own.
 struct Segment {
-  /// "cam.kdt" becomes "cam-20240501T083000Z.kdt" or, without a clock, "cam-00h10m00s.kdt".
+  /// "cam.kdt" becomes "cam-20240501T083000Z.kdt" or, without a date, "cam-00h10m00s.kdt". A clock
+  /// without a zone gives no "Z".
   std::string name_for(const std::string& name) const;
 
-  /// Where it starts in the recording, and on the clock since 1970 UTC if that is known.
+  /// Where it starts in the recording, and on the clock if there is one.
   std::int64_t start_us = 0;
-  std::optional<std::int64_t> clock_us;
+  std::optional<ClockTime> clock;
   /// It is the whole recording, and names stay as they are.
   bool whole = false;
 };
@@ -42,11 +54,12 @@ class Rolling final : public Sink<Item> {
   using Open = std::function<std::unique_ptr<Sink<Item>>(Context&, const Segment&)>;
 
   /// With `restart_times`, each segment's frames count from 0, as those of a video file must.
-  Rolling(const Context& context, std::int64_t length_us, std::optional<std::int64_t> clock_us,
+  Rolling(const Context& context, std::int64_t length_us, const SourceInfo& source,
           bool restart_times, Open open)
       : parent_(context),
         length_us_(length_us),
-        clock_us_(clock_us),
+        clock_us_(source.start_time_us.value_or(0)),
+        clock_(source.clock),
         restart_times_(restart_times),
         open_(std::move(open)) {
     start(0);
@@ -81,20 +94,19 @@ class Rolling final : public Sink<Item> {
     }
   }
 
-  std::int64_t number_of(std::int64_t time_us) const {
-    return (clock_us_.value_or(0) + time_us) / length_us_;
-  }
+  std::int64_t number_of(std::int64_t time_us) const { return (clock_us_ + time_us) / length_us_; }
 
   void start(std::int64_t time_us) {
     start_us_ = time_us;
     context_ = std::make_unique<Context>(parent_.common(), parent_.options());
-    sink_ =
-        open_(*context_, {time_us, clock_us_ ? std::optional(*clock_us_ + time_us) : std::nullopt});
+    sink_ = open_(*context_,
+                  {time_us, clock_ ? std::optional(clock_->after(time_us / 1e6)) : std::nullopt});
   }
 
   const Context& parent_;
   std::int64_t length_us_;
-  std::optional<std::int64_t> clock_us_;
+  std::int64_t clock_us_;
+  std::optional<ClockTime> clock_;
   bool restart_times_;
   Open open_;
   std::int64_t start_us_ = 0;
@@ -108,8 +120,8 @@ template <class Item>
 std::unique_ptr<Sink<Item>> open_segments(Context& context, const RecordingOptions& options,
                                           const SourceInfo& source,
                                           typename Rolling<Item>::Open open) {
-  if (options.segment_us == 0) return open(context, {0, source.start_time_us, true});
-  return std::make_unique<Rolling<Item>>(context, options.segment_us, source.start_time_us, true,
+  if (options.segment_us == 0) return open(context, {0, source.clock, true});
+  return std::make_unique<Rolling<Item>>(context, options.segment_us, source, true,
                                          std::move(open));
 }
 

@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include "batch/job_folder.h"
+#include "batch/joining.h"
 #include "cli/command.h"
 #include "kdt_support/csv_writer.h"
 #include "study/study_page.h"
@@ -37,8 +38,10 @@ class BatchCommand final : public Command {
   void declare(Options& options) override {
     options.describe(
         "Analyses many recordings and merges them into one safety study. The manifest is a table "
-        "with the column input (a video or a tracks file) and, where known, scene, start_time and "
-        "site. Finished work is skipped, unless --force is given. A failure is listed and the rest "
+        "with the column input (a video, its folder or a tracks file) and, where known, scene, "
+        "start_time and "
+        "site. Videos of one site that follow each other without a gap are one recording. Finished "
+        "work is skipped, unless --force is given. A failure is listed and the rest "
         "carry on; the exit status is then 1.");
     options.argument("MANIFEST", manifest_, "the table of recordings; paths start at its folder");
     options.value(
@@ -49,6 +52,8 @@ class BatchCommand final : public Command {
         "shard", "I/N", [this](const std::string& text) { shard_ = Shard::parse(text); },
         "do only every Nth recording; the last shard to finish merges");
     options.flag("merge", merge_only_, "analyse nothing; merge what has finished");
+    options.flag("apart", apart_,
+                 "analyse adjoining videos separately, to share them among more shards");
     options.value("before", "FILE.html", before_, "an earlier study to show beside this one")
         .input();
     declare_heading(options, heading_);
@@ -63,8 +68,10 @@ class BatchCommand final : public Command {
       throw UsageError("one argument too many: " + passed_on_[0]);
     if (results_.empty())
       results_ = std::filesystem::path(manifest_).replace_extension().string() + "-results";
-    const std::vector<batch::Job> listed = batch::read_manifest(manifest_);
+    std::vector<batch::Job> listed = batch::read_manifest(manifest_);
     const batch::PassedOptions options(passed_on_, listed);
+    if (!apart_) listed = batch::join_adjoining(listed, options, results_);
+    merges_any_options_ = merge_only_ && options.empty();
     std::vector<JobFolder> jobs;
     jobs.reserve(listed.size());
     for (const batch::Job& job : listed) jobs.emplace_back(results_, job, options);
@@ -72,7 +79,7 @@ class BatchCommand final : public Command {
     std::size_t failed = merge_only_ ? 0 : analyse(context, jobs);
     const auto settled = [](const JobFolder& job) { return job.done() || job.failure(); };
     if (merge_only_ || shard_.count == 1) {
-      failed = merge(context, jobs);
+      failed = std::max(failed, merge(context, jobs));
     } else if (std::ranges::all_of(jobs, settled)) {
       merge(context, jobs);
     }
@@ -113,7 +120,7 @@ class BatchCommand final : public Command {
     std::vector<StudyRecording>& recordings = page.study().recordings;
     std::vector<std::string>& missing = page.study().missing;
     for (const JobFolder& job : jobs) {
-      if (job.done()) {
+      if (job.done(merges_any_options_)) {
         for (StudyRecording& recording : read_study(job.study_path(), page_name)) {
           // Its own study has the full path, which means nothing to whoever is sent this one.
           recording.name = job.name();
@@ -125,6 +132,12 @@ class BatchCommand final : public Command {
           job.failure().value_or("not analysed yet with these files and options");
       failures.text(job.name()).text(cause).end_row();
       missing.push_back(fmt::format("{} ({})", job.name(), cause));
+    }
+    if (std::error_code ignored;
+        merge_only_ && recordings.empty() && std::filesystem::exists(page_name, ignored)) {
+      throw Error(fmt::format(
+          "{}: no recording has finished with these files and options, so it is left as it is",
+          page_name));
     }
     page.gather_clips();
     const StudySummary summary = page.write();
@@ -140,6 +153,9 @@ class BatchCommand final : public Command {
   StudyHeading heading_;
   Shard shard_;
   bool merge_only_ = false;
+  bool apart_ = false;
+  /// --merge need not be told again what the recordings were analysed with.
+  bool merges_any_options_ = false;
 };
 
 }  // namespace

@@ -101,7 +101,7 @@ class CalibrateCommand final : public Command {
     auto video = context.open_video(input_, false, {.give_up_s = give_up_s});
     Scene scene = scene_for(scene_file, video->format());
     if (anonymise_) {
-      video = anonymised_input(std::move(video), input_,
+      video = anonymised_input(std::move(video), context.find_recording({input_}),
                                scene_file.empty() ? std::nullopt : std::optional(scene));
     }
     const Frame frame = read_frame(std::move(video));

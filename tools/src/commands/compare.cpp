@@ -41,7 +41,7 @@ class CompareCommand final : public Command {
         "Encodes a clip at several rates with kdt and with other codecs, and compares size, "
         "quality and speed. Every codec gets the same pictures and one thread, and is tuned for "
         "PSNR. One that is not installed is left out with a note.");
-    options.argument("IN", input_, "the video, or - for a Y4M pipe");
+    options.argument("IN...", inputs_, "the video's files or folder, or - for a Y4M pipe");
     options.value("output,o", "FILE.html", page_, "write a page with curves and crops");
     options
         .custom(
@@ -87,12 +87,15 @@ class CompareCommand final : public Command {
     rules_.match_sizes = page != nullptr && !anonymise_;
     rules_.on_status = show_status;
     rules_.should_stop = stop_requested;
-    const auto video = context.open_video(input_, false);
+    const std::optional<Recording> files = context.find_recording(inputs_);
+    const auto video =
+        files ? context.open_video(*files, false) : context.open_video(inputs_.front(), false);
     finish_on_signal();
     const Contest contest = run_contest(*video, rules_);
     for (const std::string& note : contest.notes) Context::warn(note);
 
-    const Json json = compare::as_json(hide_passwords(input_), contest);
+    const Json json =
+        compare::as_json(files ? files->name() : hide_passwords(inputs_.front()), contest);
     if (page) page->stream() << compare::as_page(contest, json, !anonymise_);
     if (csv) compare::write_csv(json, csv->stream());
     context.commit();
@@ -100,7 +103,7 @@ class CompareCommand final : public Command {
   }
 
  private:
-  std::string input_;
+  std::vector<std::string> inputs_;
   std::string page_;
   std::string csv_;
   ContestOptions rules_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <filesystem>
 
 #include <fmt/format.h>
 
@@ -34,8 +35,9 @@ class ConflictsCommand final : public Command {
         "Finds near misses in recorded tracks: encounters whose time to collision (TTC) or "
         "post-encroachment time (PET) falls below a threshold. It reads kdt's own CSV, SUMO FCD, "
         "INTERACTION, levelX and NGSIM, plain or gzipped, and tells them apart by their contents.");
-    options.argument("TRACKS", input_,
-                     "the tracks, a .kdt file that stores them, or - for standard input");
+    options.argument("TRACKS...", inputs_,
+                     "track files on one clock, .kdt files that store tracks or their folder, or - "
+                     "for standard input");
     options.value("output,o", "FILE", output_, "write a row for each conflict: CSV or .geojson")
         .table({".geojson", ".json"});
     options.value("pairs", "FILE", pairs_, "write every instant and pair with a TTC under 3 s")
@@ -83,9 +85,11 @@ class ConflictsCommand final : public Command {
     report_.check();
     if (!report_.wanted() && (!video_.empty() || !scene_file_.empty()))
       throw UsageError("--video and --scene need --report");
+    std::error_code ignored;
     if (aircraft_) {
       study_aircraft(context);
-    } else if (is_kdt_file(input_)) {
+    } else if (std::ranges::any_of(inputs_, is_kdt_file) ||
+               std::filesystem::is_directory(inputs_.front(), ignored)) {
       study_stored_tracks(context);
     } else {
       study_track_file(context);
@@ -96,21 +100,32 @@ class ConflictsCommand final : public Command {
   void declare_report(Options& options) {
     report_.declare(options);
     declare_anonymise(options, anonymise_);
-    options.value("video", "FILE", video_, "the study's clips come from this video").input();
+    options
+        .value("video", "FILE", video_,
+               "the study's clips come from this video, or folder of its files")
+        .input();
     options.value("scene", "FILE", scene_file_, "its calibration and counting lines").input();
   }
 
-  std::unique_ptr<StudyReport> report_for(Context& context, bool in_pixels) const {
+  std::string name() const {
+    return inputs_.size() == 1 ? inputs_.front()
+                               : fmt::format("{} and {} more", inputs_.front(), inputs_.size() - 1);
+  }
+
+  std::unique_ptr<StudyReport> report_for(Context& context, const TrackFileInfo& tracks,
+                                          const std::optional<Recording>& videos) const {
     if (!report_.wanted()) return nullptr;
-    StudySubject subject{.name = input_, .in_pixels = in_pixels, .conflicts = study_};
+    const bool in_pixels = tracks.in_pixels;
+    StudySubject subject{
+        .name = name(), .in_pixels = in_pixels, .conflicts = study_, .start = tracks.start};
     if (!scene_file_.empty()) subject.scene = read_scene(scene_file_, Context::warn);
-    if (!video_.empty()) {
-      const auto video = context.open_video(video_, false);
-      subject.start = ClockTime::from_utc(video->info().start_time_us);
+    if (videos) {
+      const auto video = context.open_video(*videos, false);
+      if (!subject.start) subject.start = video->info().clock;
       if (scene_file_.empty()) subject.scene = {video->format().width, video->format().height};
     }
     if (subject.scene.width > 0 && !in_pixels && !subject.scene.calibration)
-      throw Error(input_ +
+      throw Error(name() +
                   ": tracks in metres need a calibrated --scene to be placed in a picture");
     return std::make_unique<StudyReport>(context, report_, subject);
   }
@@ -142,8 +157,9 @@ class ConflictsCommand final : public Command {
   void study_aircraft(Context& context) const {
     if (extension_of(output_).ends_with("json"))
       throw UsageError(output_ + ": warnings about aircraft are written as CSV only");
+    if (inputs_.size() > 1) throw UsageError("--aircraft reads one file");
     OutputFile* table = output_.empty() ? nullptr : &context.output(output_);
-    const auto [aircraft, spells] = study_separation(input_, separation_, Context::warn);
+    const auto [aircraft, spells] = study_separation(inputs_.front(), separation_, Context::warn);
     if (table) write_spells_csv(spells, table->stream());
     context.commit();
     const auto lost = std::ranges::count(spells, 0.0, [](const auto& s) { return s.worst.lead_s; });
@@ -157,9 +173,11 @@ class ConflictsCommand final : public Command {
       if (context.given(name))
         throw UsageError(
             fmt::format("--{} is not for a .kdt file, which has all that it needs", name));
-    std::optional<StoredAnalysis> stored = open_stored_analysis(input_, Context::warn);
-    if (!stored)
-      throw Error(input_ +
+    const std::optional<Recording> files = context.find_recording(inputs_, {report_.file_starts()});
+    std::optional<StoredAnalysis> stored =
+        files ? open_stored_analysis(*files, Context::warn) : std::nullopt;
+    if (!files || !stored)
+      throw Error(name() +
                   ": it holds video but no tracks; kdt overlay --archive writes a file with both");
     Scene& scene = stored->scene;
     if (origin_) scene.origin = origin_;
@@ -171,13 +189,11 @@ class ConflictsCommand final : public Command {
     assessed.into(*tables);
     std::optional<StudyReport> report;
     if (report_.wanted()) {
-      if (!stored->start)
-        stored->start =
-            ClockTime::from_utc(open_video(input_, {.sound = false})->info().start_time_us);
+      if (!stored->start) stored->start = files->open({.sound = false})->info().clock;
       report.emplace(
           context, report_,
           StudySubject{
-              .name = input_, .scene = scene, .conflicts = study_, .start = stored->start});
+              .name = files->name(), .scene = scene, .conflicts = study_, .start = stored->start});
       report->record(assessed);
     }
     {
@@ -185,14 +201,17 @@ class ConflictsCommand final : public Command {
       const StopOnSignal stopper(graph);
       graph.run(1);
     }
-    if (report) report->write({input_});
+    if (report) report->write(files);
     context.commit();
     context.summarise(summary_of(tables->totals(), scene));
   }
 
   void study_track_file(Context& context) {
     reading_.warn = Context::warnings();
-    TrackFile file(input_, reading_);
+    if (report_.starts.size() > 1)
+      throw UsageError("track files share one clock; give --start-time once");
+    const std::unique_ptr<TrackFile> joined = TrackFile::joined(inputs_, reading_);
+    TrackFile& file = *joined;
     for (const std::string& companion : file.info().companions) context.protect(companion);
     study_ = file.adapted(study_);
     const GroundFrame frame{file.info().in_pixels, origin_};
@@ -204,7 +223,9 @@ class ConflictsCommand final : public Command {
     if (!tracks_.empty())
       tracks = make_track_writer(tracks_, context.output(tracks_).stream(), frame);
     if (!pairs_.empty()) write_pairs = make_pair_writer(context.output(pairs_).stream());
-    const auto report = report_for(context, frame.in_pixels);
+    const auto videos = video_.empty() ? std::nullopt : context.find_recording({video_});
+    if (!video_.empty() && !videos) throw UsageError("--video is for a recording, not a camera");
+    const auto report = report_for(context, file.info(), videos);
 
     std::vector<Conflict> conflicts;
     const auto on_instant = [&](const TrafficInstant& instant,
@@ -227,7 +248,7 @@ class ConflictsCommand final : public Command {
       for (const Conflict& conflict : conflicts) events->push(conflict);
       events->flush();
     }
-    if (report) report->write({video_});
+    if (report) report->write(videos);
     context.commit();
     context.summarise(summary(file.info(), conflicts));
   }
@@ -248,7 +269,7 @@ class ConflictsCommand final : public Command {
     return text;
   }
 
-  std::string input_;
+  std::vector<std::string> inputs_;
   std::string output_;
   std::string pairs_;
   std::string tracks_;

@@ -1,11 +1,11 @@
 #include <cmath>
-#include <numeric>
 #include <tuple>
 
 #include <fmt/core.h>
 
 #include "cli/anonymise.h"
 #include "cli/command.h"
+#include "cli/recording.h"
 #include "kdt/archive.h"
 
 namespace kdt::cli {
@@ -13,19 +13,6 @@ namespace {
 
 std::int64_t parse_microseconds(const std::string& text) {
   return std::llround(std::min(parse_seconds(text), 1e12) * 1e6);
-}
-
-/// "25", "29.97" or "30000/1001".
-Rational parse_rate(const std::string& text) {
-  const double rate = parse_fraction(text);
-  if (rate < 0.001 || rate > 1000) throw UsageError("expected a rate from 0.001 to 1000");
-  // Thousandths, unless it is one of television's rates.
-  const double nominal = rate * 1001 / 1000;
-  if (rate > 1 && std::abs(nominal - std::round(nominal)) < 1e-4)
-    return {static_cast<int>(std::lround(nominal)) * 1000, 1001};
-  const auto thousandths = static_cast<int>(std::lround(rate * 1000));
-  const int common = std::gcd(thousandths, 1000);
-  return {thousandths / common, 1000 / common};
 }
 
 class SlowMotion final : public Stage<Frame, Frame> {
@@ -53,7 +40,7 @@ class DecodeCommand final : public Command {
     options.example("Watch a near miss in slow motion:",
                     "kdt decode junction.kdt -o slow.mp4 --start 8 --duration 3 --slow 4");
     options.example("See the mesh:", "kdt decode junction.kdt -o mesh.mp4 --wireframe");
-    options.argument("IN.kdt", input_, "the file to decode");
+    options.argument("IN.kdt...", inputs_, "the file to decode, or a recording's files or folder");
     options.value("output,o", "OUT", output_, "the video to write, or - for Y4M on standard output")
         .required();
     options.choice("render", decoder.render,
@@ -89,22 +76,28 @@ class DecodeCommand final : public Command {
     VideoWriter::check_name(output_);
     read_.decoder.threads = context.threads();
     read_.decoder.warn = Context::warnings();
+    const std::optional<Recording> files = context.find_recording(
+        inputs_, {.open = [this](const std::string& path, const ReadOptions& reading) {
+          return open_whole(path, reading);
+        }});
+    if (!files) throw UsageError("decode reads .kdt files, not cameras");
+    const std::string& first = files->files().front().path;
     std::optional<Rational> shown_rate = read_.frame_rate;
     if (slowness_ > 1) {
-      if (!shown_rate) shown_rate = ArchiveReader(input_).format().frame_rate;
+      if (!shown_rate) shown_rate = ArchiveReader(first).format().frame_rate;
       const std::int64_t faster = std::int64_t{shown_rate->numerator} * slowness_;
       if (faster > INT32_MAX)
         throw UsageError("this file's frame rate cannot be multiplied; add --fps");
       read_.frame_rate = {static_cast<int>(faster), shown_rate->denominator};
       read_.sound = false;
     }
-    const auto source =
-        anonymise_.apply(context.with_progress(std::make_unique<ArchiveReader>(input_, read_)),
-                         input_, static_cast<double>(read_.start_us) / 1e6);
+    auto decoded = files->files().size() == 1 ? std::make_unique<ArchiveReader>(first, read_)
+                                              : open_joined(*files);
+    const auto source = anonymise_.apply(context.with_progress(std::move(decoded)), files,
+                                         static_cast<double>(read_.start_us) / 1e6);
     VideoFormat format = source->format();
     format.frame_rate = shown_rate.value_or(format.frame_rate);
-    const auto writer =
-        context.create_video(output_, format, {.start_time_us = source->info().start_time_us});
+    const auto writer = context.create_video(output_, format, {.clock = source->info().clock});
     SlowMotion slow_motion(slowness_);
     Graph graph;
     graph.from(*source).then(slow_motion).into(*writer);
@@ -112,7 +105,21 @@ class DecodeCommand final : public Command {
   }
 
  private:
-  std::string input_;
+  /// One of several files. --start and --duration apply once they are joined.
+  std::unique_ptr<VideoSource> open_whole(const std::string& path,
+                                          const ReadOptions& reading) const {
+    ArchiveReadOptions whole{read_.decoder, reading.sound};
+    whole.frame_rate = read_.frame_rate;
+    return std::make_unique<ArchiveReader>(path, whole);
+  }
+
+  std::unique_ptr<VideoSource> open_joined(const Recording& files) const {
+    auto video = files.open({.sound = read_.sound, .warn = Context::warn});
+    return first_part_of(rest_of(std::move(video), read_.start_us, files.name()),
+                         read_.duration_us.value_or(0));
+  }
+
+  std::vector<std::string> inputs_;
   std::string output_;
   ArchiveReadOptions read_;
   int slowness_ = 1;

@@ -22,11 +22,14 @@ class EncodeCommand final : public Command {
                     "kdt encode in.mp4 -o mesh.kdt --mode mesh --select sobel --points 5%");
     options.example("Record a camera in files of ten minutes:",
                     "kdt encode rtsp://camera.example/main -o north.kdt --segment 10m");
-    options.argument("IN", input_, "the video, a camera's address, or - for Y4M on standard input");
+    options.argument(
+        "IN...", inputs_,
+        "the video's files or folder, a camera's address, or - for Y4M on standard input");
     options.value("output,o", "OUT.kdt", output_, "the file to write").required();
     declare_quality_options(options, encoder_options_);
     options.flag("live", encoder_options_.live,
                  "no look-ahead; each second reaches the disk as it ends");
+    declare_start_time(options, recording_.join.starts);
     recording_.declare(options);
     anonymise_.declare(options);
     declare_mode_options(options, encoder_options_);
@@ -39,12 +42,15 @@ class EncodeCommand final : public Command {
       throw UsageError(
           fmt::format("{}: encode writes a .kdt file; give it a name that ends so", output_));
     }
-    const auto source = anonymise_.apply(recording_.open(context, input_, true), input_);
-    if (open_stored_analysis(input_)) {
-      Context::warn(input_ +
+    const std::optional<Recording> files = context.find_recording(inputs_, recording_.join);
+    const auto source =
+        anonymise_.apply(recording_.open(context, files, inputs_.front(), true), files);
+    if (files && open_stored_analysis(files->files().front().path)) {
+      Context::warn(files->name() +
                     ": its stored tracks are not copied; kdt overlay --archive keeps them");
     }
-    const SourceInfo info = source->info();
+    SourceInfo info = source->info();
+    if (!files && !recording_.join.starts.empty()) info.set_clock(recording_.join.starts.front());
     options.live = options.live || info.live;
     if (info.live && !context.given("preset")) options.preset = Preset::fast;
 
@@ -54,7 +60,7 @@ class EncodeCommand final : public Command {
       const auto segments = open_segments<Frame>(
           context, recording_, info, [&](Context& own, const Segment& segment) {
             return std::make_unique<KdtSegment>(own, segment.name_for(output_), source->format(),
-                                                options, segment.clock_us);
+                                                options, segment.clock);
           });
       frames.into(*segments);
       context.run(graph);
@@ -62,7 +68,7 @@ class EncodeCommand final : public Command {
     }
     options.expected_duration_us = info.expected_duration_us;
     Encoder encoder(source->format(), options);
-    KdtFile output(context, output_, source->format(), encoder, options.live, info.start_time_us);
+    KdtFile output(context, output_, source->format(), encoder, options.live, info.clock);
     encoder.connect(frames).into(output);
     context.run(graph);
     context.commit();
@@ -70,7 +76,7 @@ class EncodeCommand final : public Command {
   }
 
  private:
-  std::string input_;
+  std::vector<std::string> inputs_;
   std::string output_;
   EncoderOptions encoder_options_;
   RecordingOptions recording_;

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "cli/command.h"
+#include "cli/recording.h"
 #include "kdt/tracked_archive.h"
 #include "report/measurement_text.h"
 
@@ -34,7 +35,7 @@ Json describe(const Context& context, Reader& reader, const VideoFormat& format)
   context.run(graph);
   const SourceInfo info = reader.info();
   const double duration_s = static_cast<double>(tally.end_us) / 1e6;
-  const auto start = ClockTime::from_utc(info.start_time_us);
+  const std::optional<ClockTime>& start = info.clock;
   constexpr std::array field_orders{"progressive", "top field first", "bottom field first"};
   return {{"container", info.container},
           {"codec", info.codec},
@@ -84,7 +85,8 @@ class InfoCommand final : public Command {
     options.describe("Describes a video or a .kdt file.");
     options.example("See what a file holds:", "kdt info junction.kdt");
     options.example("Check an archive for damage:", "kdt info junction.kdt --verify --quiet");
-    options.argument("FILE", input_, "the file to describe");
+    options.argument("FILE...", inputs_, "the file to describe, or a recording's files or folder");
+    declare_rate(options, join_);
     options.flag("json", json_, "print one JSON object");
     options.flag(
         "verify", verify_,
@@ -92,8 +94,16 @@ class InfoCommand final : public Command {
   }
 
   void run(Context& context) override {
-    Json facts{{"file", input_}};
-    facts.update(is_kdt_file(input_) ? describe_archive(context) : describe_video(context));
+    const std::optional<Recording> files = context.find_recording(inputs_, join_);
+    if (!files) throw UsageError("a camera cannot be described; record it first");
+    const std::string& first = files->files().front().path;
+    const bool is_one = files->files().size() == 1;
+    Json facts{{"file", files->name()}};
+    if (!is_one) facts["files"] = files->files().size();
+    facts.update(is_one && !join_.frame_rate && is_kdt_file(first)
+                     ? describe_archive(context, *files)
+                     : describe_video(context, *files));
+    if (is_kdt_file(first)) describe_analysis(*files, facts);
     if (verify_) facts["intact"] = faults_ == 0;
     if (json_) {
       context.print(json_text(facts));
@@ -103,7 +113,8 @@ class InfoCommand final : public Command {
       context.print(as_text(facts));
     }
     if (verify_ && faults_ > 0) {
-      throw Error(fmt::format("{}: it is damaged; decoding it recovers what is intact", input_));
+      throw Error(
+          fmt::format("{}: it is damaged; decoding it recovers what is intact", files->name()));
     }
   }
 
@@ -115,23 +126,23 @@ class InfoCommand final : public Command {
     };
   }
 
-  Json describe_video(Context& context) {
-    const auto source = context.with_progress(std::make_unique<VideoReader>(
-        input_, ReadOptions{context.threads(), false, fault_handler()}));
+  Json describe_video(const Context& context, const Recording& files) {
+    const auto source =
+        context.with_progress(files.open({context.threads(), false, fault_handler()}));
     return describe<Frame>(context, *source, source->format());
   }
 
-  Json describe_archive(Context& context) {
+  Json describe_archive(const Context& context, const Recording& files) {
+    const std::string& path = files.files().front().path;
     ArchiveReadOptions options{{.threads = context.threads(), .warn = Context::warnings()}, false};
-    auto archive = std::make_unique<ArchiveReader>(input_, options);
+    auto archive = std::make_unique<ArchiveReader>(path, options);
     const ArchiveReader& decoded = *archive;
     const auto source = context.with_progress(std::move(archive));
-    PacketReader packets(input_);
+    PacketReader packets(path);
     Json facts = verify_ ? describe<Frame>(context, *source, source->format())
                          : describe<Packet>(context, packets, source->format());
     facts["format_version"] = decoded.format_version();
     facts["mode"] = decoded.mode() == CodecMode::mesh ? "mesh" : "hybrid";
-    describe_analysis(facts);
     if (verify_) {
       const DecodeStatistics statistics = decoded.statistics();
       faults_ += statistics.faults;
@@ -139,15 +150,15 @@ class InfoCommand final : public Command {
           static_cast<double>(statistics.vertices) / static_cast<double>(statistics.frames);
       facts["bytes_by_part"] = report::parts_as_json(statistics.bytes_by_part, facts["bytes"]);
     } else if (!packets.is_whole() && !Context::interrupted()) {
-      Context::warn(fmt::format("{}: it is damaged or cut short; --verify tells where", input_));
+      Context::warn(fmt::format("{}: it is damaged or cut short; --verify tells where", path));
     }
     return facts;
   }
 
-  void describe_analysis(Json& facts) {
+  void describe_analysis(const Recording& files, Json& facts) {
     facts["stored_tracks"] = false;
     try {
-      auto stored = open_stored_analysis(input_, verify_ ? fault_handler() : nullptr);
+      auto stored = open_stored_analysis(files, verify_ ? fault_handler() : nullptr);
       if (!stored) return;
       while (stored->tracks->next() && verify_) {
       }
@@ -162,7 +173,8 @@ class InfoCommand final : public Command {
     }
   }
 
-  std::string input_;
+  std::vector<std::string> inputs_;
+  JoinOptions join_;
   bool json_ = false;
   bool verify_ = false;
   int faults_ = 0;

@@ -15,7 +15,8 @@ class OverlayCommand final : public Command {
         "Finds and tracks the road users in a fixed camera's video, keeps their Gabriel graph, "
         "finds near misses, and draws it all on the video. With a calibrated scene, results are in "
         "metres; without one they are in pixels.");
-    options.argument("IN", request_.input, "a video, a camera's address, or - for a Y4M pipe");
+    options.argument("IN...", request_.inputs,
+                     "a video's files or folder, a camera's address, or - for a Y4M pipe");
     options.value("output,o", "FILE", request_.output, "the video to draw: .mp4, .mkv or .y4m");
     options
         .value("scene", "FILE", request_.scene_file,
@@ -69,6 +70,7 @@ class OverlayCommand final : public Command {
       request_.model = model_path(request_.model);
       context.protect(request_.model);
     }
+    request_.recording.join.starts = request_.report.file_starts();
     request_.encoder = checked_encoder_options(context, request_.encoder);
     configure_opencv(request_.model.empty() ? 1 : context.threads(), context.common().verbose);
     run_overlay(context, request_);

@@ -18,10 +18,13 @@ class ReportCommand final : public Command {
   void declare(Options& options) override {
     options.describe(
         "Compares a video with its original, frame by frame, and gives PSNR, SSIM, size, bitrate "
-        "and compression ratio. Frames are paired by number, and figures are pooled as FFmpeg's "
+        "and compression ratio. Frames are paired by time where both have timestamps, and figures "
+        "are pooled as FFmpeg's "
         "psnr and ssim filters pool them. Sound does not count towards the size.");
-    options.argument("REFERENCE", reference_, "the original video, or - for a Y4M pipe");
-    options.argument("DISTORTED", distorted_, "the compressed video: a .kdt file or any other");
+    options.argument("REFERENCE", reference_,
+                     "the original video or its folder, or - for a Y4M pipe");
+    options.argument("DISTORTED", distorted_,
+                     "the compressed video: a .kdt file, any other, or a folder");
     options.flag("json", json_, "print JSON instead of a table");
     options.flag("per-frame", per_frame_, "print each frame's figures too");
     options.value("csv", "FILE", csv_, "write each frame's figures as CSV").table();
@@ -37,12 +40,12 @@ class ReportCommand final : public Command {
 
   void run(Context& context) override {
     if (reference_ == "-" && distorted_ == "-") throw UsageError("only one video can be a pipe");
-    if (is_camera_address(reference_) || is_camera_address(distorted_)) {
+    const std::optional<Recording> copy = context.find_recording({distorted_});
+    if (!copy || is_camera_address(reference_))
       throw UsageError("a camera cannot be compared; record it first");
-    }
     const ReadOptions quietly{.threads = context.threads(), .sound = false, .warn = Context::warn};
     NamedVideo reference{reference_, context.open_video(reference_, false)};
-    NamedVideo distorted{distorted_, open_video(distorted_, quietly)};
+    NamedVideo distorted{distorted_, copy->open(quietly)};
     const auto* archive = dynamic_cast<const ArchiveReader*>(distorted.source.get());
     FramePairs pairs(std::move(reference), std::move(distorted), scale_, Context::warn);
     QualityMeter meter;

@@ -4,7 +4,6 @@
 
 #include "kdt/privacy.h"
 #include "kdt/tracked_archive.h"
-#include "kdt_support/address.h"
 
 namespace kdt::cli {
 namespace {
@@ -23,11 +22,11 @@ class AlertPrinter final : public Sink<Conflict> {
   GroundFrame ground_;
 };
 
-Footage open_input(Context& context, const OverlayRequest& request) {
+Footage open_input(Context& context, const OverlayRequest& request,
+                   const std::optional<Recording>& files) {
   const bool sound = !request.output.empty() || !request.archive.empty();
-  if (is_camera_address(request.input))
-    return {request.recording.open(context, request.input, sound)};
-  Footage footage = open_footage(request.input, {context.threads(), sound, Context::warn});
+  if (!files) return {request.recording.open(context, files, request.inputs.front(), sound)};
+  Footage footage = open_footage(*files, {context.threads(), sound, Context::warn});
   footage.video =
       first_part_of(context.with_progress(std::move(footage.video)), request.recording.duration_us);
   return footage;
@@ -39,8 +38,10 @@ class Job {
   Job(Context& context, const OverlayRequest& request)
       : context_(context),
         request_(request),
-        stored_(open_stored_analysis(request.input, Context::warn)),
-        footage_(open_input(context, request)),
+        files_(context.find_recording(request.inputs, request.recording.join)),
+        name_(files_ ? files_->name() : request.inputs.front()),
+        stored_(files_ ? open_stored_analysis(*files_, Context::warn) : std::nullopt),
+        footage_(open_input(context, request, files_)),
         format_(footage_.video->format()),
         info_(footage_.video->info()),
         live_(request.analysis.live || info_.live),
@@ -60,7 +61,7 @@ class Job {
     AnalysisOptions options = request_.analysis;
     options.scene = scene_;
     options.motion.warn = [this](const std::string& message) {
-      Context::warn(request_.input + ": " + message);
+      Context::warn(name_ + ": " + message);
     };
     options.detector = detector.get();
     options.start_from_motion = request_.detections.empty();
@@ -73,9 +74,8 @@ class Job {
     Context::run_until_interrupted([&] { analyse(std::move(footage_), options); });
 
     if (report_)
-      report_->write(in_segments()
-                         ? std::vector{request_.input}
-                         : std::vector{request_.input, request_.archive, request_.output});
+      report_->write(files_, in_segments() ? std::vector<std::string>()
+                                           : std::vector{request_.archive, request_.output});
     context_.commit();
     if (!live_) {
       context_.summarise((recalls ? "From the stored tracks: " : "") +
@@ -89,7 +89,7 @@ class Job {
 
   /// From --start-time, now or when the archive was made.
   std::optional<ClockTime> told_start() const {
-    return request_.report.start || !stored_ ? request_.report.start : stored_->start;
+    return request_.report.start() || !stored_ ? request_.report.start() : stored_->start;
   }
 
   Scene load_scene() const {
@@ -121,13 +121,11 @@ class Job {
                           thresholds(), live_);
     if (in_segments()) open_rolling_tables();
     if (request_.report.wanted()) {
-      report_.emplace(
-          context_, request_.report,
-          StudySubject{
-              .name = request_.input,
-              .scene = scene_,
-              .conflicts = thresholds(),
-              .start = told_start() ? told_start() : ClockTime::from_utc(info_.start_time_us)});
+      report_.emplace(context_, request_.report,
+                      StudySubject{.name = name_,
+                                   .scene = scene_,
+                                   .conflicts = thresholds(),
+                                   .start = told_start() ? told_start() : info_.clock});
     }
     if (!request_.output.empty()) open_drawing();
     if (!request_.archive.empty()) open_archive();
@@ -142,7 +140,7 @@ class Job {
       return open_tables(own, names, scene_, thresholds(), live_);
     };
     rolling_tables_ = std::make_unique<Rolling<TrafficFrame>>(
-        context_, request_.recording.segment_us, info_.start_time_us, false, open);
+        context_, request_.recording.segment_us, info_, false, open);
   }
 
   void open_drawing() {
@@ -153,7 +151,7 @@ class Job {
     video_ = open_segments<Frame>(
         context_, request_.recording, info_, [this](Context& own, const Segment& segment) {
           return own.create_video(segment.name_for(request_.output), format_,
-                                  {.live = live_, .start_time_us = segment.clock_us});
+                                  {.live = live_, .clock = segment.clock});
         });
   }
 
@@ -167,7 +165,8 @@ class Job {
     archive_ = open_segments<TrafficFrame>(
         context_, request_.recording, info_,
         [this, encoder, takes_results](Context& own, const Segment& segment) {
-          TrackedArchiveOptions options{encoder, {live_, segment.clock_us, Context::warn}};
+          TrackedArchiveOptions options{
+              encoder, {.live = live_, .warn = Context::warn, .clock = segment.clock}};
           if (const auto start = told_start()) options.start = start->after(segment.start_us / 1e6);
           auto archive = std::make_unique<TrackedArchiveWriter>(
               own.output(segment.name_for(request_.archive), live_).path(), format_, scene_,
@@ -196,6 +195,9 @@ class Job {
 
   Context& context_;
   const OverlayRequest& request_;
+  /// Nothing for a camera.
+  std::optional<Recording> files_;
+  std::string name_;
   std::optional<StoredAnalysis> stored_;
   Footage footage_;
   VideoFormat format_;

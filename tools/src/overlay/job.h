@@ -10,7 +10,8 @@ namespace kdt::cli {
 
 /// All that kdt overlay was asked to do. An empty name is not read or written.
 struct OverlayRequest {
-  std::string input;
+  /// A recording's files or folders, or a camera's address.
+  std::vector<std::string> inputs;
   std::string scene_file;
   /// Ignores any tracks that the input has stored.
   bool analyse_again = false;

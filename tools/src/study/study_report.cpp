@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "cli/recording.h"
 #include "kdt/archive.h"
 #include "kdt_support/address.h"
 
@@ -40,7 +41,7 @@ StudySubject adjusted(StudySubject subject, const ReportOptions& report, const O
   subject.site = report.site;
   if (subject.site.empty() && !is_camera_address(subject.name))
     subject.site = std::filesystem::path(subject.name).filename();
-  if (report.start) subject.start = report.start;
+  if (report.start()) subject.start = report.start();
   subject.settings = settings_of(options);
   return subject;
 }
@@ -50,16 +51,14 @@ StudySubject adjusted(StudySubject subject, const ReportOptions& report, const O
 void ReportOptions::declare(Options& options) {
   options.value("report", "FILE.html", page,
                 "write a safety study, with a folder of clips beside it");
-  options.custom(
-      "start-time", "CLOCK", [this](const std::string& text) { start = ClockTime::parse(text); },
-      "the clock at the start, such as \"2024-05-01 08:30\" (default: the recording's own)");
+  declare_start_time(options, starts);
   options.value("site", "NAME", site, "what the study calls the place (default: the input's name)");
   options.value("before", "FILE.html", before, "an earlier study to show beside this one").input();
   declare_heading(options, heading);
 }
 
 void ReportOptions::check(bool start_is_stored) const {
-  if (page.empty() && ((start && !start_is_stored) || !site.empty() || !before.empty())) {
+  if (page.empty() && ((start() && !start_is_stored) || !site.empty() || !before.empty())) {
     throw UsageError("--start-time, --site and --before need --report");
   }
   if (page.empty() && !(heading.title + heading.client + heading.author + heading.notes).empty())
@@ -73,20 +72,20 @@ StudyReport::StudyReport(Context& context, const ReportOptions& options, StudySu
       page_(context, options.page, options.before, options.heading),
       recorder_(adjusted(std::move(subject), options, context.options())) {}
 
-void StudyReport::write(const std::vector<std::string>& videos) {
+void StudyReport::write(std::optional<Recording> input, const std::vector<std::string>& outputs) {
   StudyRecording recording = recorder_.finish();
-  for (const std::string& name : videos) {
-    const std::string path = context_.present_path(name);
-    std::error_code ignored;
-    if (name == "-" || !std::filesystem::is_regular_file(path, ignored)) continue;
-    const auto video = for_clips(open_video(path, {.threads = context_.threads(), .sound = false}));
+  for (const std::string& name : outputs) {
+    if (!name.empty() && (!input || !input->can_reopen()))
+      input = find_recording({context_.present_path(name)});
+  }
+  if (input && input->can_reopen()) {
+    const auto video = for_clips(input->open({.threads = context_.threads(), .sound = false}));
     // The Ctrl-C that ended a live analysis asked for this report, and does not cut it short.
     const bool was_interrupted = Context::interrupted();
     const auto should_stop = [&] { return !was_interrupted && Context::interrupted(); };
     const OutputFolder& folder = page_.folder();
     cut_clips(*video, recording, {folder.path_of(""), folder.link_to(""), should_stop});
     if (should_stop()) Context::warn("interrupted; the study's later events have no clips");
-    break;
   }
   page_.study().recordings.push_back(std::move(recording));
   page_.write();

@@ -12,8 +12,17 @@ struct ReportOptions {
   void check(bool start_is_stored = false) const;
   bool wanted() const { return !page.empty(); }
 
+  /// What --start-time says of the whole, if it was given once.
+  std::optional<ClockTime> start() const {
+    return starts.size() == 1 ? std::optional(starts.front()) : std::nullopt;
+  }
+  /// What it says of each file, if it was given more often.
+  std::vector<ClockTime> file_starts() const {
+    return starts.size() > 1 ? starts : std::vector<ClockTime>();
+  }
+
   std::string page;
-  std::optional<ClockTime> start;
+  std::vector<ClockTime> starts;
   std::string site;
   std::string before;
   StudyHeading heading;
@@ -29,8 +38,9 @@ class StudyReport {
   /// Sends an analysis to the recorder, and keeps what --anonymise needs of it.
   void record(Stream<TrafficFrame> items);
   StudyRecorder& recorder() { return recorder_; }
-  /// Writes the page, with clips from the first of these videos that is a file, if any is.
-  void write(const std::vector<std::string>& videos);
+  /// Writes the page, with clips from the input if that can be read again, and else from the first
+  /// of these outputs that is a file, if any is.
+  void write(std::optional<Recording> input, const std::vector<std::string>& outputs = {});
 
  private:
   std::unique_ptr<VideoSource> for_clips(std::unique_ptr<VideoSource> video) const;

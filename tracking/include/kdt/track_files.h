@@ -13,6 +13,7 @@
 #include <string>
 #include <vector>
 
+#include "kdt/clock.h"
 #include "kdt/conflicts.h"
 #include "kdt/error.h"
 #include "kdt/graph.h"
@@ -42,6 +43,8 @@ struct TrackFileInfo {
   double last_s = 0;
   Point lowest;
   Point highest;
+  /// The clock at `first_s`, if the times are those of a clock.
+  std::optional<ClockTime> start;
 };
 
 /// Reads tracks in any supported format, which it tells from the contents, and gives them instant
@@ -51,6 +54,10 @@ class TrackFile final : public Source<TrafficInstant> {
  public:
   explicit TrackFile(const std::string& path, const TrackFileOptions& options = {});
   ~TrackFile() override;
+  /// Several files on one clock, side by side or in turn. An id that two of them use is one road
+  /// user only if its track runs on from one into the other; else the later gets "#2", "#3", ...
+  static std::unique_ptr<TrackFile> joined(const std::vector<std::string>& paths,
+                                           const TrackFileOptions& options = {});
 
   const TrackFileInfo& info() const;
   /// The options with this file's unit and kind of position. Throws Error if it has no scale.
@@ -60,6 +67,7 @@ class TrackFile final : public Source<TrafficInstant> {
 
  private:
   class State;
+  explicit TrackFile(std::unique_ptr<State> state);
   std::unique_ptr<State> state_;
 };
 

@@ -37,13 +37,17 @@ constexpr auto units = std::to_array<Unit>({
     {Quantity::angle, " rad radian radians ", 180 / std::numbers::pi},
 });
 
-}  // namespace
-
-std::optional<double> parse_clock(std::string_view text) {
+std::optional<ClockTime> clock_with_seconds(std::string_view text) {
   // Without seconds it may be minutes and seconds, or a time that a spreadsheet has cut short.
   if (std::ranges::count(text.substr(0, text.find_first_of("+-", text.find(':'))), ':') != 2)
     return std::nullopt;
-  const auto clock = ClockTime::try_parse(text);
+  return ClockTime::try_parse(text);
+}
+
+}  // namespace
+
+std::optional<double> parse_clock(std::string_view text) {
+  const auto clock = clock_with_seconds(text);
   return clock ? std::optional(clock->utc_s()) : std::nullopt;
 }
 
@@ -66,9 +70,14 @@ std::optional<double> NumberColumn::optional_value() const {
 }
 
 double NumberColumn::time_s() const {
+  const std::optional<ClockTime> time = clock();
+  return time ? time->utc_s() : value();
+}
+
+std::optional<ClockTime> NumberColumn::clock() const {
   const std::string_view text = table_->text(index_);
-  if (text.find(':') == std::string_view::npos) return value();
-  if (const auto clock_s = parse_clock(text)) return *clock_s;
+  if (text.find(':') == std::string_view::npos) return std::nullopt;
+  if (const auto time = clock_with_seconds(text)) return time;
   table_->fail(fmt::format(
       "\"{:.40}\" is not a time; write seconds, 12:34:56.7 or 2024-05-31T12:34:56.7Z", text));
 }

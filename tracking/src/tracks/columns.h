@@ -5,6 +5,7 @@
 #include <optional>
 #include <string_view>
 
+#include "kdt/clock.h"
 #include "kdt_support/table_reader.h"
 
 namespace kdt {
@@ -30,6 +31,8 @@ class NumberColumn {
   std::optional<double> optional_value() const;
   /// As value(), but also reads a time of day, or an ISO 8601 date and time as seconds since 1970.
   double time_s() const;
+  /// The cell as a clock shows it; nothing if it is a plain number.
+  std::optional<ClockTime> clock() const;
 
  private:
   const TableReader* table_ = nullptr;

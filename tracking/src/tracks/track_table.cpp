@@ -6,6 +6,7 @@
 #include "conflicts/footprint.h"
 #include "tracks/columns.h"
 #include "tracks/import_formats.h"
+#include "tracks/wall_clock.h"
 
 namespace kdt {
 namespace {
@@ -54,12 +55,18 @@ class TrackTable {
   }
 
   TrackFileInfo read(const TrackRowHandler& on_row) {
+    WallClock wall_clock([this](const std::string& message) {
+      options_.warn(fmt::format("{}: line {}: {}", table_.name(), table_.line_number(), message));
+    });
     RoadUser user;
     while (table_.next()) {
       check_same_recording();
       read_user(user);
-      on_row(time_.time_s(), user, table_.line_number());
+      const std::optional<ClockTime> clock = time_.clock();
+      on_row(clock ? wall_clock.seconds_of(*clock, user.id) : time_.value(), user,
+             table_.line_number());
     }
+    info_.start = wall_clock.earliest();
     return info_;
   }
 

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <limits>
 
+#include "traffic/same_camera.h"
 #include "traffic/stored_tracks/envelope.h"
 #include "traffic/stored_tracks/values.h"
 
@@ -144,5 +145,7 @@ std::vector<TrafficFrame> ChunkReader::read(std::span<const std::uint8_t> chunk)
     throw damage_error(name_);
   }
 }
+
+bool is_same_camera(const Camera& a, const Camera& b) { return a.columns() == b.columns(); }
 
 }  // namespace kdt::traffic
