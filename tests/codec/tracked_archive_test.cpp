@@ -121,8 +121,11 @@ TEST_CASE("an archive that is cut short keeps the tracks before the cut, and say
     CAPTURE(size);
     const Tracks tracks(folder.write("cut.kdt", bytes.substr(0, size)));
     REQUIRE_THAT(tracks.warnings, Contains("cut short"));
-    REQUIRE(tracks.items.size() >= most);
-    most = tracks.items.size();
+    // A cut inside a cluster's head leaves one empty frame, which marks the loss.
+    const std::size_t kept = std::ranges::count_if(
+        tracks.items, [](const TrafficFrame& item) { return !item.users.empty(); });
+    REQUIRE(kept >= most);
+    most = kept;
     if (size % 10 == 0) tracks.require_from(0);
   }
   CHECK(most >= 160);

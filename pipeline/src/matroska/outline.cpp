@@ -61,7 +61,9 @@ Outline outline_of(File& file) {
   Outline outline{.damaged = segment->end > file.size()};
   for (std::int64_t position = segment->body; position < segment->end;) {
     const auto part = file.element_at(position);
-    if (!part) return {outline.parts, true};
+    // Padding has no checksum, and a wrong size hides all that follows it.
+    if (!part || (part->id == Id::padding && part->end > segment->end))
+      return {outline.parts, true};
     const auto list = std::ranges::find(outline.parts, Id::seek_head, &Element::id);
     if (part->id == Id::cluster && list != outline.parts.end()) {
       add_listed_parts(file, *segment, *list, outline);

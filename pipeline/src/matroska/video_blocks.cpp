@@ -130,7 +130,9 @@ bool VideoBlocks::lost_last_blocks() const {
     if (part->id == Id::cues || part->id == Id::tags || part->id == Id::seek_head) return false;
     if (part->id != Id::padding && !is_intact_cluster(*file_, *part)) return true;
   }
-  return !part;
+  // A cluster whose id is damaged may seem to be something else that was cut short.
+  constexpr std::array usual{Id::cluster, Id::cues, Id::tags, Id::seek_head, Id::padding};
+  return !part || std::ranges::count(usual, part->id) == 0;
 }
 
 }  // namespace kdt::matroska
