@@ -43,7 +43,8 @@ double WallClock::step_of_clock_s(const ClockTime& time, const Reading& before, 
       !is_at_a_change(time.seconds) || !is_at_a_change(before.written_s))
     return 0;
   // Between two road users, such a step may be only the order of the rows, or an empty road.
-  if (!same_user && !passed_hour_ && !(step_s < 0 && in_time_order_ && is_sunday(time))) return 0;
+  const bool ends_summer = step_s < 0 && in_time_order_ && is_sunday(time);
+  if (!same_user && !passed_hour_ && !ends_summer) return 0;
   if (!std::exchange(passed_hour_, true)) {
     warn_(fmt::format(
         "the times have no zone and step by an hour at {}; that is taken for summer time, and "
