@@ -23,11 +23,14 @@ bool colours_differ(const Colour& a, const Colour& b) {
 /// only plays them faster. The slack is for the last frame and for rounded rates.
 bool run_at_one_speed(const VideoSource& a, const VideoSource& b) {
   constexpr double rate_slack = 1e-4;
+  // A header may keep the old rate of a copy that was slowed down.
+  constexpr double least_share = 0.75;
   const double a_period_us = 1e6 / a.format().frame_rate.value();
   const double b_period_us = 1e6 / b.format().frame_rate.value();
-  if (std::abs(a_period_us / b_period_us - 1) < rate_slack) return true;
   const std::int64_t a_us = a.info().expected_duration_us;
   const std::int64_t b_us = b.info().expected_duration_us;
+  if (std::abs(a_period_us / b_period_us - 1) < rate_slack)
+    return std::min(a_us, b_us) == 0 || std::min(a_us, b_us) >= least_share * std::max(a_us, b_us);
   return a_us > 0 && std::abs(a_us - b_us) <= 2 * std::max(a_period_us, b_period_us);
 }
 
@@ -69,9 +72,8 @@ FramePairs::FramePairs(NamedVideo reference, NamedVideo distorted, bool scale, W
   if (first.info().first_timestamp_us && second.info().first_timestamp_us) {
     by_time_ = run_at_one_speed(first, second);
     if (!by_time_) {
-      warn_(fmt::format(
-          "{} and {} differ in frame rate and in length, so frames are paired by number",
-          reference_.video.name, distorted_.video.name));
+      warn_(fmt::format("{} and {} differ in length, so frames are paired by number",
+                        reference_.video.name, distorted_.video.name));
     }
   }
   converts_ = found.width != wanted.width || found.height != wanted.height;
