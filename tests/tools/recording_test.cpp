@@ -229,6 +229,17 @@ TEST_CASE("a manifest's dates may be in any form that cannot be misread") {
              Contains("2024-05-01 20:00:0") && Contains("2024-05-31 08:00:0"));
 }
 
+TEST_CASE("the hour that comes twice when summer time ends is counted as two") {
+  const Folder folder;
+  folder.write("a.csv", near_misses(1));
+  folder.write("b.csv", near_misses(2));
+  folder.write("list.csv",
+               "input,start_time\na.csv,2024-10-27T02:20+02:00\nb.csv,2024-10-27T02:20+01:00\n");
+  must(folder, "batch list.csv -o r");
+  CHECK_THAT(folder.read("r/study_files/counts.csv"),
+             Contains("02:15 UTC+02:00,2,1,") && Contains("02:15 UTC+01:00,4,2,"));
+}
+
 TEST_CASE("the tasks of a Slurm array with a step take every shard") {
   const auto [first, step] = GENERATE(table<int, int>({{0, 1}, {1, 1}, {1, 2}, {10, 3}}));
   const Folder folder;

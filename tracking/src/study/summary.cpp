@@ -106,18 +106,31 @@ std::vector<QuarterHourCount> by_quarter_hour(const Recordings& recordings, bool
   });
   constexpr std::int64_t bins_a_day = 96;
   const auto fold = [&](std::int64_t bin) { return clocked && !dated ? bin % bins_a_day : bin; };
-  std::map<std::int64_t, StudyCount> counts;
+  // By the time in UTC and then the bin: when summer time ends, a clock shows one hour twice.
+  std::map<std::pair<double, std::int64_t>, StudyCount> counts;
+  std::set<int> offsets_min;
   for (const StudyRecording& recording : recordings) {
     if (clocked && !recording.start) continue;
+    const ClockTime start = dated ? recording.start.value_or(ClockTime()) : ClockTime();
+    if (start.utc_offset_min) offsets_min.insert(*start.utc_offset_min);
+    const auto count_of = [&](std::int64_t bin) -> StudyCount& {
+      const double utc_s = static_cast<double>(fold(bin)) * study::quarter_hour_s -
+                           60.0 * start.utc_offset_min.value_or(0);
+      StudyCount& count = counts[{utc_s, fold(bin)}];
+      count.name = start.zone_text();
+      return count;
+    };
     for (const auto& [bin, users] : recording.users_by_quarter_hour)
-      counts[fold(bin)].road_users += users;
+      count_of(bin).road_users += users;
     for (const StudyEvent& event : recording.events)
-      counts[fold(event.quarter_hour)].conflicts += is_counted(event);
+      count_of(event.quarter_hour).conflicts += is_counted(event);
   }
   std::vector<QuarterHourCount> list;
-  for (auto& [bin, count] : counts) {
+  for (auto& [key, count] : counts) {
+    const std::int64_t bin = key.second;
     std::string clock = ClockTime{static_cast<double>(bin) * study::quarter_hour_s, dated}.text();
     clock.resize(clock.size() - std::string_view(":00").size());
+    if (offsets_min.size() > 1 && !count.name.empty()) clock += " " + count.name;
     count.name = clocked ? clock : fmt::format("+{}:{:02}", bin / 4, bin % 4 * 15);
     list.push_back({count, bin});
   }
