@@ -116,7 +116,8 @@ int sharp_pixels(const Video& video) {
 
 }  // namespace
 
-TEST_CASE("--anonymise hides what moves, waits, was detected or is private, in every output") {
+TEST_CASE(
+    "the option --anonymise hides what moves, waits, was detected or is private, in every output") {
   const Folder folder;
   make_street(folder);
   const std::string overlay =
@@ -160,7 +161,7 @@ TEST_CASE("--anonymise hides what moves, waits, was detected or is private, in e
   }
 }
 
-TEST_CASE("--anonymise reaches every picture and clip of a study") {
+TEST_CASE("the option --anonymise reaches every picture and clip of a study") {
   const Folder folder;
   succeed(folder, "sample -o s.y4m --size 320x180 --fps 15 --duration 11");
   Scene scene = read_scene(folder / "s-scene.json");

@@ -4,7 +4,7 @@
 
 using namespace kdt::test;
 
-TEST_CASE("--layers takes presets, adds to them and takes away") {
+TEST_CASE("the option --layers takes presets, adds to them and takes away") {
   const Folder folder;
   REQUIRE(run_kdt(folder, words("sample -o s.y4m --size 320x180 --fps 5 --duration 3")).status ==
           0);

@@ -148,6 +148,18 @@ TEST_CASE("fragments are joined, and the gap is filled") {
   CHECK(worst_error_m(items, video, 6, 8) < 0.6);
 }
 
+TEST_CASE("one who comes back the way that another went is somebody else") {
+  const SampleVideo video;
+  const int id = main_car(video);
+  const Items items = scripted(9, [&](double time_s, TrafficFrame& item) {
+    constexpr double turn_s = 7;
+    item.users = true_outlines(video, turn_s - std::abs(time_s - turn_s));
+    std::erase_if(item.users, [&](const TrackedUser& user) { return user.id != id; });
+    for (TrackedUser& user : item.users) user.id = time_s < turn_s ? 1 : 2;
+  });
+  CHECK(ids_in(locate(video.scene(), items)) == std::set{1, 2});
+}
+
 TEST_CASE("a double is merged") {
   const SampleVideo video;
   const Items items =

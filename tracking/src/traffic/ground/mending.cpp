@@ -16,6 +16,8 @@ constexpr double double_share = 0.8;
 /// How far a fragment may be from where the other's motion leads, before the gap is allowed for.
 constexpr double gate_m = 3;
 constexpr double gate_mps2 = 2;
+/// Opposite velocities above this are not jitter.
+constexpr double turning_back_mps = 0.8;
 
 Footprint footprint_at(const GroundTrack& track, double time_s) {
   const Pose pose = track.pose_at(time_s);
@@ -56,6 +58,8 @@ bool may_continue(const Camera& camera, const GroundTrack& early, const GroundTr
   if (gap_s > longest_overlap_s && at_border(end) && at_border(start)) return false;
   const Pose from = early.pose_at(early.last_s());
   const Pose to = late.pose_at(late.first_s());
+  // One drives off into the distance and another comes out of it.
+  if (dot(from.velocity, to.velocity) < -turning_back_mps * turning_back_mps) return false;
   const Point expected = from.centre + (from.velocity + to.velocity) * (gap_s / 2);
   return norm(to.centre - expected) <
          gate_m + from.length / 2 + gate_mps2 * std::min(gap_s * gap_s, 4.0) / 2;
