@@ -4,7 +4,7 @@ if(KDT_GEOMETRY_ONLY)
 endif()
 
 include(${CMAKE_CURRENT_LIST_DIR}/Libraries.cmake)
-# Only for its headers: the library is loaded when a model is downloaded.
+# Only for its headers: the library is loaded to download a model or to check a certificate.
 find_package(CURL 7.85 REQUIRED)
 find_package(date 3 REQUIRED)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)

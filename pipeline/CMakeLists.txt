@@ -34,6 +34,7 @@ target_link_libraries(kdt_support INTERFACE kdt::core nlohmann_json::nlohmann_js
 
 kdt_add_library(media
   src/media/camera.cpp
+  src/media/camera_link.cpp
   src/media/comparison.cpp
   src/media/container_reader.cpp
   src/media/container_writer.cpp
@@ -44,6 +45,7 @@ kdt_add_library(media
   src/media/muxer.cpp
   src/media/picture_converter.cpp
   src/media/pictures.cpp
+  src/media/size_watch.cpp
   src/media/sound.cpp
   src/media/sound_join.cpp
   src/media/sound_transcoder.cpp
@@ -51,10 +53,15 @@ kdt_add_library(media
   src/media/timeline.cpp
   src/media/video.cpp
   src/media/y4m.cpp
+  src/network/curl.cpp
+  src/network/tls_connection.cpp
+  src/network/tls_tunnel.cpp
   src/recording/joined_video.cpp
   src/recording/joins.cpp
   src/recording/recording.cpp)
-target_link_libraries(kdt_media PUBLIC kdt::core PRIVATE fmt::fmt PkgConfig::KdtFFmpeg)
+target_link_libraries(kdt_media PUBLIC kdt::core PRIVATE fmt::fmt PkgConfig::KdtFFmpeg
+                                                        ${CMAKE_DL_LIBS})
+target_include_directories(kdt_media SYSTEM PRIVATE ${CURL_INCLUDE_DIRS})
 
 # For programs only. It serves where FFmpeg is a shared library that the system finds by itself.
 add_custom_command(OUTPUT ffmpeg_calls.inc

@@ -57,6 +57,7 @@ target_link_libraries(kdt_conflicts PUBLIC kdt::core
 kdt_add_library(tracks
   src/study/cells.cpp
   src/study/identity.cpp
+  src/study/ledger.cpp
   src/study/line_watch.cpp
   src/study/merging.cpp
   src/study/movements.cpp
@@ -64,6 +65,7 @@ kdt_add_library(tracks
   src/study/recorder.cpp
   src/study/review.cpp
   src/study/speeds.cpp
+  src/study/spool.cpp
   src/study/study_reader.cpp
   src/study/study_tables.cpp
   src/study/study_writer.cpp

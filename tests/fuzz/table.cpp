@@ -15,6 +15,8 @@ void kdt::fuzz::test_one(Bytes input) {
   while (table.next()) {
     const std::string cell(table.text(0));
     hide_passwords(cell);
+    shown_name(cell);
+    allowing_errors([&] { server_of(spelled_address("rtsp://" + cell)); });
     allowing_errors([&] { ClockTime::parse(cell).iso_text(); });
     allowing_errors([&] { cli::parse_seconds(cell); });
     allowing_errors([&] { cli::parse_fraction(cell); });

@@ -9,10 +9,14 @@ kdt_add_test(reports RUNS_KDT
 
 kdt_add_test(service RUNS_KDT
   SOURCES
+    ../support/rtsp_camera.cpp
     ../support/web_camera.cpp
     ../support/web_server.cpp
+    address_test.cpp
     camera_test.cpp
+    certificate_test.cpp
     command_line_test.cpp
+    odd_input_test.cpp
   LIBRARIES kdt_cli kdt_test_clips)
 
 kdt_add_test(recordings RUNS_KDT SOURCES recording_test.cpp LIBRARIES kdt_test_clips)

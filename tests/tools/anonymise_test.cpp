@@ -189,6 +189,24 @@ TEST_CASE("the option --anonymise reaches every picture and clip of a study") {
   }
 }
 
+TEST_CASE("a batch with --anonymise hands on no clear picture") {
+  const Folder folder;
+  make_street(folder);
+  folder.write("list.csv", "input,scene\nstreet.y4m,scene.json\n");
+  const auto backdrop = [&](const std::string& page) { return picture_in_page(folder, page); };
+  succeed(folder, "batch list.csv -o clear");
+  succeed(folder, "batch list.csv -o out");
+  CHECK(sharpness(backdrop("out/study.html").frames.at(0), in_privacy_area) > readable);
+
+  const std::string option = GENERATE("--anonymise", "-- --anonymise");
+  succeed(folder, "batch list.csv -o out " + option);
+  check_plates(backdrop("out/study.html"), false);
+  check_plates(backdrop("out/recordings/street.y4m/study.html"), false);
+  CHECK_THAT(
+      run_kdt(folder, words("batch list.csv -o out --before clear/study.html " + option)).err,
+      Contains("are not anonymised"));
+}
+
 TEST_CASE("an anonymised video that skips still hides who stopped meanwhile") {
   const Folder folder;
   make_street(folder);

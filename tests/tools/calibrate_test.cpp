@@ -101,3 +101,13 @@ TEST_CASE("a scene in feet is given away by its road users, and an archive's by 
   CHECK_THAT(run_kdt(folder, words("conflicts a.kdt")).err,
              Contains("a.kdt: the picture would be"));
 }
+
+TEST_CASE("calibrate finds its frame in the second of several files") {
+  const Folder folder;
+  make_clip(folder, "1.mkv", h264);
+  make_clip(folder, "2.mkv", h264);
+  CHECK_THAT(run_kdt(folder, words("calibrate 1.mkv --at 1.5 -o page.html")).err,
+             Contains("no frame at 1.5 s"));
+  REQUIRE(run_kdt(folder, words("calibrate 2.mkv 1.mkv --at 1.5 -o page.html")).status == 0);
+  CHECK_THAT(folder.read("page.html"), Contains("1.mkv and 1 more"));
+}

@@ -7,8 +7,8 @@
 #include <catch2/catch.hpp>
 #include <fmt/core.h>
 
-#include "kdt_support/address.h"
 #include "support/clips.h"
+#include "support/rtsp_camera.h"
 #include "support/web_camera.h"
 
 namespace {
@@ -54,15 +54,6 @@ void check_outage(const std::string& address, const std::function<void(bool)>& s
 
 }  // namespace
 
-TEST_CASE("passwords are hidden wherever an address has them") {
-  using kdt::hide_passwords;
-  CHECK(hide_passwords("rtsp://me:p@ss/w rd@cam:554/main") == "rtsp://***@cam:554/main");
-  CHECK(hide_passwords("http://cam/v?user=a&pwd=b: no answer") ==
-        "http://cam/v?user=***&pwd=***: no answer");
-  CHECK(hide_passwords("rtsp://cam/user=a_password=b_channel=1") == "rtsp://cam/user=***");
-  CHECK(hide_passwords("me@home/a=b.mp4") == "me@home/a=b.mp4");
-}
-
 TEST_CASE("an HTTP camera that stalls is reconnected and the gap stays") {
   WebCamera camera;
   check_outage(camera.address(), [&](bool stalled) { camera.stall(stalled); });
@@ -71,27 +62,8 @@ TEST_CASE("an HTTP camera that stalls is reconnected and the gap stays") {
 TEST_CASE("an RTSP camera that stalls is reconnected and the gap stays") {
   if (skipped_without("mediamtx")) return;
   const Folder folder;
-  const int port = WebCamera().port();
-  folder.write("server.yml", fmt::format("rtspAddress: 127.0.0.1:{}\nrtspTransports: [tcp]\nrtmp: "
-                                         "false\nhls: false\nwebrtc: false\n"
-                                         "srt: false\nreadTimeout: 60s\nauthInternalUsers:\n- "
-                                         "user: me\n  pass: s3cret\n  permissions:\n"
-                                         "  - action: publish\n  - action: read\npaths:\n  cam:\n",
-                                         port));
-  const Process server(folder, {"mediamtx", "server.yml"});
-  const auto logs = [&](const char* text) {
-    return eventually([&] { return server.out().find(text) != std::string::npos; });
-  };
-  REQUIRE(logs("listener opened"));
-  make_clip(folder, "clip.mkv", "-f lavfi -i sine=d=2 -c:a pcm_mulaw -ar 8000 -bf 0 " + h264, 50,
-            "size=96x64:rate=25");
-  const std::string address = fmt::format("rtsp://me:s3cret@127.0.0.1:{}/cam", port);
-  const Process publisher(
-      folder,
-      words("ffmpeg -re -stream_loop -1 -i clip.mkv -t 300 -c copy -f rtsp -rtsp_transport tcp " +
-            address));
-  REQUIRE(logs("is publishing"));
-
+  const RtspCamera camera(folder);
+  const std::string address = camera.address();
   const Outcome overlay = run_kdt(
       folder, words("overlay " + address + " -o live.mp4 --report study.html --duration 2"));
   CHECK(overlay.status == 0);
@@ -99,7 +71,7 @@ TEST_CASE("an RTSP camera that stalls is reconnected and the gap stays") {
   CHECK(probe(folder / "live.mp4", "a", "stream=codec_name") == "aac");
   CHECK_THAT(folder.read("study.html") + folder.read("study_files/study.json"),
              !Contains("s3cret"));
-  check_outage(address, [&](bool stalled) { server.signal(stalled ? SIGSTOP : SIGCONT); });
+  check_outage(address, [&](bool stalled) { camera.stall(stalled); });
 }
 
 TEST_CASE("a camera that cannot be used is an error without its password") {

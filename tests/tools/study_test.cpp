@@ -188,6 +188,24 @@ TEST_CASE("a batch gives each option to the command that has it, and each record
   CHECK_FALSE(folder.has("refused"));
 }
 
+TEST_CASE("a batch is shown beside an earlier one") {
+  const Folder folder;
+  folder.write("a.csv", near_misses(4));
+  folder.write("b.csv", near_misses(1));
+  folder.write("may.csv", "input\na.csv\n");
+  folder.write("june.csv", "input\nb.csv\n");
+  must(folder, "batch may.csv -o may");
+  must(folder, "batch june.csv -o june --before may/study.html");
+  const nlohmann::json study = study_in(folder, "june/study");
+  CHECK(study["summary"]["conflicts"] == 1);
+  CHECK(study["before"]["summary"]["conflicts"] == 4);
+  // It cannot be compared with what it replaces, and a wrong name wastes no work.
+  CHECK(run_kdt(folder, words("batch june.csv -o may --before may/study.html")).status == 1);
+  CHECK(study_in(folder, "may/study")["summary"]["conflicts"] == 4);
+  CHECK(run_kdt(folder, words("batch june.csv -o july --before lost.html")).status == 1);
+  CHECK_FALSE(folder.has("july/recordings"));
+}
+
 TEST_CASE("a recording that is merged twice counts once") {
   const Folder folder;
   folder.write("tracks.csv", near_misses(3));

@@ -61,6 +61,7 @@ void run_command(const CommandEntry& entry, const std::vector<std::string>& argu
 }
 
 int run(const std::vector<std::string>& words) {
+  note_addresses(words);
   if (words.empty()) {
     show_result(program_help(), false);
     return exit_wrong_usage;

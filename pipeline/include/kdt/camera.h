@@ -18,6 +18,11 @@ struct CameraOptions {
   double backlog_s = 2;
   /// Asked from any thread, several times a second. Once it returns true, the video ends.
   std::function<bool()> should_stop;
+  /// A PEM file with the camera's certificate or its issuer's. A server that it does not vouch for
+  /// is refused. Without it, one that the system does not trust gets a warning and is used.
+  std::string ca_file;
+  /// Checks no certificate.
+  bool insecure = false;
 };
 
 /// Connects to an rtsp://, rtsps://, http:// or https:// address, or throws Error.

@@ -36,6 +36,19 @@ std::size_t backlog_frames(const VideoFormat& format, double backlog_s) {
       std::max(2.0, std::min(by_memory, backlog_s * format.frame_rate.value())));
 }
 
+void check_ca_file(const std::string& address, const CameraOptions& options) {
+  if (options.insecure) throw UsageError("give --ca-file or --insecure, not both");
+  // It is read again for each connection.
+  if (!InputFile(options.ca_file).size())
+    throw Error(options.ca_file + ": certificates must be in a file, not a pipe");
+  const std::string spelled = spelled_address(address);
+  if (options.read.warn && (spelled.starts_with("rtsp:") || spelled.starts_with("http:"))) {
+    options.read.warn(shown_name(address) +
+                      ": --ca-file cannot vouch for an address that is not encrypted; use rtsps:// "
+                      "or https://");
+  }
+}
+
 /// Reads on a thread of its own, because a camera does not wait.
 class Camera final : public VideoSource {
  public:
@@ -81,13 +94,13 @@ class Camera final : public VideoSource {
 
   void warn(const std::string& message) const {
     if (options_.read.warn)
-      options_.read.warn(fmt::format("{}: {}", hide_passwords(address_), message));
+      options_.read.warn(fmt::format("{}: {}", shown_name(address_), message));
   }
 
   std::unique_ptr<VideoSource> connect(const VideoFormat* like) {
-    auto demuxer =
-        std::make_unique<Demuxer>(address_, options_.timeout_s, [this] { return stopping(); });
-    return read_with_ffmpeg(std::move(demuxer), options_.read, like);
+    auto link = std::make_unique<CameraLink>(address_, options_, doubted_servers_,
+                                             [this] { return stopping(); });
+    return read_with_ffmpeg(std::make_unique<Demuxer>(std::move(link)), options_.read, like);
   }
 
   void receive() {
@@ -176,6 +189,7 @@ class Camera final : public VideoSource {
   std::string address_;
   CameraOptions options_;
   std::atomic<bool> closing_ = false;
+  std::set<std::string> doubted_servers_;
   std::unique_ptr<VideoSource> connection_;
   VideoFormat format_;
   SourceInfo info_;
@@ -199,8 +213,9 @@ std::unique_ptr<VideoSource> open_camera(const std::string& address, const Camer
   if (!is_camera_address(address)) {
     throw UsageError(
         fmt::format("{}: a camera's address starts with rtsp://, rtsps://, http:// or https://",
-                    hide_passwords(address)));
+                    shown_name(address)));
   }
+  if (!options.ca_file.empty()) check_ca_file(address, options);
   return std::make_unique<Camera>(address, options);
 }
 

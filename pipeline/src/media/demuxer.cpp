@@ -10,7 +10,6 @@ extern "C" {
 }
 
 #include "kdt/error.h"
-#include "kdt_support/address.h"
 #include "media/timeline.h"
 
 namespace kdt {
@@ -24,12 +23,6 @@ constexpr const char* text_formats = "tty,bin,xbin,adf,idf";
 int refuse_to_open(AVFormatContext* /*context*/, AVIOContext** /*io*/, const char* /*address*/,
                    int /*flags*/, AVDictionary** /*options*/) {
   return AVERROR(EPERM);
-}
-
-std::string connection_fault(int code) {
-  if (code == AVERROR_HTTP_UNAUTHORIZED) return "the user name or password is missing or wrong";
-  if (code == AVERROR_INVALIDDATA) return "what it sends is not a video";
-  return ffmpeg::error_text(code);
 }
 
 bool is_one_of(const AVInputFormat& format, const char* names) {
@@ -62,6 +55,8 @@ std::int64_t Demuxer::seek_file(void* self, std::int64_t offset, int whence) {
 
 void Demuxer::rethrow_read_failure() const {
   if (read_failure_) std::rethrow_exception(read_failure_);
+  // FFmpeg would skip such a piece of a playlist. A camera stalls, and is connected again.
+  if (link_ && !live()) link_->rethrow_refusal();
 }
 
 const AVInputFormat* Demuxer::recognise() {
@@ -112,37 +107,8 @@ Demuxer::Demuxer(std::unique_ptr<InputFile> file) : name_(file->name()), file_(s
                   name_));
 }
 
-int Demuxer::should_give_up(void* self) {
-  const auto& demuxer = *static_cast<Demuxer*>(self);
-  return demuxer.cancelled_() ||
-         std::chrono::steady_clock::now() - demuxer.waiting_since_ > demuxer.patience_;
-}
-
-Demuxer::Demuxer(const std::string& address, double timeout_s, std::function<bool()> cancelled)
-    : name_(hide_passwords(address)),
-      cancelled_(std::move(cancelled)),
-      timeout_(timeout_s),
-      patience_(2 * timeout_),
-      waiting_since_(std::chrono::steady_clock::now()) {
-  ffmpeg::capture_log();
-  AVFormatContext* context = ffmpeg::allocated(avformat_alloc_context());
-  context->interrupt_callback = {should_give_up, this};
-  ffmpeg::Dictionary options;
-  options.set("protocol_whitelist", "rtsp,rtsps,rtp,udp,tcp,tls,http,https,httpproxy,crypto");
-  options.set("rtsp_flags", "prefer_tcp");
-  options.set("analyzeduration", "1000000");
-  // FFmpeg knows its protocols only in lower case.
-  std::string spelled = address;
-  for (std::size_t i = 0; i < spelled.find(':') && i < spelled.size(); ++i)
-    spelled[i] = static_cast<char>(av_tolower(spelled[i]));
-  const int result = avformat_open_input(&context, spelled.c_str(), nullptr, options.address());
-  context_.reset(context);
-  if (result < 0) {
-    const bool silent = result == AVERROR_EXIT || should_give_up(this);
-    throw Error(fmt::format("{}: cannot connect: {}", name_,
-                            silent ? "there is no answer" : connection_fault(result)));
-  }
-}
+Demuxer::Demuxer(std::unique_ptr<CameraLink> link)
+    : name_(link->name()), link_(std::move(link)), context_(link_->open()) {}
 
 void Demuxer::examine_streams() {
   std::vector<AVDictionary*> options(context_->nb_streams, nullptr);
@@ -156,7 +122,6 @@ void Demuxer::examine_streams() {
   }
   for (AVDictionary*& option : options) av_dict_free(&option);
   finite_ = context_->duration > 0 || (context_->pb && context_->pb->seekable);
-  patience_ = timeout_;
   rethrow_read_failure();
 }
 
@@ -184,10 +149,11 @@ void Demuxer::unwrap_times(AVPacket& packet) {
 
 bool Demuxer::read(AVPacket& packet) {
   // The wait goes on through sound, which a camera may still send when its pictures have stopped.
-  if (packet.size == 0 ||
-      context_->streams[packet.stream_index]->codecpar->codec_type == AVMEDIA_TYPE_VIDEO ||
-      !live()) {
-    waiting_since_ = std::chrono::steady_clock::now();
+  if (link_ &&
+      (packet.size == 0 ||
+       context_->streams[packet.stream_index]->codecpar->codec_type == AVMEDIA_TYPE_VIDEO ||
+       !live())) {
+    link_->restart_timeout();
   }
   av_packet_unref(&packet);
   const ffmpeg::ErrorWatch watch(context_.get(), errors_);

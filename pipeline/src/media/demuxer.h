@@ -1,13 +1,12 @@
 #pragma once
 
-#include <chrono>
 #include <exception>
-#include <functional>
 #include <optional>
 #include <vector>
 
 #include "kdt/clock.h"
 #include "kdt_support/file.h"
+#include "media/camera_link.h"
 #include "media/ffmpeg.h"
 
 namespace kdt {
@@ -23,9 +22,8 @@ class Demuxer {
  public:
   /// Goes by the file's contents, and opens nothing else. Throws Error to say why it is no video.
   explicit Demuxer(std::unique_ptr<InputFile> file);
-  /// Connects to a server. Every wait ends as soon as `cancelled` returns true, and the stream ends
-  /// when no picture has come for `timeout_s`.
-  Demuxer(const std::string& address, double timeout_s, std::function<bool()> cancelled);
+  /// Connects to a server. The stream ends when no picture has come for the link's timeout.
+  explicit Demuxer(std::unique_ptr<CameraLink> link);
   Demuxer(const Demuxer&) = delete;
   Demuxer& operator=(const Demuxer&) = delete;
 
@@ -61,14 +59,10 @@ class Demuxer {
   const AVInputFormat* recognise();
   void rethrow_read_failure() const;
   void unwrap_times(AVPacket& packet);
-  static int should_give_up(void* self);
 
   std::string name_;
   std::unique_ptr<InputFile> file_;
-  std::function<bool()> cancelled_;
-  std::chrono::duration<double> timeout_{};
-  std::chrono::duration<double> patience_{};
-  std::chrono::steady_clock::time_point waiting_since_;
+  std::unique_ptr<CameraLink> link_;
   bool finite_ = false;
   std::exception_ptr read_failure_;
   std::unique_ptr<AVIOContext, FreeIo> io_;

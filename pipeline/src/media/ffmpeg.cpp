@@ -10,6 +10,7 @@
 #include "kdt/video.h"
 #include "kdt_support/address.h"
 #include "kdt_support/file.h"
+#include "media/size_watch.h"
 
 namespace kdt {
 namespace {
@@ -20,6 +21,7 @@ thread_local std::int64_t* watched_errors = nullptr;
 
 void on_log(void* object, int level, const char* format, va_list arguments) {
   if (level <= AV_LOG_ERROR && object && object == watched_object) ++*watched_errors;
+  if (level <= AV_LOG_ERROR) ffmpeg::SizeWatch::read_log(object, format, arguments);
   if (!log_shown || level > AV_LOG_INFO) return;
   thread_local int starts_line = 1;
   std::array<char, 2048> line{};

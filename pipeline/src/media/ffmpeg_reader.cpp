@@ -160,7 +160,10 @@ class FfmpegReader final : public VideoSource {
   }
 
   const AVFrame* decode_first() {
-    if (const AVFrame* frame = decode()) return frame;
+    if (const AVFrame* frame = decode()) {
+      ffmpeg::check_picture_size(demuxer_->name(), frame->width, frame->height);
+      return frame;
+    }
     if (demuxer_->live())
       throw Error(fmt::format("{}: it answers but sends no picture", demuxer_->name()));
     throw Error(

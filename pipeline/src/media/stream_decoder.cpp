@@ -26,12 +26,16 @@ AVStream* main_video_stream(const Demuxer& demuxer) {
   return best;
 }
 
-ffmpeg::CodecPtr open_decoder(const std::string& name, const AVStream& stream, int threads) {
-  const AVCodecParameters& stored = *stream.codecpar;
-  if (stored.width > max_picture_side || stored.height > max_picture_side) {
-    throw Error(fmt::format("{0}: its pictures of {1}x{2} are over the limit of {3}x{3}", name,
-                            stored.width, stored.height, max_picture_side));
+void check_sizes(const Demuxer& demuxer) {
+  for (AVStream* stream : std::span(demuxer.context().streams, demuxer.context().nb_streams)) {
+    if (stream->disposition & AV_DISPOSITION_ATTACHED_PIC) continue;
+    ffmpeg::check_picture_size(demuxer.name(), stream->codecpar->width, stream->codecpar->height);
   }
+}
+
+ffmpeg::CodecPtr open_decoder(const std::string& name, const AVStream& stream, int threads,
+                              ffmpeg::SizeWatch& sizes) {
+  const AVCodecParameters& stored = *stream.codecpar;
   if (stored.codec_tag == MKTAG('K', 'D', 'T', '1')) {
     throw Error(fmt::format("{}: kdt video can be read only from a file, by kdt's decoder", name));
   }
@@ -46,7 +50,9 @@ ffmpeg::CodecPtr open_decoder(const std::string& name, const AVStream& stream, i
 #ifdef AV_CODEC_FLAG_COPY_OPAQUE
   decoder->flags |= AV_CODEC_FLAG_COPY_OPAQUE;
 #endif
+  sizes.watch(*decoder);
   if (!codec || avcodec_open2(decoder.get(), codec, nullptr) < 0) {
+    sizes.check(name);
     throw Error(fmt::format("{}: the installed FFmpeg cannot decode its video (codec: {})", name,
                             avcodec_get_name(stored.codec_id)));
   }
@@ -65,9 +71,12 @@ bool is_cut_transport_stream(const AVFormatContext& file) {
 }  // namespace
 
 StreamDecoder::StreamDecoder(Demuxer& demuxer, int threads) : demuxer_(demuxer) {
-  demuxer.examine_streams();
+  // Examining finds the sizes that the header lacks, and forgets those that it cannot decode.
+  check_sizes(demuxer);
+  sizes_.watch_during([&] { demuxer.examine_streams(); });
+  check_sizes(demuxer);
   stream_ = main_video_stream(demuxer);
-  codec_ = open_decoder(demuxer.name(), *stream_, threads);
+  codec_ = open_decoder(demuxer.name(), *stream_, threads, sizes_);
   cut_off_ = !demuxer.live() && is_cut_transport_stream(demuxer.context());
   if (cut_off_) held_back_ = ffmpeg::make_packet();
 }
@@ -143,6 +152,7 @@ const AVFrame* StreamDecoder::next(const PacketHandler& other_packet) {
     }
     ++failures;
   }
+  if (frames_ == 0) sizes_.check(demuxer_.name());
   return nullptr;
 }
 
@@ -167,7 +177,10 @@ void StreamDecoder::report_faults(const WarningHandler& warn) const {
     warn(fmt::format("{}: skipped {} pictures before the first key frame, which cannot be decoded",
                      name, skipped_));
   }
-  if (ends_early()) {
+  if (const auto fault = sizes_.fault(); fault && faults_ > 0) {
+    warn(fmt::format("{}: {}; they are left out, first near picture {}", name, *fault,
+                     first_fault_frame_));
+  } else if (ends_early()) {
     warn(fmt::format("{}: the file ends early, after {} pictures; it was probably cut short", name,
                      frames_));
   } else if (faults_ > 0) {

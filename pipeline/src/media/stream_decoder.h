@@ -4,6 +4,7 @@
 
 #include "kdt/error.h"
 #include "media/demuxer.h"
+#include "media/size_watch.h"
 
 namespace kdt {
 
@@ -32,6 +33,7 @@ class StreamDecoder {
 
   Demuxer& demuxer_;
   AVStream* stream_;
+  ffmpeg::SizeWatch sizes_;
   ffmpeg::CodecPtr codec_;
   ffmpeg::PacketPtr packet_ = ffmpeg::make_packet();
   /// Where the last packet is known to be cut, each waits for the next, so that it is never sent.

@@ -7,6 +7,7 @@
 #include <fmt/format.h>
 
 #include "kdt_support/table_cells.h"
+#include "kdt_support/unicode.h"
 
 namespace kdt {
 
@@ -28,7 +29,7 @@ CsvWriter& CsvWriter::text(std::string_view value) {
       value.find_first_of(",;\t\"\r\n") != std::string_view::npos || value.starts_with('#');
   if (quoted) row_ += '"';
   if (looks_like_formula(value)) row_ += '\'';
-  for (const char character : value) row_.append(character == '"' ? 2 : 1, character);
+  for (const char character : as_utf8(value)) row_.append(character == '"' ? 2 : 1, character);
   if (quoted) row_ += '"';
   return *this;
 }

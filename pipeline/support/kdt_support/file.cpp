@@ -14,9 +14,22 @@
 #include <unistd.h>
 
 #include "kdt/error.h"
+#include "kdt_support/address.h"
 #include "kdt_support/output_file.h"
 
 namespace kdt {
+namespace {
+
+[[noreturn]] void refuse_to_read(const std::string& path, int error_number) {
+  const bool is_mistyped = is_meant_as_address(path) && !is_camera_address(path);
+  throw Error(fmt::format(
+      "{}: {}{}", path == "-" ? "standard input" : shown_name(path),
+      system_error_text(error_number),
+      is_mistyped ? "; a camera's address starts with rtsp://, rtsps://, http:// or https://"
+                  : ""));
+}
+
+}  // namespace
 
 std::string system_error_text(int error_number) {
   if (error_number == EPIPE) return "the program that was reading it has closed the pipe";
@@ -34,7 +47,7 @@ std::string extension_of(const std::string& name) {
 InputFile::InputFile(const std::string& path)
     : name_(path == "-" ? "standard input" : path),
       descriptor_(path == "-" ? ::dup(STDIN_FILENO) : ::open(path.c_str(), O_RDONLY | O_CLOEXEC)) {
-  if (descriptor_ < 0) throw Error(fmt::format("{}: {}", name_, system_error_text(errno)));
+  if (descriptor_ < 0) refuse_to_read(path, errno);
   struct stat status{};
   if (::fstat(descriptor_, &status) == 0 && S_ISDIR(status.st_mode)) {
     ::close(descriptor_);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include <fmt/core.h>
 #include <zlib.h>
@@ -29,6 +30,9 @@ class ByteInput {
   ByteInput& operator=(const ByteInput&) = delete;
 
   const std::string& name() const { return file_.name(); }
+  bool gzipped() const { return gzipped_; }
+  /// Nothing for a pipe.
+  std::optional<std::int64_t> stored_bytes() const { return file_.size(); }
 
   /// A whole chunk, unless the file ends.
   std::string read() {
@@ -89,7 +93,7 @@ void refuse_known_binary(const std::string& name, std::string_view start) {
 }  // namespace
 
 struct TextInput::State {
-  explicit State(const std::string& path) : bytes(path) {
+  explicit State(std::string file) : path(std::move(file)), bytes(path) {
     const std::string start = bytes.read();
     refuse_known_binary(bytes.name(), start);
     utf16 = Utf16Decoder::detect(start);
@@ -119,6 +123,21 @@ struct TextInput::State {
 
   std::string_view unread() const { return std::string_view(text).substr(used); }
 
+  /// Finds it out without holding the text. False for a pipe, which cannot be read twice.
+  bool is_known_to_exceed(std::size_t max_bytes) const {
+    const std::optional<std::int64_t> stored_bytes = bytes.stored_bytes();
+    if (!stored_bytes || path == "-") return false;
+    if (!bytes.gzipped() && !utf16) return std::cmp_greater(*stored_bytes, max_bytes);
+    State again(path);
+    std::size_t total = 0;
+    do {
+      total += again.unread().size();
+      again.used = again.text.size();
+    } while (total <= max_bytes && again.fill());
+    return total > max_bytes;
+  }
+
+  std::string path;
   ByteInput bytes;
   std::optional<Utf16Decoder> utf16;
   std::string text;
@@ -148,11 +167,13 @@ std::string_view TextInput::read() {
 }
 
 std::string TextInput::read_all(std::size_t max_bytes) {
+  const auto refuse = [&] {
+    throw Error(fmt::format("{}: it is larger than the limit of {} bytes", name(), max_bytes));
+  };
+  if (state_->is_known_to_exceed(max_bytes)) refuse();
   std::string all;
   for (std::string_view piece = read(); !piece.empty(); piece = read()) {
-    if (all.size() + piece.size() > max_bytes) {
-      throw Error(fmt::format("{}: it is larger than the limit of {} bytes", name(), max_bytes));
-    }
+    if (all.size() + piece.size() > max_bytes) refuse();
     all += piece;
   }
   return all;

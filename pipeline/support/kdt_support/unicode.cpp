@@ -1,5 +1,6 @@
 #include "kdt_support/unicode.h"
 
+#include <algorithm>
 #include <array>
 #include <bit>
 #include <cstdint>
@@ -23,23 +24,41 @@ void append_utf8(char32_t code, std::string& text) {
   for (int i = more - 1; i >= 0; --i) text += static_cast<char>(0x80 | (code >> (6 * i) & 0x3f));
 }
 
+/// The bytes of the text's first character, or 0 if that is not UTF-8.
+std::size_t character_bytes(std::string_view text) {
+  const auto lead = static_cast<std::uint8_t>(text[0]);
+  if (lead < 0x80) return 1;
+  const int more = std::countl_one(lead) - 1;
+  if (more < 1 || more > 3 || more >= std::ssize(text)) return 0;
+  char32_t code = lead & (0x3f >> more);
+  for (int i = 1; i <= more; ++i) {
+    const auto byte = static_cast<std::uint8_t>(text[i]);
+    if ((byte & 0xc0) != 0x80) return 0;
+    code = code << 6 | (byte & 0x3f);
+  }
+  return continuation_bytes(code) != more || is_surrogate(code) || code > 0x10ffff ? 0 : more + 1;
+}
+
 }  // namespace
 
 bool is_utf8(std::string_view text) {
-  for (std::size_t at = 0; at < text.size();) {
-    const auto lead = static_cast<std::uint8_t>(text[at++]);
-    if (lead < 0x80) continue;
-    const int more = std::countl_one(lead) - 1;
-    if (more < 1 || more > 3 || at + more > text.size()) return false;
-    char32_t code = lead & (0x3f >> more);
-    for (int i = 0; i < more; ++i) {
-      const auto byte = static_cast<std::uint8_t>(text[at++]);
-      if ((byte & 0xc0) != 0x80) return false;
-      code = code << 6 | (byte & 0x3f);
-    }
-    if (continuation_bytes(code) != more || is_surrogate(code) || code > 0x10ffff) return false;
+  while (!text.empty()) {
+    const std::size_t bytes = character_bytes(text);
+    if (bytes == 0) return false;
+    text.remove_prefix(bytes);
   }
   return true;
+}
+
+std::string as_utf8(std::string_view text) {
+  if (is_utf8(text)) return std::string(text);
+  std::string utf8;
+  while (!text.empty()) {
+    const std::size_t bytes = character_bytes(text);
+    utf8 += bytes > 0 ? std::string(text.substr(0, bytes)) : from_windows_1252(text.substr(0, 1));
+    text.remove_prefix(std::max<std::size_t>(bytes, 1));
+  }
+  return utf8;
 }
 
 std::string from_windows_1252(std::string_view text) {

@@ -8,6 +8,8 @@ namespace kdt {
 
 bool is_utf8(std::string_view text);
 std::string from_windows_1252(std::string_view text);
+/// For names, which may be any bytes: those that are not UTF-8 are read as Windows-1252.
+std::string as_utf8(std::string_view text);
 
 /// Converts UTF-16 to UTF-8, a chunk of whole code units at a time.
 class Utf16Decoder {

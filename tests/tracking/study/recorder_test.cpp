@@ -1,6 +1,7 @@
 #include <cmath>
 
 #include <catch2/catch.hpp>
+#include <malloc.h>
 
 #include "kdt/study.h"
 
@@ -208,4 +209,46 @@ TEST_CASE("an event keeps its id when another measure raises it or its pair's ot
   const std::vector<std::string> both = ids_of({{4, false}, {23.5, false}});
   CHECK(both.at(0) != both.at(1));
   CHECK(ids_of({{26, true}}).at(0) == both.at(1));
+}
+
+TEST_CASE("a camera's study takes no more memory as it goes on, and loses nothing") {
+  constexpr int users = 4000;
+  StudyRecorder recorder({.scene = crossroads()});
+  const auto allocated_bytes = [] { return ::mallinfo2().uordblks + ::mallinfo2().hblkhd; };
+  std::size_t early_bytes = 0;
+  // One after another they cross from west to east in 4 s, and every tenth has a conflict.
+  for (int id = 1; id <= users; ++id) {
+    if (id == users / 4) early_bytes = allocated_bytes();
+    for (int step = 0; step < 4; ++step) {
+      TrafficFrame item = frame_at(
+          4.0 * (id - 1) + step,
+          {{.id = id, .kind = "car", .footprint = {{10.0 * step - 15, 0}, {10, 0}, 0, 4, 2}}});
+      if (step == 0 && id % 10 == 0) {
+        item.conflicts.push_back({.first = {.id = std::to_string(id - 1)},
+                                  .second = {.id = std::to_string(id)},
+                                  .time_s = item.frame.time_s()});
+      }
+      recorder.push(std::move(item));
+    }
+  }
+  // Even their journeys alone would take 1 MB.
+  CHECK(allocated_bytes() < early_bytes + 200'000);
+
+  const StudyRecording recording = recorder.finish();
+  CHECK(recording.road_users == users);
+  CHECK(recording.users_by_class.at("car") == users);
+  CHECK(recording.users_by_quarter_hour.at(1) == 225);
+  CHECK(recording.lines[2].rightwards == users);
+  REQUIRE(recording.journeys.size() == users);
+  for (int id = 1; id <= users; ++id) {
+    const StudyJourney& journey = recording.journeys[id - 1];
+    REQUIRE(journey.user_id == std::to_string(id));
+    REQUIRE(journey.crossings.at(1).time_s == 4 * id - 1);
+  }
+  REQUIRE(recording.events.size() == users / 10);
+  for (const StudyEvent& event : recording.events) {
+    REQUIRE(event.record.id2 == std::to_string(std::lround(event.record.time_s / 4) + 1));
+    REQUIRE(event.movement1 == "West > East");
+    REQUIRE(event.replay.size() == 1);
+  }
 }

@@ -26,7 +26,9 @@ std::string safe_name(std::string text) {
       text, [](unsigned char c) { return c < 0x80 && !std::isalnum(c) && c != '-' && c != '.'; },
       '_');
   if (text.size() > longest) text.erase(0, text.size() - longest);
-  text.erase(0, text.find_first_not_of("._-"));
+  // The cut may have fallen inside a character.
+  const auto starts_name = [](unsigned char c) { return std::isalnum(c) || c >= 0xc0; };
+  text.erase(text.begin(), std::ranges::find_if(text, starts_name));
   return text.empty() ? "recording" : text;
 }
 
@@ -82,7 +84,9 @@ std::vector<Job> read_manifest(const std::string& path) {
   std::map<std::string, std::int64_t> line_of_name;
   while (table.next()) {
     if (cell(input).empty()) table.fail("it has no input");
-    if (is_camera_address(cell(input))) table.fail("a batch is for recordings, not for cameras");
+    if (std::error_code ignored;
+        is_meant_as_address(cell(input)) && !fs::exists(resolve(folder, cell(input)), ignored))
+      table.fail("a batch is for recordings, not for cameras");
     Job job{safe_name(cell(name).empty() ? cell(input) : cell(name)),
             {{resolve(folder, cell(input)), cell(start_time)}},
             resolve(folder, cell(scene)),

@@ -19,7 +19,6 @@ class PassedOptions {
 
   /// The files that the job's options read.
   std::vector<std::string> files_for(const Job& job) const;
-  bool empty() const { return passed_.empty(); }
   /// Nothing if the option was not given.
   std::optional<std::string> value_of(const std::string& name) const;
 

@@ -35,6 +35,14 @@ void declare_rate(Options& options, JoinOptions& join) {
       "count frames at this rate, if the file has no times or wrong ones");
 }
 
+void declare_certificates(Options& options, CameraOptions& camera) {
+  options
+      .value("ca-file", "FILE", camera.ca_file,
+             "refuse a camera unless this PEM file has its certificate or its issuer's")
+      .input();
+  options.flag("insecure", camera.insecure, "do not check a camera's certificate");
+}
+
 void declare_start_time(Options& options, std::vector<ClockTime>& starts) {
   options
       .custom(
@@ -72,6 +80,7 @@ void RecordingOptions::declare(Options& options) {
       "give-up", "TIME",
       [this](const std::string& text) { camera.give_up_s = parse_positive_seconds(text); },
       "finish if a camera stays away for this long (default: never)");
+  declare_certificates(options, camera);
 }
 
 std::unique_ptr<VideoSource> RecordingOptions::open(Context& context,

@@ -16,11 +16,13 @@ Rational parse_rate(const std::string& text);
 
 /// Declares --rate.
 void declare_rate(Options& options, JoinOptions& join);
+/// Declares --ca-file and --insecure.
+void declare_certificates(Options& options, CameraOptions& camera);
 /// Declares --start-time, which is given once, or once for each file.
 void declare_start_time(Options& options, std::vector<ClockTime>& starts);
 
 struct RecordingOptions {
-  /// Declares --rate, --segment, --duration, --timeout and --give-up.
+  /// Declares --rate, --segment, --duration, --timeout, --give-up, --ca-file and --insecure.
   void declare(Options& options);
   /// As Context::open_video(), with these options. Without `files`, `name` is a camera's address.
   std::unique_ptr<VideoSource> open(Context& context, const std::optional<Recording>& files,

@@ -4,8 +4,10 @@
 #include <cerrno>
 #include <chrono>
 #include <cstdio>
+#include <map>
 #include <mutex>
 
+#include <boost/algorithm/string/replace.hpp>
 #include <fmt/core.h>
 #include <unistd.h>
 
@@ -17,6 +19,8 @@ namespace {
 
 std::mutex terminal_mutex;
 bool status_shown = false;
+/// Each address and how it is shown. In this order, none comes after its own beginning.
+std::map<std::string, std::string, std::greater<>> shown_addresses;
 
 void erase_status() {
   if (status_shown) std::fputs("\r\033[K", stderr);
@@ -73,8 +77,17 @@ class Progress final : public VideoSource {
 
 }  // namespace
 
+void note_addresses(const std::vector<std::string>& words) {
+  for (const std::string& word : words) {
+    const std::string value = word.starts_with("--") ? word.substr(word.find('=') + 1) : word;
+    if (is_meant_as_address(value)) shown_addresses[value] = shown_name(value);
+  }
+}
+
 void show_message(const char* kind, const std::string& message) {
-  std::string line = fmt::format("kdt: {}: {}\n", kind, hide_passwords(message));
+  std::string line = fmt::format("kdt: {}: {}\n", kind, message);
+  for (const auto& [address, shown] : shown_addresses) boost::replace_all(line, address, shown);
+  line = hide_passwords(line);
   std::ranges::replace_if(
       line, [](unsigned char c) { return c < ' ' && c != '\n' && c != '\t'; }, '?');
   const std::lock_guard lock(terminal_mutex);

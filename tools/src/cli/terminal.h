@@ -2,10 +2,15 @@
 
 #include <memory>
 #include <string>
+#include <vector>
 
 #include "kdt/video.h"
 
 namespace kdt::cli {
+
+/// Keeps the secrets of any address among these words out of messages. Call it before any thread
+/// starts.
+void note_addresses(const std::vector<std::string>& words);
 
 /// Writes "kdt: KIND: message" to standard error, without passwords or control characters.
 void show_message(const char* kind, const std::string& message);

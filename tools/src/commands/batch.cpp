@@ -6,6 +6,7 @@
 
 #include "batch/job_folder.h"
 #include "batch/joining.h"
+#include "cli/anonymise.h"
 #include "cli/command.h"
 #include "kdt_support/csv_writer.h"
 #include "study/study_page.h"
@@ -57,6 +58,7 @@ class BatchCommand final : public Command {
     options.value("before", "FILE.html", before_, "an earlier study to show beside this one")
         .input();
     declare_heading(options, heading_);
+    declare_anonymise(options, anonymise_);
     options.example("Study a week of recordings, with a detector:",
                     "kdt batch week.csv -o week -- --model yolox_nano");
     options.example("Do one task of a job array:",
@@ -68,10 +70,14 @@ class BatchCommand final : public Command {
       throw UsageError("one argument too many: " + passed_on_[0]);
     if (results_.empty())
       results_ = std::filesystem::path(manifest_).replace_extension().string() + "-results";
+    merges_any_options_ = merge_only_ && passed_on_.empty();
+    const bool passes_anonymise = std::ranges::count(passed_on_, "--anonymise") > 0;
+    if (anonymise_ && !passes_anonymise) passed_on_.emplace_back("--anonymise");
+    anonymise_ = anonymise_ || passes_anonymise;
+    if (!before_.empty()) check_earlier_study();
     std::vector<batch::Job> listed = batch::read_manifest(manifest_);
     const batch::PassedOptions options(passed_on_, listed);
     if (!apart_) listed = batch::join_adjoining(listed, options, results_);
-    merges_any_options_ = merge_only_ && options.empty();
     std::vector<JobFolder> jobs;
     jobs.reserve(listed.size());
     for (const batch::Job& job : listed) jobs.emplace_back(results_, job, options);
@@ -91,6 +97,16 @@ class BatchCommand final : public Command {
   }
 
  private:
+  std::string page_name() const { return results_ + "/study.html"; }
+
+  /// The merge would find these faults too, but only after all the work.
+  void check_earlier_study() const {
+    if (std::error_code ignored; std::filesystem::equivalent(before_, page_name(), ignored))
+      throw Error(before_ + ": this batch would replace it; give -o another folder");
+    const std::vector<StudyRecording> earlier = read_study(before_, page_name());
+    if (anonymise_) check_anonymised(earlier, before_);
+  }
+
   /// Gives the number of failures.
   std::size_t analyse(const Context& context, const std::vector<JobFolder>& jobs) const {
     std::size_t failed = 0;
@@ -114,14 +130,13 @@ class BatchCommand final : public Command {
     CommonOptions replacing = context.common();
     replacing.force = true;
     Context outputs(replacing, context.options());
-    const std::string page_name = results_ + "/study.html";
-    StudyPage page(outputs, page_name, before_, heading_);
+    StudyPage page(outputs, page_name(), before_, heading_);
     CsvWriter failures(outputs.output(results_ + "/failures.csv").stream(), {"name", "cause"});
     std::vector<StudyRecording>& recordings = page.study().recordings;
     std::vector<std::string>& missing = page.study().missing;
     for (const JobFolder& job : jobs) {
       if (job.done(merges_any_options_)) {
-        for (StudyRecording& recording : read_study(job.study_path(), page_name)) {
+        for (StudyRecording& recording : read_study(job.study_path(), page_name())) {
           // Its own study has the full path, which means nothing to whoever is sent this one.
           recording.name = job.name();
           append_recording(recordings, std::move(recording));
@@ -134,15 +149,16 @@ class BatchCommand final : public Command {
       missing.push_back(fmt::format("{} ({})", job.name(), cause));
     }
     if (std::error_code ignored;
-        merge_only_ && recordings.empty() && std::filesystem::exists(page_name, ignored)) {
+        merge_only_ && recordings.empty() && std::filesystem::exists(page_name(), ignored)) {
       throw Error(fmt::format(
           "{}: no recording has finished with these files and options, so it is left as it is",
-          page_name));
+          page_name()));
     }
+    if (anonymise_) check_anonymised(recordings, page_name());
     page.gather_clips();
     const StudySummary summary = page.write();
     outputs.commit();
-    context.summarise(summary_line(page_name, summary));
+    context.summarise(summary_line(page_name(), summary));
     return missing.size();
   }
 
@@ -154,6 +170,7 @@ class BatchCommand final : public Command {
   Shard shard_;
   bool merge_only_ = false;
   bool apart_ = false;
+  bool anonymise_ = false;
   /// --merge need not be told again what the recordings were analysed with.
   bool merges_any_options_ = false;
 };

@@ -7,6 +7,7 @@
 
 #include "cli/anonymise.h"
 #include "cli/command.h"
+#include "cli/recording.h"
 #include "kdt/scene.h"
 #include "kdt_support/address.h"
 #include "kdt_support/file.h"
@@ -58,7 +59,7 @@ class CalibrateCommand final : public Command {
         "--points it writes a web page on which to click points, counting lines, masks and privacy "
         "areas. With "
         "them it fits the ground plane, writes the scene, and draws a grid to check it by.");
-    options.argument("VIDEO", input_, "a video or a camera's address");
+    options.argument("VIDEO...", inputs_, "a video's files or folder, or a camera's address");
     options
         .value("output,o", "FILE", output_, "the page (.html), or with --points the scene (.json)")
         .required();
@@ -76,6 +77,7 @@ class CalibrateCommand final : public Command {
         "at", "TIME", [this](const std::string& text) { at_s_ = parse_seconds(text); },
         "use the frame at this time instead of the first");
     declare_anonymise(options, anonymise_);
+    declare_certificates(options, camera_);
     options.example("Click the points in a browser:", "kdt calibrate camera.mp4 -o calibrate.html");
     options.example("Fit surveyed points:",
                     "kdt calibrate camera.mp4 --points points.csv -o scene.json");
@@ -98,10 +100,13 @@ class CalibrateCommand final : public Command {
       throw UsageError("--points is a scene already, so leave out --scene");
     const std::string& scene_file = points_are_scene ? points_ : scene_file_;
 
-    auto video = context.open_video(input_, false, {.give_up_s = give_up_s});
+    const std::optional<Recording> files = context.find_recording(inputs_);
+    name_ = files ? files->name() : shown_name(inputs_.front());
+    auto video = files ? context.open_video(*files, false)
+                       : context.open_video(inputs_.front(), false, camera_);
     Scene scene = scene_for(scene_file, video->format());
     if (anonymise_) {
-      video = anonymised_input(std::move(video), context.find_recording({input_}),
+      video = anonymised_input(std::move(video), files,
                                scene_file.empty() ? std::nullopt : std::optional(scene));
     }
     const Frame frame = read_frame(std::move(video));
@@ -120,7 +125,7 @@ class CalibrateCommand final : public Command {
           at_s_ * 1e6)
         return *frame;
     }
-    throw Error(fmt::format("{}: it has no frame at {:g} s", hide_passwords(input_), at_s_));
+    throw Error(fmt::format("{}: it has no frame at {:g} s", name_, at_s_));
   }
 
   /// Its points may be wrong, since this is where they are corrected.
@@ -136,13 +141,12 @@ class CalibrateCommand final : public Command {
   }
 
   void write_page(Context& context, const Frame& frame, const Scene& scene) const {
-    const std::string video = hide_passwords(input_);
-    const Json fields{{"video", video},
+    const Json fields{{"video", name_},
                       {"picture", image_data_url(encode_jpeg(*frame.picture, frame.colour, 2))}};
     const Json data{{"scene", Json::parse(scene_text(scene))},
                     {"pixel_aspect", scene.pixel_aspect}};
     context.output(output_).stream()
-        << report::render_page("calibrate", "Calibrate " + video, fields, json_text(data, -1));
+        << report::render_page("calibrate", "Calibrate " + name_, fields, json_text(data, -1));
     context.commit();
     context.summarise(
         fmt::format("Open {} in a browser, click the points and save the scene.\n", output_));
@@ -174,7 +178,10 @@ class CalibrateCommand final : public Command {
           fmt::format("Check that the grid in {} lies flat on the road.\n", picture_));
   }
 
-  std::string input_;
+  std::vector<std::string> inputs_;
+  /// What messages and the page call them.
+  std::string name_;
+  CameraOptions camera_{.give_up_s = give_up_s};
   std::string output_;
   std::string points_;
   std::string scene_file_;

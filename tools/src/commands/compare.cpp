@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 
 #include "cli/command.h"
+#include "cli/recording.h"
 #include "cli/signals.h"
 #include "cli/terminal.h"
 #include "compare/comparison_text.h"
@@ -71,6 +72,7 @@ class CompareCommand final : public Command {
     options.flag("json", json_, "print JSON instead of a table");
     options.value("csv", "FILE", csv_, "write every rate point as CSV").table();
     options.flag("anonymise", anonymise_, "leave the pictures out of the page");
+    declare_certificates(options, camera_);
     options.example("See how kdt does on your camera:", "kdt compare camera.mp4 -o codecs.html");
     options.example("Get one figure quickly:",
                     "kdt compare camera.mp4 --against x264 --modes hybrid --frames 100");
@@ -88,14 +90,14 @@ class CompareCommand final : public Command {
     rules_.on_status = show_status;
     rules_.should_stop = stop_requested;
     const std::optional<Recording> files = context.find_recording(inputs_);
-    const auto video =
-        files ? context.open_video(*files, false) : context.open_video(inputs_.front(), false);
+    const auto video = files ? context.open_video(*files, false)
+                             : context.open_video(inputs_.front(), false, camera_);
     finish_on_signal();
     const Contest contest = run_contest(*video, rules_);
     for (const std::string& note : contest.notes) Context::warn(note);
 
     const Json json =
-        compare::as_json(files ? files->name() : hide_passwords(inputs_.front()), contest);
+        compare::as_json(files ? files->name() : shown_name(inputs_.front()), contest);
     if (page) page->stream() << compare::as_page(contest, json, !anonymise_);
     if (csv) compare::write_csv(json, csv->stream());
     context.commit();
@@ -104,6 +106,7 @@ class CompareCommand final : public Command {
 
  private:
   std::vector<std::string> inputs_;
+  CameraOptions camera_;
   std::string page_;
   std::string csv_;
   ContestOptions rules_;

@@ -37,7 +37,7 @@ class StudyCommand final : public Command {
     std::vector<StudyHeading> headings;
     for (const std::string& input : inputs_) {
       Study part = open_study(input, output_);
-      check_anonymised(context, part.recordings, input);
+      if (anonymise_) check_anonymised(part.recordings, input);
       headings.push_back(std::move(part.heading));
       // Another page may have what one lacks.
       if (inputs_.size() == 1) study.missing = std::move(part.missing);

@@ -180,7 +180,7 @@ class Job {
     items.into(*tables_);
     if (rolling_tables_) items.into(*rolling_tables_);
     if (live_) items.then(*alerter_).into(alerts_);
-    if (report_) report_->record(items);
+    if (report_) report_->record(items, live_ && !(files_ && files_->can_reopen()));
     if (archive_tracks_) items.into(*archive_tracks_);
   }
 

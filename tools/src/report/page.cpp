@@ -6,6 +6,7 @@
 
 #include <kainjow/mustache.hpp>
 
+#include "kdt_support/unicode.h"
 #include "report/embedded.h"
 
 namespace kdt::report {
@@ -25,7 +26,7 @@ mustache::data to_mustache(const Json& json) {
     return list;
   }
   if (json.is_null() || json.is_boolean()) return {json == true};
-  return {json.is_string() ? json.get<std::string>() : json.dump()};
+  return {json.is_string() ? as_utf8(json.get<std::string>()) : json.dump()};
 }
 
 /// The text of NAME.EXTENSION and of any NAME-PART.EXTENSION.
@@ -68,7 +69,7 @@ std::string script_safe(std::string_view json) {
 std::string render_page(const std::string& name, const std::string& title, const Json& fields,
                         std::string_view data_json) {
   mustache::data page;
-  page.set("title", title);
+  page.set("title", as_utf8(title));
   page.set("version", KDT_VERSION);
   page.set("style", source("page", ".css") + source(name, ".css"));
   page.set("body", fill(name, to_mustache(fields)));

@@ -6,6 +6,7 @@
 
 #include <fmt/core.h>
 
+#include "kdt_support/unicode.h"
 #include "report/page.h"
 #include "study/study_fields.h"
 
@@ -47,9 +48,7 @@ void protect_study(Context& context, const std::string& page) {
   if (page != "-") context.protect(folder_name(page) + "/study.json");
 }
 
-void check_anonymised(const Context& context, const std::vector<StudyRecording>& recordings,
-                      const std::string& page) {
-  if (!context.given("anonymise")) return;
+void check_anonymised(const std::vector<StudyRecording>& recordings, const std::string& page) {
   for (const StudyRecording& recording : recordings) {
     // A plan has no pictures.
     if (recording.view.width == 0 ||
@@ -67,8 +66,14 @@ StudyPage::StudyPage(Context& context, const std::string& name, const std::strin
       page_(context.output(name)),
       folder_(claim_folder(context, name, before)),
       study_{.folder = folder_.link_to(""), .heading = std::move(heading)} {
+  if (!is_utf8(study_.folder)) {
+    Context::warn(name +
+                  ": its name is not UTF-8, so the page cannot link to its clips and tables; "
+                  "choose another to have them");
+  }
   if (before.empty()) return;
-  check_anonymised(context, study_.before.emplace(read_study(before, name)), before);
+  const auto& earlier = study_.before.emplace(read_study(before, name));
+  if (context.given("anonymise")) check_anonymised(earlier, before);
 }
 
 void StudyPage::gather_clips() {

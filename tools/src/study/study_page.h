@@ -14,10 +14,9 @@ void declare_heading(Options& options, StudyHeading& heading);
 /// Keeps the outputs off the folder of a page that is read.
 void protect_study(Context& context, const std::string& page);
 
-/// With --anonymise, throws Error if another page's recordings were made without it. Their videos
-/// are not at hand, and a still picture does not show what moves.
-void check_anonymised(const Context& context, const std::vector<StudyRecording>& recordings,
-                      const std::string& page);
+/// Throws Error if another page's recordings were made without --anonymise. Their videos are not at
+/// hand, and a still picture does not show what moves.
+void check_anonymised(const std::vector<StudyRecording>& recordings, const std::string& page);
 
 /// A study's files: NAME.html, and beside it the folder NAME_files with its clips and tables.
 class StudyPage {

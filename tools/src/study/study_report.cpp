@@ -15,10 +15,10 @@ namespace {
 /// Every option that has a value and can have changed the result.
 std::vector<StudySetting> settings_of(const Options& options) {
   constexpr std::array unrelated{
-      "",       "threads", "force",   "quiet",   "verbose",    "start-time", "site",
-      "before", "timeout", "give-up", "segment", "separation", "vertical",   "lookahead",
-      "crf",    "bitrate", "preset",  "gop",     "rule",       "distance",   "graph",
-      "groups", "layers",  "title",   "client",  "author",     "notes"};
+      "",        "threads", "force",   "quiet",      "verbose",  "start-time", "site",   "before",
+      "timeout", "give-up", "segment", "separation", "vertical", "lookahead",  "crf",    "bitrate",
+      "preset",  "gop",     "rule",    "distance",   "graph",    "groups",     "layers", "title",
+      "client",  "author",  "notes",   "ca-file",    "insecure"};
   std::vector<StudySetting> settings;
   for (const Option& option : options.all()) {
     if (option.is_output() || std::ranges::count(unrelated, option.name) > 0) continue;
@@ -37,7 +37,7 @@ std::vector<StudySetting> settings_of(const Options& options) {
 }
 
 StudySubject adjusted(StudySubject subject, const ReportOptions& report, const Options& options) {
-  subject.name = hide_passwords(subject.name);
+  if (is_camera_address(subject.name)) subject.name = shown_name(subject.name);
   subject.site = report.site;
   if (subject.site.empty() && !is_camera_address(subject.name))
     subject.site = std::filesystem::path(subject.name).filename();
@@ -91,9 +91,9 @@ void StudyReport::write(std::optional<Recording> input, const std::vector<std::s
   page_.write();
 }
 
-void StudyReport::record(Stream<TrafficFrame> items) {
+void StudyReport::record(Stream<TrafficFrame> items, bool endless) {
   items.into(recorder_);
-  if (sightings_) items.into(*sightings_);
+  if (sightings_ && !endless) items.into(*sightings_);
 }
 
 std::unique_ptr<VideoSource> StudyReport::for_clips(std::unique_ptr<VideoSource> video) const {

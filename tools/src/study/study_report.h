@@ -35,8 +35,9 @@ class StudyReport {
   /// --start-time takes the place of its own start.
   StudyReport(Context& context, const ReportOptions& options, StudySubject subject);
 
-  /// Sends an analysis to the recorder, and keeps what --anonymise needs of it.
-  void record(Stream<TrafficFrame> items);
+  /// Sends an analysis to the recorder, and keeps what --anonymise needs of it. A camera's
+  /// clips come from an output that is anonymised already, so nothing is kept if it is `endless`.
+  void record(Stream<TrafficFrame> items, bool endless = false);
   StudyRecorder& recorder() { return recorder_; }
   /// Writes the page, with clips from the input if that can be read again, and else from the first
   /// of these outputs that is a file, if any is.

@@ -1,16 +1,11 @@
-// libcurl and its thirty dependencies would slow every start of a program, so it is loaded here.
-
 #include "models/download.h"
 
-#include <array>
 #include <exception>
-#include <memory>
 
-#include <curl/curl.h>
-#include <dlfcn.h>
 #include <fmt/core.h>
 
 #include "kdt_support/address.h"
+#include "network/curl.h"
 
 namespace kdt::models {
 namespace {
@@ -19,33 +14,6 @@ namespace {
 constexpr long patience_s = 60;
 /// GitHub and Hugging Face each need one or two.
 constexpr long most_redirections = 10;
-
-/// The functions of libcurl that are used.
-class Curl {
-  // It comes first, since the others are found in it.
-  void* library_ = load();
-
-  static void* load() {
-    if (void* library = ::dlopen("libcurl.so.4", RTLD_LAZY)) return library;
-    // NOLINTNEXTLINE(concurrency-mt-unsafe): the C library keeps its message for each thread.
-    throw Error(fmt::format("downloading needs libcurl, which cannot be loaded: {}", ::dlerror()));
-  }
-
-  template <class Function>
-  Function* find(const char* name) const {
-    void* function = ::dlsym(library_, name);
-    if (!function) throw Error(fmt::format("the installed libcurl has no {}", name));
-    return reinterpret_cast<Function*>(function);
-  }
-
- public:
-  decltype(curl_easy_init)* open = find<decltype(curl_easy_init)>("curl_easy_init");
-  decltype(curl_easy_cleanup)* close = find<decltype(curl_easy_cleanup)>("curl_easy_cleanup");
-  decltype(curl_easy_setopt)* set = find<decltype(curl_easy_setopt)>("curl_easy_setopt");
-  decltype(curl_easy_getinfo)* get = find<decltype(curl_easy_getinfo)>("curl_easy_getinfo");
-  decltype(curl_easy_perform)* perform = find<decltype(curl_easy_perform)>("curl_easy_perform");
-  decltype(curl_easy_strerror)* explain = find<decltype(curl_easy_strerror)>("curl_easy_strerror");
-};
 
 /// What libcurl's calls back need. No exception may pass through it.
 struct Transfer {
@@ -94,43 +62,32 @@ std::string refusal_text(long status) {
 
 void download(const std::string& address, const std::function<void(std::string_view)>& take,
               const FetchOptions& options) {
-  static const Curl curl;
-  const std::unique_ptr<CURL, decltype(curl.close)> handle(curl.open(), curl.close);
-  if (!handle) throw Error("libcurl cannot be started");
-  const auto set = [&](CURLoption option, auto value) {
-    if (const CURLcode code = curl.set(handle.get(), option, value); code != CURLE_OK)
-      throw Error(fmt::format("the installed libcurl cannot be used: {}", curl.explain(code)));
-  };
+  Curl curl;
   Transfer transfer{take, options};
-  std::array<char, CURL_ERROR_SIZE> detail{};
-  set(CURLOPT_URL, address.c_str());
+  curl.set(CURLOPT_URL, address.c_str());
   // A secure address may not lead on to one that is not.
-  set(CURLOPT_PROTOCOLS_STR, address.starts_with("https:") ? "https" : "http,https");
-  set(CURLOPT_FOLLOWLOCATION, 1L);
-  set(CURLOPT_MAXREDIRS, most_redirections);
-  set(CURLOPT_FAILONERROR, 1L);
-  set(CURLOPT_USERAGENT, "kdt");
-  set(CURLOPT_NOSIGNAL, 1L);
-  set(CURLOPT_CONNECTTIMEOUT, patience_s);
-  set(CURLOPT_LOW_SPEED_LIMIT, 1L);
-  set(CURLOPT_LOW_SPEED_TIME, patience_s);
-  set(CURLOPT_ERRORBUFFER, detail.data());
-  set(CURLOPT_WRITEFUNCTION, &Transfer::on_data);
-  set(CURLOPT_WRITEDATA, &transfer);
-  set(CURLOPT_NOPROGRESS, 0L);
-  set(CURLOPT_XFERINFOFUNCTION, &Transfer::on_progress);
-  set(CURLOPT_XFERINFODATA, &transfer);
+  curl.set(CURLOPT_PROTOCOLS_STR, address.starts_with("https:") ? "https" : "http,https");
+  curl.set(CURLOPT_FOLLOWLOCATION, 1L);
+  curl.set(CURLOPT_MAXREDIRS, most_redirections);
+  curl.set(CURLOPT_FAILONERROR, 1L);
+  curl.set(CURLOPT_USERAGENT, "kdt");
+  curl.set(CURLOPT_CONNECTTIMEOUT, patience_s);
+  curl.set(CURLOPT_LOW_SPEED_LIMIT, 1L);
+  curl.set(CURLOPT_LOW_SPEED_TIME, patience_s);
+  curl.set(CURLOPT_WRITEFUNCTION, &Transfer::on_data);
+  curl.set(CURLOPT_WRITEDATA, &transfer);
+  curl.set(CURLOPT_NOPROGRESS, 0L);
+  curl.set(CURLOPT_XFERINFOFUNCTION, &Transfer::on_progress);
+  curl.set(CURLOPT_XFERINFODATA, &transfer);
 
-  const CURLcode result = curl.perform(handle.get());
+  const CURLcode result = curl.perform();
   if (transfer.failure) std::rethrow_exception(transfer.failure);
   constexpr long status_ok = 200;
-  long status = 0;
-  curl.get(handle.get(), CURLINFO_RESPONSE_CODE, &status);
+  const auto status = curl.get<long>(CURLINFO_RESPONSE_CODE);
   if (result == CURLE_OK && status == status_ok) return;
   const bool refused = result == CURLE_OK || result == CURLE_HTTP_RETURNED_ERROR;
-  const std::string fault = detail[0] ? detail.data() : curl.explain(result);
   throw Error(fmt::format("{}: cannot download: {}", hide_passwords(address),
-                          refused ? refusal_text(status) : fault));
+                          refused ? refusal_text(status) : curl.explain(result)));
 }
 
 }  // namespace kdt::models

@@ -9,6 +9,7 @@
 #include "study/cells.h"
 #include "study/conventions.h"
 #include "study/identity.h"
+#include "study/ledger.h"
 #include "study/line_watch.h"
 #include "study/turns.h"
 #include "tracks/event_fields.h"
@@ -20,7 +21,7 @@ using namespace study;
 
 constexpr double replay_step_s = 0.24;
 constexpr double history_s = 120;
-constexpr std::size_t plan_users = 400;
+constexpr std::int64_t plan_users = 400;
 constexpr std::size_t plan_points_a_user = 200;
 /// In the view's units. Shorter steps would not show in a path.
 constexpr double plan_step = 30;
@@ -28,6 +29,9 @@ constexpr double plan_step = 30;
 constexpr double longest_frame_s = 5;
 /// A pair comes closest within this time of its event, whichever measure raised it.
 constexpr double meeting_reach_s = 4;
+/// No tracker's id comes back after this long. One in a file of tracks may.
+constexpr double longest_absence_s = 600;
+constexpr double clearing_interval_s = 60;
 
 }  // namespace
 
@@ -40,6 +44,7 @@ class StudyRecorder::State {
         to_view_(subject_.scene, in_pixels_),
         cells_(subject_.scene) {
     fingerprint_.add(file_name_of(subject_.name));
+    for (const CountingLine& line : subject_.scene.lines) lines_.push_back({line.name});
   }
 
   /// `tracked` has the same users as the instant, or none.
@@ -64,52 +69,52 @@ class StudyRecorder::State {
     if (first_s_ && item.view != 0 && subject_.scene.calibration) add_gap(last_s_, time_s);
     add(instant_of(item), item.users);
     if (follows_gap) step_s_ = usual_step_s;
+    if (time_s - cleared_s_ < clearing_interval_s) return;
+    cleared_s_ = time_s;
+    count_those_gone_by(time_s - longest_absence_s);
   }
 
   void add(const Conflict& conflict) { waiting_.push_back(conflict); }
 
   StudyRecording finish() {
     record_replays(HUGE_VAL);
-    std::ranges::sort(events_, {}, [](const Meeting& meeting) {
-      const EventRecord& record = meeting.event.record;
-      return std::tie(record.time_s, record.id1, record.id2);
-    });
-    for (auto& [id, user] : users_) user.watch.finish();
+    count_those_gone_by(HUGE_VAL);
+    for (const double time_s : {first_s_.value_or(0), last_s_})
+      users_by_quarter_hour_.try_emplace(quarter_hour_of(time_s), 0);
     StudyRecording recording{.name = subject_.name,
                              .site = subject_.site.empty() ? subject_.name : subject_.site,
                              .in_pixels = in_pixels_,
                              .ttc_limit_s = subject_.conflicts.ttc_s,
                              .pet_limit_s = subject_.conflicts.pet_s,
                              .start = subject_.start,
-                             .road_users = std::ssize(users_),
+                             .road_users = road_users_,
+                             .users_by_class = users_by_class_,
+                             .users_by_quarter_hour = users_by_quarter_hour_,
+                             .lines = lines_,
                              .view = view(),
                              .settings = subject_.settings,
                              .fingerprint = fingerprint_.text(),
                              .origin_s = origin_s(),
+                             .journeys = ledger_.take_journeys(),
+                             .turns = turns_.names(),
                              .cell_size = cells_.cell_size(),
                              .cells = cells_.cells(),
                              .accuracy = to_view_.accuracy()};
     std::vector<double> meetings_s;
-    for (auto& [event, closest_s] : events_) {
-      complete(event);
+    for (auto& [event, closest_s] : ledger_.take_meetings()) {
       recording.events.push_back(std::move(event));
       meetings_s.push_back(closest_s);
     }
+    complete_events(recording);
     measure_time(recording);
-    count_users(recording);
-    list_journeys(recording);
     give_ids(recording, meetings_s);
     return recording;
   }
 
  private:
-  struct Meeting {
-    StudyEvent event;
-    /// When the two were closest, which no threshold changes.
-    double closest_s = 0;
-  };
   struct User {
     double first_s = 0;
+    double last_s = 0;
     std::string class_name;
     LineWatch watch;
     std::optional<CellTally::Place> cell;
@@ -126,13 +131,13 @@ class StudyRecorder::State {
 
   void follow(const RoadUser& user, const TrackedUser* tracked, double time_s) {
     const Point here = to_view_(user.position);
-    const bool on_plan = users_.size() < plan_users;
     const auto [entry, is_new] = users_.try_emplace(user.id);
     User& known = entry->second;
     if (is_new) {
-      known = {.first_s = time_s, .on_plan = on_plan};
+      known = {.first_s = time_s, .on_plan = road_users_++ < plan_users};
       fingerprint_.add(user.id).add(time_s).add(user.position.x).add(user.position.y);
     }
+    known.last_s = time_s;
     if (!user.class_name.empty()) known.class_name = user.class_name;
     if (to_view_.shows(user.position)) {
       known.watch.follow(user, tracked ? std::optional(tracked->box) : std::nullopt, time_s,
@@ -173,7 +178,7 @@ class StudyRecorder::State {
     static_assert(meeting_reach_s >= std::max(seconds_before_event, seconds_after_event));
     std::erase_if(waiting_, [&](const Conflict& conflict) {
       if (conflict.time_s + meeting_reach_s > until_s) return false;
-      events_.push_back(meeting_of(conflict));
+      ledger_.add(meeting_of(conflict));
       return true;
     });
   }
@@ -191,56 +196,75 @@ class StudyRecorder::State {
         std::clamp(std::floor((start_s + time_s - origin_s()) / quarter_hour_s), -1e15, 1e15));
   }
 
-  std::vector<std::string> lines_crossed_by(const std::string& id) const {
+  std::vector<std::string> lines_of(const StudyJourney& journey) const {
     std::vector<std::string> names;
-    if (const auto known = users_.find(id); known != users_.end()) {
-      for (const Passage& passage : known->second.watch.passages())
-        names.push_back(subject_.scene.lines[passage.crossing.line].name);
-    }
+    names.reserve(journey.crossings.size());
+    for (const StudyCrossing& crossing : journey.crossings)
+      names.push_back(lines_[crossing.line].name);
     return names;
   }
 
   /// Adds what is known only at the end. The numbers are rounded as they will be stored, so that a
   /// study counts the same before and after it is saved.
-  void complete(StudyEvent& event) const {
-    const EventRecord& record = event.record;
-    if (subject_.start) event.clock = subject_.start->after(record.time_s - origin_s());
-    event.quarter_hour = quarter_hour_of(record.time_s);
-    event.lines1 = lines_crossed_by(record.id1);
-    event.lines2 = lines_crossed_by(record.id2);
-    event.movement1 = movement_name(event.lines1);
-    event.movement2 = movement_name(event.lines2);
-    event.spot = to_view_(record.position);
-    event.record = rounded(record);
+  void complete_events(StudyRecording& recording) const {
+    std::unordered_map<std::string, std::vector<std::string>> lines_by_user;
+    for (const StudyEvent& event : recording.events)
+      lines_by_user.insert({{event.record.id1, {}}, {event.record.id2, {}}});
+    for (const StudyJourney& journey : recording.journeys) {
+      if (const auto known = lines_by_user.find(journey.user_id); known != lines_by_user.end())
+        known->second = lines_of(journey);
+    }
+    for (StudyEvent& event : recording.events) {
+      const EventRecord& record = event.record;
+      if (subject_.start) event.clock = subject_.start->after(record.time_s - origin_s());
+      event.quarter_hour = quarter_hour_of(record.time_s);
+      event.lines1 = lines_by_user[record.id1];
+      event.lines2 = lines_by_user[record.id2];
+      event.movement1 = movement_name(event.lines1);
+      event.movement2 = movement_name(event.lines2);
+      event.spot = to_view_(record.position);
+      event.record = rounded(record);
+    }
   }
 
   StudyView view() const {
     const Scene& scene = subject_.scene;
     StudyView view{.width = scene.width, .height = scene.height, .lines = scene.lines};
     view.plan_lines = to_view_.on_plan(scene.lines);
-    std::map<std::string, std::vector<Point>> paths;
-    for (const auto& [id, user] : users_) {
-      if (!user.path.empty()) paths[id] = user.path;
-    }
-    for (auto& [id, path] : paths) view.paths.push_back(std::move(path));
+    for (const auto& [id, path] : paths_) view.paths.push_back(path);
     if (scene.width == 0 && !in_pixels_) view.units_per_metre = plan_units_a_metre;
     return view;
   }
 
-  void count_users(StudyRecording& recording) const {
-    recording.users_by_quarter_hour = {{quarter_hour_of(first_s_.value_or(0)), 0},
-                                       {quarter_hour_of(last_s_), 0}};
-    for (const CountingLine& line : subject_.scene.lines) recording.lines.push_back({line.name});
-    for (const auto& [id, user] : users_) {
-      ++recording.users_by_class[class_label(user.class_name)];
-      ++recording.users_by_quarter_hour[quarter_hour_of(user.first_s)];
-      std::set<std::size_t> counted;
-      for (const Passage& passage : user.watch.passages()) {
-        LineCrossings& line = recording.lines[passage.crossing.line];
-        if (counted.insert(passage.crossing.line).second)
-          ++(passage.crossing.rightwards ? line.rightwards : line.leftwards);
-      }
+  void count_those_gone_by(double time_s) {
+    for (auto entry = users_.begin(); entry != users_.end();) {
+      const bool is_gone = entry->second.last_s < time_s;
+      if (is_gone) count(entry->first, entry->second);
+      entry = is_gone ? users_.erase(entry) : std::next(entry);
     }
+  }
+
+  void count(const std::string& id, User& user) {
+    ++users_by_class_[class_label(user.class_name)];
+    ++users_by_quarter_hour_[quarter_hour_of(user.first_s)];
+    if (!user.path.empty()) paths_[id] = std::move(user.path);
+    user.watch.finish();
+    const std::vector<Passage>& passages = user.watch.passages();
+    if (passages.empty()) return;
+    StudyJourney journey{.user_id = id,
+                         .class_name = class_label(user.class_name),
+                         .quarter_hour = quarter_hour_of(passages[0].crossing.time_s),
+                         .box = passages[0].box};
+    std::set<std::size_t> counted;
+    for (const Passage& passage : passages) {
+      const StudyCrossing& crossing = journey.crossings.emplace_back(passage.crossing);
+      LineCrossings& line = lines_[crossing.line];
+      if (counted.insert(crossing.line).second)
+        ++(crossing.rightwards ? line.rightwards : line.leftwards);
+    }
+    if (passages.size() > 1)
+      turns_.add(movement_name(lines_of(journey)), passages[0].heading, passages.back().heading);
+    ledger_.add(journey);
   }
 
   void measure_time(StudyRecording& recording) const {
@@ -250,27 +274,6 @@ class StudyRecorder::State {
       duration_s -= to_s - from_s;
     }
     recording.duration_s = rounded(duration_s);
-  }
-
-  void list_journeys(StudyRecording& recording) const {
-    TurnTally turns;
-    for (const auto& [id, user] : users_) {
-      const std::vector<Passage>& passages = user.watch.passages();
-      if (passages.empty()) continue;
-      StudyJourney& journey = recording.journeys.emplace_back(
-          StudyJourney{.user_id = id,
-                       .class_name = class_label(user.class_name),
-                       .quarter_hour = quarter_hour_of(passages[0].crossing.time_s),
-                       .box = passages[0].box});
-      for (const Passage& passage : passages) journey.crossings.push_back(passage.crossing);
-      if (passages.size() > 1)
-        turns.add(movement_name(lines_crossed_by(id)), passages[0].heading,
-                  passages.back().heading);
-    }
-    std::ranges::sort(recording.journeys, {}, [](const StudyJourney& journey) {
-      return std::tie(journey.crossings[0].time_s, journey.user_id);
-    });
-    recording.turns = turns.names();
   }
 
   StudySubject subject_;
@@ -283,11 +286,20 @@ class StudyRecorder::State {
   std::optional<double> first_s_;
   double last_s_ = 0;
   double step_s_ = 0;
+  /// Those that are not counted yet.
   std::unordered_map<std::string, User> users_;
+  double cleared_s_ = 0;
   /// The last two minutes, thinned out.
   std::deque<TrafficInstant> recent_;
   std::vector<Conflict> waiting_;
-  std::vector<Meeting> events_;
+
+  std::int64_t road_users_ = 0;
+  std::map<std::string, std::int64_t> users_by_class_;
+  std::map<std::int64_t, std::int64_t> users_by_quarter_hour_;
+  std::vector<LineCrossings> lines_;
+  std::map<std::string, std::vector<Point>> paths_;
+  TurnTally turns_;
+  Ledger ledger_;
 };
 
 StudyRecorder::StudyRecorder(StudySubject subject)

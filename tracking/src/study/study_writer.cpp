@@ -3,6 +3,7 @@
 #include <sstream>
 
 #include "kdt/study.h"
+#include "kdt_support/unicode.h"
 #include "study/conventions.h"
 #include "tracks/event_fields.h"
 
@@ -93,7 +94,8 @@ Json view_json(const StudyView& view, bool with_backdrop) {
   return json;
 }
 
-Json recording_json(const StudyRecording& recording, bool with_backdrop, bool whole_study) {
+/// Without its events and journeys.
+Json recording_json(const StudyRecording& recording, bool with_backdrop) {
   const auto line_json = [](const LineCrossings& line) -> Json {
     return {{"name", line.name}, {"rightwards", line.rightwards}, {"leftwards", line.leftwards}};
   };
@@ -102,12 +104,6 @@ Json recording_json(const StudyRecording& recording, bool with_backdrop, bool wh
             {"value", setting.value},
             {"given", setting.given},
             {"meaning", setting.meaning}};
-  };
-  const auto describe_event = [&](const StudyEvent& event) {
-    return study_event_json(event, whole_study);
-  };
-  const auto describe_journey = [&](const StudyJourney& journey) {
-    return journey_json(journey, whole_study);
   };
   const auto gap_json = [](const TimeSpan& gap) -> Json { return {gap.from_s, gap.to_s}; };
   const std::optional<ClockTime>& start = recording.start;
@@ -125,14 +121,12 @@ Json recording_json(const StudyRecording& recording, bool with_backdrop, bool wh
       {"users_by_bin", recording.users_by_quarter_hour},
       {"lines", list_of(recording.lines, line_json)},
       {"view", view_json(recording.view, with_backdrop)},
-      {"events", list_of(recording.events, describe_event)},
       {"site", recording.site},
       {"settings", list_of(recording.settings, setting_json)},
       {"fingerprint", recording.fingerprint},
       {"origin", recording.origin_s},
       {"start_fraction", start ? rounded(start->seconds - std::floor(start->seconds), 1e6) : 0},
       {"gaps", list_of(recording.gaps, gap_json)},
-      {"journeys", list_of(recording.journeys, describe_journey)},
       {"turns", recording.turns},
       {"cell_size", recording.cell_size},
       {"cells", list_of(recording.cells, cell_json)}};
@@ -143,26 +137,56 @@ Json recording_json(const StudyRecording& recording, bool with_backdrop, bool wh
   return json;
 }
 
-std::string compact(const Json& json) {
+/// Names come from file systems and command lines, which have any bytes.
+void make_utf8(Json& json) {
+  if (json.is_string()) {
+    auto& text = json.get_ref<std::string&>();
+    if (!is_utf8(text)) text = as_utf8(text);
+  } else if (json.is_structured()) {
+    for (Json& part : json) make_utf8(part);
+  }
+}
+
+std::string compact(Json json) {
+  make_utf8(json);
   std::string text = json_text(json, -1);
   text.pop_back();
   return text;
 }
 
-/// Writes the object's members and then "recordings", of which only one is in memory at a time.
-/// The object is left open.
-void write_with_recordings(const Json& object, const std::vector<StudyRecording>& recordings,
-                           bool whole_study, std::ostream& stream) {
-  std::string members = compact(object);
-  members.back() = ',';
-  stream << members << R"("recordings":[)";
-  // A picture or plan is needed only once for each site.
-  std::set<std::string> sites;
-  for (const StudyRecording& recording : recordings) {
-    if (!sites.empty()) stream << ',';
-    stream << compact(recording_json(recording, sites.insert(recording.site).second, whole_study));
+void write_open_object(Json object, std::ostream& stream) {
+  std::string members = compact(std::move(object));
+  members.pop_back();
+  stream << members;
+}
+
+/// Adds a list to an open object. Only one of its items is JSON in memory at a time.
+template <class Items, class Write>
+void write_list(const char* key, const Items& items, std::ostream& stream, Write write) {
+  stream << ",\"" << key << "\":[";
+  for (const auto& item : items) {
+    if (&item != items.data()) stream << ',';
+    write(item);
   }
   stream << ']';
+}
+
+/// Writes the object's members and then "recordings". The object is left open.
+void write_with_recordings(const Json& object, const std::vector<StudyRecording>& recordings,
+                           bool whole_study, std::ostream& stream) {
+  write_open_object(object, stream);
+  // A picture or plan is needed only once for each site.
+  std::set<std::string> sites;
+  write_list("recordings", recordings, stream, [&](const StudyRecording& recording) {
+    write_open_object(recording_json(recording, sites.insert(recording.site).second), stream);
+    write_list("events", recording.events, stream, [&](const StudyEvent& event) {
+      stream << compact(study_event_json(event, whole_study));
+    });
+    write_list("journeys", recording.journeys, stream, [&](const StudyJourney& journey) {
+      stream << compact(journey_json(journey, whole_study));
+    });
+    stream << '}';
+  });
 }
 
 Json count_json(const StudyCount& count) {

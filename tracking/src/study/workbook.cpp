@@ -21,7 +21,7 @@ constexpr std::size_t longest_text = 32767;
 
 /// As UTF-8, and no longer than a cell can be.
 std::string storable(std::string_view value) {
-  std::string text = is_utf8(value) ? std::string(value) : from_windows_1252(value);
+  std::string text = as_utf8(value);
   if (text.size() > longest_text) text.resize(longest_text);
   while (!is_utf8(text)) text.pop_back();
   return text;
