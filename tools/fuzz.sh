@@ -10,7 +10,7 @@ source "$(dirname "$0")/setup.sh"
 
 seconds=${1:?usage: tools/fuzz.sh SECONDS [TARGET...]}
 shift
-[ $# -gt 0 ] || set -- container decoder scene stored_tracks table tracks y4m
+[ $# -gt 0 ] || set -- boxes container decoder scene stored_tracks table tracks y4m
 length=-max_total_time=$seconds
 [ "$seconds" -gt 0 ] || length=-runs=0
 sanitized=$build-sanitized

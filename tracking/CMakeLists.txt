@@ -37,19 +37,25 @@ kdt_add_library(conflicts
   src/conflicts/geodesy.cpp
   src/conflicts/impacts.cpp
   src/conflicts/pair_motion.cpp
+  src/conflicts/parabola_fit.cpp
   src/conflicts/smoother.cpp
   src/conflicts/study.cpp
   src/tracks/columns.cpp
   src/tracks/event_fields.cpp
   src/tracks/geojson_writer.cpp
+  src/tracks/id_jumps.cpp
+  src/tracks/ngsim_periods.cpp
   src/tracks/scratch_file.cpp
   src/tracks/shared_ids.cpp
   src/tracks/ssam_writer.cpp
   src/tracks/sumo_fcd.cpp
+  src/tracks/sumo_places.cpp
+  src/tracks/sumo_types.cpp
   src/tracks/track_file.cpp
   src/tracks/track_table.cpp
   src/tracks/track_writer.cpp
-  src/tracks/wall_clock.cpp)
+  src/tracks/wall_clock.cpp
+  src/tracks/xml_reader.cpp)
 target_link_libraries(kdt_conflicts PUBLIC kdt::core
                       PRIVATE kdt::kinetic Boost::headers fmt::fmt nlohmann_json::nlohmann_json EXPAT::EXPAT)
 
@@ -108,8 +114,14 @@ kdt_add_library(traffic
   src/study/clip_marks.cpp
   src/study/clips.cpp
   src/traffic/analysis.cpp
+  src/traffic/box_files/box_classes.cpp
+  src/traffic/box_files/box_columns.cpp
+  src/traffic/box_files/box_file.cpp
+  src/traffic/box_files/box_json.cpp
+  src/traffic/box_files/box_placing.cpp
+  src/traffic/box_files/box_records.cpp
+  src/traffic/box_files/detection_reader.cpp
   src/traffic/detect/background.cpp
-  src/traffic/detect/detection_reader.cpp
   src/traffic/detect/motion_detector.cpp
   src/traffic/detect/pattern.cpp
   src/traffic/detect/regions.cpp

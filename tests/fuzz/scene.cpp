@@ -1,10 +1,9 @@
-// Scene files, surveyed points, detections and saved studies.
+// Scene files, surveyed points and saved studies.
 
 #include "kdt/scene.h"
 
 #include "fuzz/fuzz.h"
 #include "kdt/study.h"
-#include "kdt/traffic.h"
 
 void kdt::fuzz::test_one(Bytes input) {
   const std::string text(input.begin(), input.end());
@@ -19,9 +18,4 @@ void kdt::fuzz::test_one(Bytes input) {
     read_survey(path, scene);
     calibrate(scene);
   });
-  const auto detections = make_detection_reader(path);
-  const Emit<TrafficFrame> discard = [](const TrafficFrame&) {};
-  const auto picture = std::make_shared<Picture>(64, 48);
-  for (int index = 0; index < 3; ++index) detections->push({.frame = {picture, index}}, discard);
-  detections->flush(discard);
 }

@@ -70,6 +70,7 @@ TEST_CASE("aircraft give the same warnings from JSON and from CSV") {
   CHECK_THAT(table,
              Contains("\na0,a2,1533099600,1533099620,1533099620,75.2,") && Contains(",K0,K2\n"));
   CHECK(run_kdt(folder, words("conflicts --aircraft day.csv -o -")).out == table);
+  CHECK(run_kdt(folder, words("conflicts --aircraft day.csv day.json -o -")).out == table);
   CHECK_THAT(run_kdt(folder, words("conflicts --aircraft cut.json")).err,
              Contains("cut.json: record 2"));
 }

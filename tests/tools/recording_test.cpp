@@ -204,6 +204,14 @@ TEST_CASE("a batch starts again when a file that an option names has changed") {
   CHECK_THAT(must(folder, line), !Contains("skipped"));
 }
 
+TEST_CASE("boxes from which nobody is tracked get a warning") {
+  const Folder folder;
+  make_clip(folder, "a.mp4", h264, 5);
+  folder.write("boxes.txt", "1,-1,10,10,30,20,0.01\n");
+  CHECK_THAT(run_kdt(folder, words("overlay a.mp4 --detections boxes.txt")).err,
+             Contains("boxes.txt: no road user was tracked"));
+}
+
 TEST_CASE("a merge needs no options and never empties a study") {
   const Folder folder;
   folder.write("a.csv", near_misses(2));

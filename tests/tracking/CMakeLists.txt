@@ -10,12 +10,15 @@ kdt_add_test(kinetic
 kdt_add_test(conflicts
   SOURCES
     conflicts/aircraft_test.cpp
+    conflicts/foreign_tracks_test.cpp
+    conflicts/sampling_test.cpp
     conflicts/study_test.cpp
     conflicts/track_files_test.cpp
   LIBRARIES kdt::conflicts nlohmann_json::nlohmann_json)
 
 kdt_add_test(traffic
   SOURCES
+    traffic/box_files_test.cpp
     traffic/calibration_test.cpp
     traffic/detector_test.cpp
     traffic/finder_test.cpp
@@ -27,7 +30,7 @@ kdt_add_test(traffic
     traffic/stages_test.cpp
     traffic/tracker_test.cpp
     traffic/view_test.cpp
-  LIBRARIES kdt::sample kdt::traffic Eigen3::Eigen)
+  LIBRARIES kdt::opencv kdt::sample kdt::traffic Eigen3::Eigen)
 
 add_test(NAME "traffic:networks are read the same without ONNX Runtime"
          COMMAND test_traffic "-#" "[#network_test]")

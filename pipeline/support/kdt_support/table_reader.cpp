@@ -17,6 +17,8 @@ namespace {
 /// How much is read ahead to find the header, the separator and the decimal mark.
 constexpr std::size_t preview_lines = 1000;
 constexpr std::size_t max_title_lines = 100;
+/// A longer list of names would bury a message.
+constexpr std::size_t max_example_columns = 12;
 /// Where several fit, the earlier wins: a file with semicolons often has commas in its numbers.
 constexpr std::string_view separators = "\t;,| ";
 
@@ -107,10 +109,12 @@ struct TableReader::State {
     } else if (empty) {
       throw Error(fmt::format("{}: the file is empty", input.name()));
     } else if (layout.score == 0) {
+      Cells examples = options.known_columns;
+      examples.resize(std::min(examples.size(), max_example_columns));
       throw Error(
           fmt::format("{}: no header was found; the table needs a line of column names such "
                       "as {}",
-                      input.name(), fmt::join(options.known_columns, ", ")));
+                      input.name(), fmt::join(examples, ", ")));
     } else {
       has_header = true;
       split_cells(preview[layout.line++].text, layout.separator, header);

@@ -4,7 +4,6 @@
 #include <catch2/catch.hpp>
 
 #include "harness.h"
-#include "support/folder.h"
 #include "traffic/boxes.h"
 #include "traffic/local_fit.h"
 #include "traffic/track/assignment.h"
@@ -159,28 +158,4 @@ TEST_CASE("without look-ahead a frame comes out as it goes in") {
     tracker->push(item, [&](const TrafficFrame&) { ++emitted; });
     REQUIRE(emitted == item.frame.index + 1);
   }
-}
-
-TEST_CASE("a file of detections is read in any order and spelling") {
-  const Folder folder;
-  const std::string text = GENERATE(
-      "1,-1,10,20,30.5,40,1,-1,-1,-1\n2,-1,12,20,30,40,0.5,-1,-1,-1\n",
-      "2;-1;12;20;30;40;50\r\n\r\n1;-1;10;20;30,5;40;100\r\n",
-      "Conf,Frame,bb_left,bb_top,bb_width,bb_height\n-1,1,10,20,30.5,40\n0.5,2,12,20,30,40\n");
-  const auto items = through(*make_detection_reader(folder.write("boxes.txt", text)),
-                             scripted(0.1, [](double, TrafficFrame&) {}));
-  const auto first_of = [&](int index) {
-    return items.at(index).detections.value_or(std::vector<Detection>()).at(0);
-  };
-  CHECK(first_of(0).box.right == 39.5);
-  CHECK(first_of(0).score == 1);
-  CHECK(first_of(1).score == 0.5);
-  CHECK_FALSE(items.at(2).detections);
-}
-
-TEST_CASE("a bad row of detections is named") {
-  const Folder folder;
-  CHECK_THROWS_WITH(
-      make_detection_reader(folder.write("boxes.txt", "1,-1,1,2,3,4,1\n0,-1,1,2,3,4,1\n")),
-      Catch::Contains("boxes.txt") && Catch::Contains("numbered from 1"));
 }

@@ -157,9 +157,8 @@ class ConflictsCommand final : public Command {
   void study_aircraft(Context& context) const {
     if (extension_of(output_).ends_with("json"))
       throw UsageError(output_ + ": warnings about aircraft are written as CSV only");
-    if (inputs_.size() > 1) throw UsageError("--aircraft reads one file");
     OutputFile* table = output_.empty() ? nullptr : &context.output(output_);
-    const auto [aircraft, spells] = study_separation(inputs_.front(), separation_, Context::warn);
+    const auto [aircraft, spells] = study_separation(inputs_, separation_, Context::warn);
     if (table) write_spells_csv(spells, table->stream());
     context.commit();
     const auto lost = std::ranges::count(spells, 0.0, [](const auto& s) { return s.worst.lead_s; });
@@ -208,13 +207,15 @@ class ConflictsCommand final : public Command {
 
   void study_track_file(Context& context) {
     reading_.warn = Context::warnings();
+    reading_.origin = origin_;
     if (report_.starts.size() > 1)
       throw UsageError("track files share one clock; give --start-time once");
     const std::unique_ptr<TrackFile> joined = TrackFile::joined(inputs_, reading_);
     TrackFile& file = *joined;
     for (const std::string& companion : file.info().companions) context.protect(companion);
     study_ = file.adapted(study_);
-    const GroundFrame frame{file.info().in_pixels, origin_};
+    const GroundFrame frame{file.info().in_pixels, origin_ ? origin_ : file.info().origin,
+                            reading_.warn};
     std::unique_ptr<Sink<Conflict>> events;
     std::unique_ptr<Sink<TrafficInstant>> tracks;
     decltype(ConflictHandlers::on_instant) write_pairs;

@@ -90,7 +90,9 @@ class OverlayCommand final : public Command {
         "model-classes", "A,B,...",
         [this](const std::string& text) { request_.network.classes = split_list(text); },
         "the network's classes, if they are not COCO's; an empty name drops one");
-    options.value("detections", "FILE", request_.detections, "take boxes from a MOTChallenge file")
+    options
+        .value("detections", "FILE", request_.detections,
+               "take another program's boxes: a table, JSON or a folder of YOLO labels")
         .input();
     options
         .value("longest-wait", "TIME", request_.analysis.motion.longest_wait_s,

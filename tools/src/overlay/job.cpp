@@ -73,6 +73,11 @@ class Job {
     options.should_stop = Context::interrupted;
     Context::run_until_interrupted([&] { analyse(std::move(footage_), options); });
 
+    if (!request_.detections.empty() && tables_->totals().road_users == 0) {
+      Context::warn(request_.detections +
+                    ": no road user was tracked from its boxes; check their frames, sizes, scores "
+                    "and classes");
+    }
     if (report_)
       report_->write(files_, in_segments() ? std::vector<std::string>()
                                            : std::vector{request_.archive, request_.output});

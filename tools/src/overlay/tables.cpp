@@ -27,8 +27,9 @@ std::unique_ptr<TrafficTables> open_tables(Context& context, const TableNames& n
     return TableOutput{name, name.empty() ? nullptr : &context.output(name, live).stream()};
   };
   return std::make_unique<TrafficTables>(
-      scene, TrafficTablesOptions{open(names.tracks), open(names.mot), open(names.edges),
-                                  open(names.conflicts), open(names.pairs), study, live});
+      scene,
+      TrafficTablesOptions{open(names.tracks), open(names.mot), open(names.edges),
+                           open(names.conflicts), open(names.pairs), study, live, Context::warn});
 }
 
 std::string summary_of(const TrafficTotals& totals, const Scene& scene) {

@@ -87,6 +87,10 @@ struct SeparationStudy {
 /// Runs a monitor over a table or a JSON array of reports. Throws Error if it cannot be read.
 SeparationStudy study_separation(const std::string& path, const SeparationOptions& options = {},
                                  const WarningHandler& warn = {});
+/// The same for several files on one clock, such as those of two receivers or of two days.
+SeparationStudy study_separation(std::span<const std::string> paths,
+                                 const SeparationOptions& options = {},
+                                 const WarningHandler& warn = {});
 void write_spells_csv(const std::vector<SeparationSpell>& spells, std::ostream& stream);
 
 }  // namespace kdt

@@ -83,6 +83,9 @@ struct ConflictOptions {
   bool positions_are_fronts = false;
   /// Events with a lower confidence are not reported.
   double min_confidence = 0.5;
+  /// Where users have their own sampling times, only about one instant in each sampling interval is
+  /// measured and handed back. Every sample still shapes its track.
+  bool thin_unshared_instants = false;
 };
 
 /// Two users on a collision course at one instant.

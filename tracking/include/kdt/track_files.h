@@ -26,6 +26,11 @@ struct TrackFileOptions {
   /// For tables that count frames instead of seconds.
   std::optional<double> frames_per_second;
   WarningHandler warn;
+  /// The longitude (x) and latitude (y) that become x = y = 0 in a file that is in degrees. By
+  /// default it is near the first position.
+  std::optional<Point> origin;
+  /// Where an id jumps further than a road user can go, the rest is another's: "7#2".
+  bool split_at_jumps = true;
 };
 
 /// What a track file turned out to be.
@@ -35,6 +40,7 @@ struct TrackFileInfo {
   bool positions_are_fronts = false;
   /// The other files that were read.
   std::vector<std::string> companions;
+  /// It grows during the reading if ids are split.
   std::size_t road_users = 0;
   /// 1 for metres. For pixels, judged by the users' sizes, if the file has any.
   std::optional<double> units_per_metre;
@@ -45,6 +51,8 @@ struct TrackFileInfo {
   Point highest;
   /// The clock at `first_s`, if the times are those of a clock.
   std::optional<ClockTime> start;
+  /// The longitude (x) and latitude (y) of x = y = 0, if degrees were converted.
+  std::optional<Point> origin;
 };
 
 /// Reads tracks in any supported format, which it tells from the contents, and gives them instant
@@ -60,7 +68,8 @@ class TrackFile final : public Source<TrafficInstant> {
                                            const TrackFileOptions& options = {});
 
   const TrackFileInfo& info() const;
-  /// The options with this file's unit and kind of position. Throws Error if it has no scale.
+  /// The options with this file's unit and kind of position, and with unshared instants thinned.
+  /// Throws Error if it has no scale.
   ConflictOptions adapted(ConflictOptions options) const;
   /// Users are in order of id. Throws Error if one is in two places at once.
   std::optional<TrafficInstant> next() override;
@@ -76,6 +85,8 @@ struct GroundFrame {
   bool in_pixels = false;
   /// The longitude (x) and latitude (y) of x = y = 0, with y north, if they are known.
   std::optional<Point> origin;
+  /// Told if a format cannot hold the coordinates or times as they are.
+  WarningHandler warn;
 };
 
 /// A conflict as tables and studies hold it.

@@ -166,7 +166,8 @@ std::unique_ptr<TrafficStage> make_network_detector(const std::string& onnx_path
                                                     const Scene& scene,
                                                     const NetworkOptions& options = {});
 
-/// Takes detections from a MOTChallenge file.
+/// Takes detections from another program's table, JSON or folder of labels. docs/detection.md lists
+/// the layouts.
 std::unique_ptr<TrafficStage> make_detection_reader(const std::string& path,
                                                     const WarningHandler& warn = {});
 

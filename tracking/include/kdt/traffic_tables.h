@@ -34,6 +34,7 @@ struct TrafficTablesOptions {
   ConflictOptions study;
   /// Rows reach their streams each second, and nothing is kept for sorting.
   bool live = false;
+  WarningHandler warn;
 };
 
 struct TrafficTotals {

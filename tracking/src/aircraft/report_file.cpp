@@ -2,36 +2,25 @@
 
 #include <algorithm>
 #include <array>
+#include <cctype>
 #include <cmath>
-#include <istream>
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 #include "aircraft/flight.h"
+#include "kdt_support/table_cells.h"
 #include "tracks/columns.h"
 #include "tracks/import_formats.h"
+#include "tracks/json_stream.h"
 
 namespace kdt {
 namespace {
 
 using Json = nlohmann::json;
 
-class TextBuffer : public std::streambuf {
- public:
-  explicit TextBuffer(TextInput& input) : input_(input) {}
-
- protected:
-  int_type underflow() override {
-    piece_ = input_.read();
-    setg(piece_.data(), piece_.data(), piece_.data() + piece_.size());
-    return piece_.empty() ? traits_type::eof() : traits_type::to_int_type(piece_[0]);
-  }
-
- private:
-  TextInput& input_;
-  std::string piece_;
-};
+/// Each distinct one is held in memory. Real ones have at most eight letters.
+constexpr std::size_t longest_name_bytes = 100;
 
 std::optional<double> unless_nan(double value) {
   return std::isnan(value) ? std::nullopt : std::optional(value);
@@ -59,32 +48,67 @@ bool says_yes(std::string_view text) { return text.find_first_of("TtYy1") == 0; 
 
 }  // namespace
 
-ReportFile::ReportFile(const std::string& path, const WarningHandler& warn) {
+ReportFile::ReportFile(std::span<const std::string> paths, const WarningHandler& warn) {
+  for (const std::string& path : paths) read(path, warn ? warn : [](const std::string&) {});
+  sorter_.finish();
+}
+
+void ReportFile::read(const std::string& path, const WarningHandler& warn) {
   TextInput input(path);
   const std::string name = input.name();
   const char first = first_character(input);
   if (first == '{') throw Error(name + ": the JSON must be an array of reports");
+  tally_ = {};
   first == '[' ? read_json(std::move(input)) : read_table(std::move(input));
-  sorter_.finish();
-  if (!warn) return;
-  if (incomplete_ > 0)
+  // Receivers garble a few reports. So many mean a wrong column or unit.
+  if (tally_.faulty > tally_.kept) {
+    throw Error(fmt::format("{}; {} of {} reports are faulty", tally_.first_fault, tally_.faulty,
+                            tally_.faulty + tally_.kept));
+  }
+  if (tally_.faulty > 0)
+    warn(fmt::format("{}; faulty reports are left out: {}", tally_.first_fault, tally_.faulty));
+  if (tally_.incomplete > 0)
     warn(
         fmt::format("{}: reports without an id, a time, a position or an altitude are left out: {}",
-                    name, incomplete_));
-  if (ids_.size() == 0) warn(name + ": there are no aircraft in flight in it");
+                    name, tally_.incomplete));
+  if (tally_.kept == 0) warn(name + ": there are no aircraft in flight in it");
+}
+
+void ReportFile::try_to(const std::function<void()>& take) {
+  try {
+    take();
+  } catch (const Error& error) {
+    if (tally_.faulty++ == 0) tally_.first_fault = error.what();
+  }
+}
+
+/// Receivers differ in the letter case of addresses. Of several spellings the one that sorts last
+/// is shown, which is lower case, whatever the order of the rows.
+int ReportFile::number_of_id(std::string_view id) {
+  std::string lower(id);
+  for (char& letter : lower) letter = std::tolower(static_cast<unsigned char>(letter));
+  const int number = ids_.number_of(lower);
+  spellings_.resize(ids_.size());
+  if (id > spellings_[number]) spellings_[number] = id;
+  return number;
 }
 
 std::optional<std::string> ReportFile::add(Row row, std::string_view id,
                                            std::string_view callsign) {
+  id = trim_cell(id);
   if (id.empty() || std::isnan(row.time_s + row.latitude + row.longitude + row.altitude_ft)) {
-    ++incomplete_;
+    ++tally_.incomplete;
     return std::nullopt;
   }
   if (std::abs(row.time_s) > 1e14) return "the time cannot be read, or is out of range";
-  row.id = ids_.number_of(id);
+  if (std::max(id.size(), callsign.size()) > longest_name_bytes)
+    return fmt::format("the id or callsign is longer than {} bytes", longest_name_bytes);
+  if (auto fault = fault_of(report_of(row, id, callsign))) return fault;
+  row.id = number_of_id(id);
   row.callsign = callsigns_.number_of(callsign.substr(0, callsign.find_last_not_of(' ') + 1));
   sorter_.add(row);
-  return fault_of(report_of(row));
+  ++tally_.kept;
+  return std::nullopt;
 }
 
 void ReportFile::read_table(TextInput input) {
@@ -107,8 +131,8 @@ void ReportFile::read_table(TextInput input) {
   const auto read = [](const NumberColumn& column, double unit) {
     return column.optional_value().value_or(NAN) / unit;
   };
-  while (table.next()) {
-    if (on_ground && says_yes(table.text(*on_ground))) continue;
+  const std::function take = [&] {
+    if (on_ground && says_yes(table.text(*on_ground))) return;
     // Rounding takes off what the trip through metres adds, which would blur a limit in feet.
     const Row row{seconds_in(time.time_s()),
                   read(latitude, 1),
@@ -119,7 +143,8 @@ void ReportFile::read_table(TextInput input) {
                   std::round(read(climb, foot_per_minute) * 1e3) / 1e3};
     if (const auto fault = add(row, table.text(id), callsign ? table.text(*callsign) : ""))
       table.fail(*fault);
-  }
+  };
+  while (table.next()) try_to(take);
 }
 
 void ReportFile::read_json(TextInput input) {
@@ -149,30 +174,31 @@ void ReportFile::read_json(TextInput input) {
             add(row, text(record.contains("icao24") ? "icao24" : "id"), text("callsign")))
       fail(*fault);
   };
+  JsonStream json(input);
   // Each record is dropped once it is read, so the array is never in memory.
   const auto on_event = [&](int depth, Json::parse_event_t event, Json& parsed) {
     if (depth > 8) fail("it is nested too deeply");
     if (depth != 1) return true;
     if (event == Json::parse_event_t::object_end) {
-      take(parsed);
+      try_to([&] { take(parsed); });
+      json.note_progress();
       return false;
     }
     ++count;
     if (event != Json::parse_event_t::object_start) fail("it is not an object");
     return true;
   };
-  TextBuffer buffer(input);
-  std::istream stream(&buffer);
   try {
-    const Json emptied = Json::parse(stream, on_event);
+    const Json emptied = Json::parse(json.stream(), on_event);
   } catch (const Json::exception&) {
     fail("the JSON is damaged or cut short here");
   }
 }
 
-AircraftReport ReportFile::report_of(const Row& row) const {
-  return {ids_[row.id],
-          callsigns_[row.callsign],
+AircraftReport ReportFile::report_of(const Row& row, std::string_view id,
+                                     std::string_view callsign) {
+  return {std::string(id),
+          std::string(callsign),
           row.latitude,
           row.longitude,
           row.altitude_ft,
@@ -188,14 +214,16 @@ bool ReportFile::next(double& time_s, std::vector<AircraftReport>& reports) {
   std::ranges::sort(rows_, {}, [&](const Row& row) {
     const std::array motion{unless_nan(row.groundspeed_kt), unless_nan(row.track_deg),
                             unless_nan(row.climb_ft_per_min)};
-    return std::tuple(std::string_view(ids_[row.id]),
+    return std::tuple(std::string_view(spellings_[row.id]),
                       std::ranges::count(motion, std::optional<double>()), row.latitude,
                       row.longitude, row.altitude_ft, motion,
                       std::string_view(callsigns_[row.callsign]));
   });
   reports.clear();
-  for (const Row& row : rows_)
-    if (reports.empty() || reports.back().id != ids_[row.id]) reports.push_back(report_of(row));
+  for (const Row& row : rows_) {
+    if (reports.empty() || reports.back().id != spellings_[row.id])
+      reports.push_back(report_of(row, spellings_[row.id], callsigns_[row.callsign]));
+  }
   return true;
 }
 

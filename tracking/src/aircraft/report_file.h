@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <string>
 #include <vector>
 
@@ -10,11 +11,11 @@
 
 namespace kdt {
 
-/// Reads aircraft reports, from a table or from a JSON array of ADS-B records, and gives them in
-/// time order. Reports from the ground, or that are incomplete, are left out.
+/// Reads aircraft reports, from tables or from JSON arrays of ADS-B records, and gives them in
+/// time order. Reports from the ground, or that are incomplete or faulty, are left out.
 class ReportFile {
  public:
-  ReportFile(const std::string& path, const WarningHandler& warn);
+  ReportFile(std::span<const std::string> paths, const WarningHandler& warn);
 
   std::size_t aircraft_count() const { return ids_.size(); }
   /// The reports of the next moment, in order of id; false at the end.
@@ -34,17 +35,31 @@ class ReportFile {
     int callsign = 0;
   };
 
+  /// Of the file that is being read.
+  struct Tally {
+    std::int64_t kept = 0;
+    std::int64_t incomplete = 0;
+    std::int64_t faulty = 0;
+    std::string first_fault;
+  };
+
+  void read(const std::string& path, const WarningHandler& warn);
+  /// Calls `take`, and leaves out its report if that throws Error.
+  void try_to(const std::function<void()>& take);
+  int number_of_id(std::string_view id);
   void read_table(TextInput input);
   void read_json(TextInput input);
   /// Returns what is wrong with the row, if anything.
   std::optional<std::string> add(Row row, std::string_view id, std::string_view callsign);
-  AircraftReport report_of(const Row& row) const;
+  static AircraftReport report_of(const Row& row, std::string_view id, std::string_view callsign);
 
+  /// In lower case, and as they are shown.
   NameTable ids_;
+  std::vector<std::string> spellings_;
   NameTable callsigns_;
   TimeSorter<Row> sorter_;
   std::vector<Row> rows_;
-  std::int64_t incomplete_ = 0;
+  Tally tally_;
 };
 
 }  // namespace kdt

@@ -2,6 +2,7 @@
 #include <utility>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "aircraft/report_file.h"
 #include "kdt_support/csv_writer.h"
@@ -65,13 +66,18 @@ void write_spells_csv(const std::vector<Spell>& spells, std::ostream& stream) {
 
 SeparationStudy study_separation(const std::string& path, const SeparationOptions& options,
                                  const WarningHandler& warn) {
-  ReportFile file(path, warn ? warn : [](const std::string&) {});
+  return study_separation(std::span(&path, 1), options, warn);
+}
+
+SeparationStudy study_separation(std::span<const std::string> paths,
+                                 const SeparationOptions& options, const WarningHandler& warn) {
+  ReportFile file(paths, warn);
   BlindReports blind;
   std::vector<Spell> spells = find_spells(file, options, blind);
   if (blind.count > 0 && warn) {
     warn(fmt::format(
         "{}: nothing is predicted from reports without a speed that follow a gap of over {} s: {}",
-        path, options.timeout_s, blind.count));
+        fmt::join(paths, ", "), options.timeout_s, blind.count));
   }
   return {file.aircraft_count(), std::move(spells)};
 }

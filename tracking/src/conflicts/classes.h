@@ -12,8 +12,9 @@ struct RoadUserClass {
   double width_m;
 };
 
-/// Understands the names that data sets, simulators and detectors use, in any letter case. Anything
-/// else counts as a car.
+/// Understands the names that data sets, simulators and detectors use, in any letter case.
+const RoadUserClass* find_class(std::string_view name);
+/// As find_class(), but anything else counts as a car.
 const RoadUserClass& class_named(std::string_view name);
 
 inline bool is_pedestrian(const RoadUser& user) {

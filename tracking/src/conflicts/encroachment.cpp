@@ -14,6 +14,9 @@ constexpr std::size_t waypoints_kept = 200;
 /// How far behind a user's tail its path must have been apart from the other's.
 constexpr double approach_m = 6;
 constexpr double longest_stride_s = 2.5;
+/// Each stride is compared with all recent ones, so a user starts at most one in each slot of this
+/// length. A road user's motion is straight over so short a time.
+constexpr double stride_slot_s = 0.03;
 
 double distance_to_segment(Point point, Point from, Point to) {
   const double share = dot(point - from, to - from) / dot(to - from, to - from);
@@ -53,7 +56,15 @@ void EncroachmentFinder::extend(Trail& trail, const RoadUser& user, double time_
 }
 
 void EncroachmentFinder::push(const TrafficInstant& instant, const Emit& emit) {
-  for (const RoadUser& user : instant.users) extend(trails_[user.id], user, instant.time_s);
+  const auto slot_of = [](double time_s) { return std::floor(time_s / stride_slot_s); };
+  bool has_news = instant.users.empty();
+  for (const RoadUser& user : instant.users) {
+    const auto [trail, is_new] = trails_.try_emplace(user.id);
+    if (!is_new && slot_of(trail->second.seen_s) == slot_of(instant.time_s)) continue;
+    extend(trail->second, user, instant.time_s);
+    has_news = true;
+  }
+  if (!has_news) return;
 
   std::vector<const Trail*> trails;
   std::vector<Bounds> boxes;

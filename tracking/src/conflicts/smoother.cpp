@@ -1,7 +1,6 @@
 #include "conflicts/smoother.h"
 
 #include <algorithm>
-#include <array>
 #include <ranges>
 
 #include "conflicts/classes.h"
@@ -25,50 +24,18 @@ constexpr double longest_jitter_step_s = 0.3;
 /// A user has moved only by more than this many standard deviations of its jitter.
 constexpr double jitter_deviations = 6;
 
-struct Estimate {
-  Point position;
-  Point velocity;
-  /// Their standard deviations for a jitter of 1.
-  double position_gain = 1;
-  double velocity_gain = 0;
-};
+/// With more samples than this in reach, what was computed for one instant is carried to the next,
+/// so that the cost of a sample does not grow with the sampling rate.
+constexpr std::ptrdiff_t many_samples = 128;
+/// The jitter of so many samples changes little in this time.
+constexpr double jitter_lifetime_s = 0.25;
 
-/// A least-squares parabola through positions at any times. For even ones it is a Savitzky-Golay
-/// filter.
-class ParabolaFit {
- public:
-  void add(double time, Point position) {
-    double power = 1;
-    for (std::size_t i = 0; i < powers_.size(); ++i, power *= time) {
-      powers_[i] += power;
-      if (i < moments_.size()) moments_[i] = moments_[i] + position * power;
-    }
-  }
-
-  /// At time 0. Falls back on a line, or on rest, if there are too few samples.
-  Estimate estimate() const {
-    const auto [s0, s1, s2, s3, s4] = powers_;
-    const auto [m0, m1, m2] = moments_;
-    if (s0 < 2) return {m0, {}};
-    const double c00 = s2 * s4 - s3 * s3;
-    const double c01 = s2 * s3 - s1 * s4;
-    const double c02 = s1 * s3 - s2 * s2;
-    const double determinant = s0 * c00 + s1 * c01 + s2 * c02;
-    if (s0 < 3 || determinant <= 1e-9 * s0 * s2 * s4) {
-      const double scale = 1 / (s0 * s2 - s1 * s1);
-      return {(m0 * s2 - m1 * s1) * scale, (m1 * s0 - m0 * s1) * scale,
-              std::sqrt(std::abs(s2 * scale)), std::sqrt(std::abs(s0 * scale))};
-    }
-    const double c11 = s0 * s4 - s2 * s2;
-    return {(m0 * c00 + m1 * c01 + m2 * c02) * (1 / determinant),
-            (m0 * c01 + m1 * c11 + m2 * (s1 * s2 - s0 * s3)) * (1 / determinant),
-            std::sqrt(std::abs(c00 / determinant)), std::sqrt(std::abs(c11 / determinant))};
-  }
-
- private:
-  std::array<double, 5> powers_{};
-  std::array<Point, 3> moments_{};
-};
+/// An instant with less than this share of the users may be passed over, if thinning is asked for.
+constexpr double sparse_share = 0.25;
+/// Thinned instants are at least and at most this far apart: as a fast camera's frames, and near
+/// enough to time how long a low TTC lasts.
+constexpr double shortest_thinned_step_s = 0.02;
+constexpr double longest_thinned_step_s = 0.2;
 
 RoadUser interpolate(RoadUser from, const RoadUser& to, double share) {
   from.position = mix(from.position, to.position, share);
@@ -82,7 +49,7 @@ RoadUser interpolate(RoadUser from, const RoadUser& to, double share) {
 
 /// The third divided difference of the last four positions, which steady acceleration leaves at 0,
 /// scaled to have the spread of one position's error.
-std::optional<double> Smoother::last_wobble(const std::deque<Sample>& samples) {
+std::optional<double> Smoother::last_wobble(const Samples& samples) {
   constexpr int count = 4;
   if (samples.size() < count) return std::nullopt;
   const auto last = std::ranges::subrange(samples.end() - count, samples.end());
@@ -138,30 +105,62 @@ void Smoother::flush() {
   tracks_.clear();
 }
 
+Smoother::Samples::const_iterator Smoother::sample_from(const Track& track, double time_s) {
+  return std::ranges::lower_bound(track.samples, time_s, {}, &Sample::time_s);
+}
+
+/// Whether the time lies in a gap that is short enough to interpolate.
+bool Smoother::is_bridged(const Track& track, double time_s) const {
+  const auto after = sample_from(track, time_s);
+  return after != track.samples.begin() && after != track.samples.end() &&
+         after->time_s != time_s &&
+         after->time_s - after[-1].time_s <= options_.max_gap_s + time_slack_s;
+}
+
+/// To interpolate everybody at everybody else's times would multiply the work by their number. So
+/// the next instant is that at which somebody is sampled for the second time since the last.
+bool Smoother::can_pass_over(const Pending& pending) const {
+  const double now = pending.time_s;
+  const double step_s = now - emitted_s_;
+  if (!options_.thin_unshared_instants || step_s >= longest_thinned_step_s ||
+      static_cast<double>(pending.tracks.size()) >=
+          sparse_share * static_cast<double>(emitted_users_))
+    return false;
+  const auto needs_it = [&](const Track* track) {
+    const auto own = sample_from(*track, now);
+    const bool is_due = own != track->samples.begin() && own[-1].time_s >= emitted_s_ &&
+                        step_s >= shortest_thinned_step_s;
+    const bool goes_on =
+        own + 1 != track->samples.end() && own[1].time_s - now <= options_.max_gap_s;
+    const bool would_be_lost = !goes_on && now - track->emitted_s > options_.max_gap_s;
+    return is_due || would_be_lost;
+  };
+  return std::ranges::none_of(pending.tracks, needs_it) &&
+         std::ranges::any_of(tracks_,
+                             [&](const auto& entry) { return is_bridged(entry.second, now); });
+}
+
 void Smoother::emit_oldest() {
   const Pending pending = std::move(pending_.front());
   pending_.pop_front();
+  if (can_pass_over(pending)) return;
   const double now = pending.time_s;
-  const auto next_sample = [now](const Track& track) {
-    return std::ranges::lower_bound(track.samples, now, {}, &Sample::time_s);
-  };
   TrafficInstant instant{now, {}};
   instant.users.reserve(pending.tracks.size());
   for (Track* track : pending.tracks)
-    instant.users.push_back(complete(*track, next_sample(*track)->user, now));
+    instant.users.push_back(complete(*track, sample_from(*track, now)->user, now));
 
   for (auto& [id, track] : tracks_) {
     while (track.samples.size() > 1 && track.samples[1].time_s < now - delay_s_ - time_slack_s)
       track.samples.pop_front();
-    const auto after = next_sample(track);
-    if (after == track.samples.begin() || after == track.samples.end() || after->time_s == now)
-      continue;
+    if (!is_bridged(track, now)) continue;
+    const auto after = sample_from(track, now);
     const Sample& before = after[-1];
-    const double gap_s = after->time_s - before.time_s;
-    if (gap_s > options_.max_gap_s + time_slack_s) continue;
-    instant.users.push_back(
-        complete(track, interpolate(before.user, after->user, (now - before.time_s) / gap_s), now));
+    const double share = (now - before.time_s) / (after->time_s - before.time_s);
+    instant.users.push_back(complete(track, interpolate(before.user, after->user, share), now));
   }
+  emitted_s_ = now;
+  emitted_users_ = instant.users.size();
   std::erase_if(tracks_, [now](const auto& entry) {
     return entry.second.samples.back().time_s < now - longest_interval_s;
   });
@@ -172,25 +171,51 @@ double Smoother::window_s(const RoadUser& user) const {
   return options_.smooth_s.value_or(user.velocity ? 0 : default_window_s);
 }
 
+void Smoother::move_window(Track& track, const Samples::const_iterator& first,
+                           const Samples::const_iterator& end, double time_s, Point position) {
+  Window& window = track.window;
+  const auto add = [&](const Samples::const_iterator& from, const Samples::const_iterator& to,
+                       double weight) {
+    for (const Sample& sample : std::ranges::subrange(from, to))
+      window.fit.add(sample.time_s - time_s, sample.user.position - position, weight);
+  };
+  // Summing afresh as the window's samples are replaced keeps rounding errors from adding up.
+  if (end - first > many_samples && window.summed_s >= first->time_s &&
+      window.first_s >= track.samples.front().time_s && window.first_s <= first->time_s &&
+      window.last_s <= end[-1].time_s) {
+    window.fit.move_origin(time_s - window.time_s, position - window.position);
+    add(sample_from(track, window.first_s), first, -1);
+    add(sample_from(track, window.last_s) + 1, end, 1);
+  } else {
+    window = {.summed_s = time_s};
+    add(first, end, 1);
+  }
+  window.time_s = time_s;
+  window.position = position;
+  window.first_s = first == end ? -HUGE_VAL : first->time_s;
+  window.last_s = first == end ? -HUGE_VAL : end[-1].time_s;
+}
+
 RoadUser Smoother::complete(Track& track, RoadUser user, double time_s) const {
+  track.emitted_s = time_s;
   const double reach_s = window_s(user) / 2;
-  const double jitter = reach_s > 0 ? jitter_of(track) : 0;
+  const Samples& samples = track.samples;
+  if (reach_s > 0 &&
+      (std::ssize(samples) <= many_samples || time_s - track.jitter_s >= jitter_lifetime_s)) {
+    track.jitter = jitter_of(track);
+    track.jitter_s = time_s;
+  }
+  const double jitter = reach_s > 0 ? track.jitter : 0;
   if (reach_s > 0 || !user.velocity) {
-    const auto& samples = track.samples;
-    const auto from = [&](double time) {
-      return std::ranges::lower_bound(samples, time, {}, &Sample::time_s);
-    };
-    auto first = from(time_s - reach_s - time_slack_s);
-    auto end = from(time_s + reach_s + time_slack_s);
+    auto first = sample_from(track, time_s - reach_s - time_slack_s);
+    auto end = sample_from(track, time_s + reach_s + time_slack_s);
     // However narrow the window, a velocity needs the samples on either side.
     if (end - first < 3) {
       if (first != samples.begin() && time_s - first[-1].time_s < longest_interval_s) --first;
       if (end != samples.end() && end->time_s - time_s < longest_interval_s) ++end;
     }
-    ParabolaFit fit;
-    for (const Sample& sample : std::ranges::subrange(first, end))
-      fit.add(sample.time_s - time_s, sample.user.position - user.position);
-    const Estimate estimate = fit.estimate();
+    move_window(track, first, end, time_s, user.position);
+    const ParabolaFit::Estimate estimate = track.window.fit.estimate();
     if (reach_s > 0) user.position = user.position + estimate.position;
     if (end - first > 1 || !user.velocity) user.velocity = estimate.velocity;
     if (jitter > 0 && !user.error) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <deque>
 #include <functional>
 #include <map>
@@ -7,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "conflicts/parabola_fit.h"
 #include "kdt/conflicts.h"
 
 namespace kdt {
@@ -31,8 +33,23 @@ class Smoother {
     /// How far it strays from a smooth path with the three before it.
     std::optional<double> wobble;
   };
+  using Samples = std::deque<Sample>;
+  /// A fit to the samples from `first_s` to `last_s`, about one moment and place.
+  struct Window {
+    ParabolaFit fit;
+    double time_s = 0;
+    Point position;
+    double first_s = 0;
+    double last_s = 0;
+    /// When it was last summed afresh.
+    double summed_s = -HUGE_VAL;
+  };
   struct Track {
-    std::deque<Sample> samples;
+    Samples samples;
+    Window window;
+    double jitter = 0;
+    double jitter_s = -HUGE_VAL;
+    double emitted_s = -HUGE_VAL;
     /// The direction of travel when it was last clear, and where that was.
     std::optional<double> heading_deg;
     std::optional<Point> heading_origin;
@@ -42,9 +59,14 @@ class Smoother {
     std::vector<Track*> tracks;
   };
 
-  static std::optional<double> last_wobble(const std::deque<Sample>& samples);
+  static std::optional<double> last_wobble(const Samples& samples);
+  static Samples::const_iterator sample_from(const Track& track, double time_s);
+  static void move_window(Track& track, const Samples::const_iterator& first,
+                          const Samples::const_iterator& end, double time_s, Point position);
   double jitter_of(const Track& track) const;
   double window_s(const RoadUser& user) const;
+  bool is_bridged(const Track& track, double time_s) const;
+  bool can_pass_over(const Pending& pending) const;
   void emit_oldest();
   RoadUser complete(Track& track, RoadUser user, double time_s) const;
   void follow_heading(Track& track, const RoadUser& user, double time_s, double jitter) const;
@@ -54,6 +76,9 @@ class Smoother {
   double delay_s_;
   std::map<std::string, Track> tracks_;
   std::deque<Pending> pending_;
+  /// Of the last instant that was emitted.
+  double emitted_s_ = -HUGE_VAL;
+  std::size_t emitted_users_ = 0;
 };
 
 }  // namespace kdt

@@ -20,7 +20,8 @@ struct GraphReplay::State {
       };
     }
     if (options.of_tracks) {
-      auto file = std::make_unique<TrackFile>(path, TrackFileOptions{.warn = options.warn});
+      auto file = std::make_unique<TrackFile>(
+          path, TrackFileOptions{.warn = options.warn, .split_at_jumps = false});
       companions = file->info().companions;
       model = replay::make_track_hull_model(std::move(file), options.largest_step, on_change,
                                             options.warn);

@@ -3,11 +3,13 @@
 #include <algorithm>
 #include <map>
 #include <set>
+#include <tuple>
 #include <utility>
 
 #include <fmt/core.h>
 
 #include "conflicts/footprint.h"
+#include "tracks/import_formats.h"
 
 namespace kdt {
 namespace {
@@ -19,7 +21,7 @@ constexpr double fastest_m_s = 60;
 
 bool runs_on(const TrackPiece& earlier, const TrackPiece& later, double units_per_metre) {
   const double gap_s = later.first.time_s - earlier.last.time_s;
-  return gap_s >= 0 && gap_s <= longest_join_s &&
+  return earlier.series == later.series && gap_s >= 0 && gap_s <= longest_join_s &&
          length_of(later.first.position - earlier.last.position) <=
              fastest_m_s * units_per_metre * gap_s;
 }
@@ -40,7 +42,7 @@ std::size_t settle_ids(std::vector<TrackPiece>& pieces, const std::vector<std::s
   bool warned = false;
   for (auto& [id, sharing] : by_id) {
     std::ranges::sort(sharing, {}, [](const TrackPiece* piece) {
-      return std::pair(piece->first.time_s, piece->file);
+      return std::tuple(piece->series == person_series, piece->first.time_s, piece->file);
     });
     for (auto piece = sharing.begin() + 1; piece != sharing.end(); ++piece) {
       TrackPiece& later = **piece;
@@ -52,15 +54,18 @@ std::size_t settle_ids(std::vector<TrackPiece>& pieces, const std::vector<std::s
         continue;
       }
       const TrackPiece& earlier = **(piece - 1);
-      if (later.first.time_s < earlier.last.time_s && !std::exchange(warned, true)) {
+      if (later.series == earlier.series && later.first.time_s < earlier.last.time_s &&
+          !std::exchange(warned, true)) {
         warn(fmt::format(
             "{} and {} both have the id {} at {} s; they are taken for two road users of one "
             "recording, so use kdt batch if these are separate recordings",
             file_names[earlier.file], file_names[later.file], id, later.first.time_s));
       }
       ++users;
-      while (by_id.contains(later.id) || !new_ids.insert(later.id).second)
-        later.id += fmt::format("#{}", later.file + 1);
+      const bool by_file = later.series == earlier.series;
+      for (std::size_t number = by_file ? later.file + 1 : 2;
+           by_id.contains(later.id) || !new_ids.insert(later.id).second; ++number)
+        later.id = fmt::format("{}#{}", id, number);
     }
   }
   return users;

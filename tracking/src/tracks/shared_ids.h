@@ -21,10 +21,12 @@ struct TrackPiece {
   std::size_t file = 0;
   End first;
   End last;
+  /// See TrackRow.
+  int series = 0;
 };
 
 /// Gives each piece the id of its road user, and returns how many of those there are. Pieces with
-/// one id are one user if one runs on from the other; else the later file's is renamed.
+/// one id are one user if one runs on from the other; else the later, or the person, is renamed.
 std::size_t settle_ids(std::vector<TrackPiece>& pieces, const std::vector<std::string>& file_names,
                        double units_per_metre, const WarningHandler& warn);
 

@@ -2,12 +2,26 @@
 #include <map>
 #include <ostream>
 
+#include <fmt/core.h>
+
 #include "conflicts/footprint.h"
 #include "tracks/export_formats.h"
 #include "tracks/scratch_file.h"
 
 namespace kdt {
 namespace {
+
+/// Single precision has steps of 2 mm and of 8 ms just below these.
+constexpr double farthest_m = 1 << 15;
+constexpr double latest_s = 1 << 17;
+/// Coordinates are shifted by whole kilometres, which are easy to add again.
+constexpr double shift_step_m = 1000;
+
+double shift_for(double coordinate_m) {
+  // Half the range is left for the tracks to spread over.
+  if (std::abs(coordinate_m) < farthest_m / 2) return 0;
+  return std::floor(coordinate_m / shift_step_m) * shift_step_m;
+}
 
 enum class Record : std::uint8_t { format, dimensions, time_step, vehicle };
 
@@ -34,14 +48,15 @@ struct Bytes {
 /// header holds the tracks' bounds, so the records wait in a scratch file.
 class SsamWriter : public Sink<TrafficInstant> {
  public:
-  explicit SsamWriter(std::ostream& stream) : stream_(stream) {}
+  SsamWriter(std::string name, std::ostream& stream, const WarningHandler& warn)
+      : name_(std::move(name)), stream_(stream), warn_(warn ? warn : [](const std::string&) {}) {}
 
   void push(TrafficInstant instant) override {
-    // Single precision cannot tell apart times since 1970.
-    if (!epoch_s_) epoch_s_ = std::abs(instant.time_s) < 1e6 ? 0 : instant.time_s;
+    const double epoch_s = epoch_for(instant.time_s);
     Bytes bytes;
-    bytes.record(Record::time_step).real(instant.time_s - *epoch_s_);
+    bytes.record(Record::time_step).real(instant.time_s - epoch_s);
     for (const RoadUser& user : instant.users) {
+      const Point centre = user.position - origin_for(user.position);
       const Point to_front = footprint_of(user).forward * (user.length / 2);
       const double speed = speed_of(user);
       auto [entry, is_new] = vehicles_.try_emplace(user.id);
@@ -49,11 +64,11 @@ class SsamWriter : public Sink<TrafficInstant> {
       if (is_new) last.number = static_cast<std::int32_t>(vehicles_.size());
       // No links or lanes are known, so SSAM tells the types of conflict by their angle.
       bytes.record(Record::vehicle).integer(last.number).integer(0).byte(0);
-      bytes.point(user.position + to_front).point(user.position - to_front);
+      bytes.point(centre + to_front).point(centre - to_front);
       bytes.real(user.length).real(user.width).real(speed);
       bytes.real(is_new ? 0 : (speed - last.speed) / (instant.time_s - last.time_s));
       last = {last.number, instant.time_s, speed};
-      bounds_.cover(user.position, user.length);
+      bounds_.cover(centre, user.length);
     }
     records_.append(std::as_bytes(std::span(bytes.data)));
   }
@@ -83,7 +98,31 @@ class SsamWriter : public Sink<TrafficInstant> {
     double speed = 0;
   };
 
+  double epoch_for(double time_s) {
+    if (epoch_s_) return *epoch_s_;
+    epoch_s_ = std::abs(time_s) < latest_s ? 0 : time_s;
+    if (*epoch_s_ != 0)
+      warn_(fmt::format(
+          "{}: the format's numbers are too short for these times, so they count from {} s", name_,
+          time_s));
+    return *epoch_s_;
+  }
+
+  Point origin_for(Point position) {
+    if (origin_) return *origin_;
+    origin_ = Point{shift_for(position.x), shift_for(position.y)};
+    if (*origin_ != Point{})
+      warn_(
+          fmt::format("{}: the format's numbers are too short for these coordinates, so they count "
+                      "from x = {}, y = {}",
+                      name_, origin_->x, origin_->y));
+    return *origin_;
+  }
+
+  std::string name_;
   std::ostream& stream_;
+  WarningHandler warn_;
+  std::optional<Point> origin_;
   ScratchFile records_;
   std::map<std::string, Vehicle> vehicles_;
   std::optional<double> epoch_s_;
@@ -92,8 +131,10 @@ class SsamWriter : public Sink<TrafficInstant> {
 
 }  // namespace
 
-std::unique_ptr<Sink<TrafficInstant>> make_ssam_writer(std::ostream& stream) {
-  return std::make_unique<SsamWriter>(stream);
+std::unique_ptr<Sink<TrafficInstant>> make_ssam_writer(const std::string& name,
+                                                       std::ostream& stream,
+                                                       const WarningHandler& warn) {
+  return std::make_unique<SsamWriter>(name, stream, warn);
 }
 
 }  // namespace kdt

@@ -4,8 +4,10 @@
 #include <fmt/format.h>
 
 #include "conflicts/footprint.h"
+#include "kdt_support/table_cells.h"
 #include "tracks/columns.h"
 #include "tracks/import_formats.h"
+#include "tracks/ngsim_periods.h"
 #include "tracks/wall_clock.h"
 
 namespace kdt {
@@ -32,6 +34,10 @@ bool is_bare_ngsim(TextInput& input) {
          (numbers == 18 || numbers == 24);
 }
 
+bool is_untracked(std::string_view id) {
+  return id.starts_with("-1") && read_number(id).value_or(SpelledNumber{}).value == -1;
+}
+
 TableReader open_table(TextInput input) {
   TableOptions options{.known_columns = {"time", "id", "x", "y", "vx", "vy", "heading", "length",
                                          "width", "class", "frame", "track_id", "xCenter",
@@ -47,24 +53,42 @@ class TrackTable {
       : table_(open_table(std::move(input))), path_(std::move(path)), options_(options) {
     if (has({"Local_X"}) && has({"Vehicle_ID"})) {
       find_ngsim_columns();
-    } else if (has({"xCenter"}) || (has({"xVelocity"}) && has({"height"}))) {
+    } else if ((has({"xCenter"}) && !has({"height"})) || (has({"xVelocity"}) && has({"height"}))) {
       find_levelx_columns();
     } else {
       find_plain_columns();
     }
   }
 
-  TrackFileInfo read(const TrackRowHandler& on_row) {
+  TrackFileInfo read(NgsimPeriods& periods, const TrackRowHandler& on_row) {
     WallClock wall_clock([this](const std::string& message) {
       options_.warn(fmt::format("{}: line {}: {}", table_.name(), table_.line_number(), message));
     });
-    RoadUser user;
+    TrackRow row;
+    std::int64_t untracked = 0;
     while (table_.next()) {
       check_same_recording();
-      read_user(user);
+      if (is_untracked(table_.text(id_))) {
+        ++untracked;
+        continue;
+      }
+      read_user(row.user);
       const std::optional<ClockTime> clock = time_.clock();
-      on_row(clock ? wall_clock.seconds_of(*clock, user.id) : time_.value(), user,
-             table_.line_number());
+      row.time_s = clock ? wall_clock.seconds_of(*clock, row.user.id) : time_.value();
+      row.line = table_.line_number();
+      const std::optional<double> global_time_s = global_time_.optional_value();
+      global_time_s ? periods.add(row, *global_time_s, on_row) : on_row(row);
+    }
+    if (!periods.end_file(on_row)) {
+      options_.warn(table_.name() +
+                    ": Global_Time does not keep step with Frame_ID, as when a spreadsheet has "
+                    "rounded it, so all rows are taken for one period");
+    }
+    if (untracked > 0) {
+      options_.warn(
+          fmt::format("{}: rows with the id -1, which trackers give to what they do not follow, "
+                      "are left out: {}",
+                      table_.name(), untracked));
     }
     info_.start = wall_clock.earliest();
     return info_;
@@ -92,7 +116,7 @@ class TrackTable {
   TrackFileInfo info_;
 
   std::size_t id_ = 0;
-  NumberColumn time_, x_, y_, vx_, vy_, heading_, length_, width_;
+  NumberColumn time_, global_time_, x_, y_, vx_, vy_, heading_, length_, width_;
   std::optional<std::size_t> class_;
   /// Class names by the text of the class column.
   std::map<std::string, std::string, std::less<>> class_names_;
@@ -108,6 +132,13 @@ class TrackTable {
 void TrackTable::find_plain_columns() {
   if (has({"latitude", "lat"}) && !has({"x"}))
     table_.fail("it has latitudes instead of x and y in metres; for aircraft, add --aircraft");
+  constexpr std::string_view advice = "kdt overlay VIDEO --detections places those on the ground";
+  if (has({"x_min", "x1", "bb_left", "left", "x_center", "box"}) && !has({"x"}))
+    table_.fail(fmt::format("it has boxes in a picture instead of x and y; {}", advice));
+  if (has({"w"}) && has({"h"}) && !has({"unit"})) {
+    options_.warn(fmt::format("{}: x and y are taken for metres, but w and h suggest boxes; {}",
+                              table_.name(), advice));
+  }
   info_.format = has({"timestamp_ms"}) ? "INTERACTION" : "CSV";
   const Names seconds{"time", "t", "time_s", "timestamp", "seconds"};
   if (has({"timestamp_ms", "time_ms"}) && !has(seconds)) {
@@ -140,6 +171,7 @@ void TrackTable::find_ngsim_columns() {
   info_.format = "NGSIM";
   info_.positions_are_fronts = true;
   time_ = required({"Frame_ID"}, Quantity::time, 1 / options_.frames_per_second.value_or(10));
+  global_time_ = if_present({"Global_Time"}, Quantity::time, 1e-3);
   id_ = table_.column("Vehicle_ID");
   x_ = required({"Local_X"}, Quantity::length, metres_per_foot);
   y_ = required({"Local_Y"}, Quantity::length, metres_per_foot);
@@ -244,8 +276,9 @@ void TrackTable::read_user(RoadUser& user) const {
 }  // namespace
 
 TrackFileInfo read_track_table(TextInput input, const std::string& path,
-                               const TrackFileOptions& options, const TrackRowHandler& on_row) {
-  return TrackTable(std::move(input), path, options).read(on_row);
+                               const TrackFileOptions& options, NgsimPeriods& periods,
+                               const TrackRowHandler& on_row) {
+  return TrackTable(std::move(input), path, options).read(periods, on_row);
 }
 
 }  // namespace kdt

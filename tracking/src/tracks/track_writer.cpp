@@ -69,7 +69,7 @@ std::unique_ptr<Sink<TrafficInstant>> make_track_writer(const std::string& name,
   if (extension_of(name) != ".trj") return std::make_unique<CsvTrackWriter>(stream, frame);
   if (frame.in_pixels)
     throw UsageError(name + ": SSAM needs metres, and these tracks are in pixels; calibrate first");
-  return make_ssam_writer(stream);
+  return make_ssam_writer(name, stream, frame.warn);
 }
 
 std::unique_ptr<Sink<Conflict>> make_conflict_writer(const std::string& name, std::ostream& stream,

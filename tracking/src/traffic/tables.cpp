@@ -98,6 +98,7 @@ TrafficTables::TrafficTables(const Scene& scene, const TrafficTablesOptions& opt
   state.options = options;
   state.picture = traffic::picture_box(scene);
   state.ground = ground_frame_of(scene);
+  state.ground.warn = options.warn;
   if (const auto& [name, stream] = options.tracks; stream)
     state.tracks = make_track_writer(name, *stream, state.ground);
   if (options.boxes.stream) state.boxes.emplace(*options.boxes.stream, std::vector<std::string>());

@@ -68,8 +68,9 @@ bool sits_in(const Detection& person, const Detection& vehicle) {
 
 }  // namespace
 
-std::vector<Detection> road_users_among(std::vector<Detection> candidates) {
-  std::vector<Detection> found = without_duplicates(std::move(candidates));
+std::vector<Detection> with_riders_joined(std::vector<Detection> found) {
+  // Below any real score.
+  constexpr double dropped = -1;
   for (Detection& person : found) {
     if (!is_person(person)) continue;
     for (Detection& other : found) {
@@ -79,12 +80,16 @@ std::vector<Detection> road_users_among(std::vector<Detection> candidates) {
       } else if (!sits_in(person, other)) {
         continue;
       }
-      person.score = 0;
+      person.score = dropped;
       break;
     }
   }
-  std::erase_if(found, [](const Detection& detection) { return detection.score == 0; });
+  std::erase_if(found, [](const Detection& detection) { return detection.score == dropped; });
   return found;
+}
+
+std::vector<Detection> road_users_among(std::vector<Detection> candidates) {
+  return with_riders_joined(without_duplicates(std::move(candidates)));
 }
 
 }  // namespace kdt::traffic

@@ -4,8 +4,10 @@
 
 namespace kdt::traffic {
 
-/// One detection for each road user, from a network's overlapping candidates. A rider is one with
-/// the cycle, and a passenger is nobody.
+/// A rider becomes one with the cycle, and a passenger is nobody.
+std::vector<Detection> with_riders_joined(std::vector<Detection> found);
+
+/// One detection for each road user, from a network's overlapping candidates, with riders joined.
 std::vector<Detection> road_users_among(std::vector<Detection> candidates);
 
 }  // namespace kdt::traffic
