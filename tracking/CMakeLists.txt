@@ -1,8 +1,11 @@
 kdt_add_library(kinetic
   src/discs/boundaries.cpp
   src/discs/cell_geometry.cpp
+  src/discs/collisions.cpp
   src/discs/disc_mesh.cpp
   src/discs/disc_mesh_build.cpp
+  src/discs/disc_mesh_collisions.cpp
+  src/discs/disc_mesh_nesting.cpp
   src/discs/disc_voronoi.cpp
   src/kinetic/delaunay.cpp
   src/kinetic/delaunay_sweep.cpp
@@ -10,6 +13,7 @@ kdt_add_library(kinetic
   src/kinetic/half_edge_mesh.cpp
   src/kinetic/insertion_order.cpp
   src/kinetic/kinetic_graph.cpp
+  src/kinetic/line_sweep.cpp
   src/kinetic/locally_minimal.cpp
   src/kinetic/predicates.cpp
   src/kinetic/sampled_hull.cpp

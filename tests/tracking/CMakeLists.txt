@@ -2,10 +2,11 @@ kdt_add_test(kinetic
   SOURCES
     kinetic/delaunay_test.cpp
     kinetic/discs_test.cpp
+    kinetic/history_test.cpp
     kinetic/kinetic_graph_test.cpp
     kinetic/roots_test.cpp
     kinetic/sampled_hull_test.cpp
-  LIBRARIES kdt::kinetic kdt_cgal_peer)
+  LIBRARIES kdt::kinetic kdt_cgal_peer Boost::headers)
 
 kdt_add_test(conflicts
   SOURCES

@@ -95,6 +95,25 @@ TEST_CASE("the history of moving discs rebuilds CGAL's Apollonius graph", "[prop
   }
 }
 
+TEST_CASE("a disc at the origin does not disturb others in UTM metres", "[property]") {
+  for (int seed = 0; seed < 20 * effort(); ++seed) {
+    Random random(seed);
+    std::vector<MovingDisc> discs{{0, {}, {}, 0.5}};
+    if (seed % 4 == 0) discs = {{0, {}, {}, 0}, {1, {}, random.point(4), 0}};
+    for (auto id = std::ssize(discs); id < 8; ++id) {
+      const Point position = Point{5e5, 54e5} + random.point(10);
+      discs.push_back({id, position, random.point(4), seed % 2 ? 0.5 : random.real(0.1, 1)});
+    }
+    std::vector<EdgeChange> changes;
+    std::vector<Bounce> bounces;
+    DiscVoronoi(discs, {.on_change = [&](const EdgeChange& c) { changes.push_back(c); },
+                        .on_bounce = [&](const Bounce& b) { bounces.push_back(b); }})
+        .advance(4);
+    CAPTURE(seed);
+    check_history(discs, changes, bounces, 4);
+  }
+}
+
 TEST_CASE("discs in a container keep their circles empty and stay apart", "[property]") {
   const auto [count, density, restitution] = GENERATE(table<int, double, double>(
       {{1, 0.1, 1}, {2, 0.2, 1}, {3, 0.2, 0}, {1000, 0.05, 1}, {60, 0.4, 1}, {40, 0.3, 0.3}}));
@@ -214,6 +233,67 @@ TEST_CASE("the history of nested discs, and of points that meet, is right betwee
     CAPTURE(are_points, seed);
     CHECK((!are_points || bounces.empty()));
     check_history(discs, changes, bounces, 9.7);
+  }
+}
+
+TEST_CASE("a row of touching discs that is struck inelastically moves off as one") {
+  const int count = GENERATE(31, 200);
+  const double restitution = GENERATE(0.0, 0.5);
+  const Point along = GENERATE(Point{1, 0}, Point{0.6, 0.8});
+  std::vector<MovingDisc> discs;
+  discs.reserve(count);
+  for (int id = 0; id < count; ++id) discs.push_back({id, along * id, id ? Point{} : along, 0.5});
+  std::vector<MovingDisc> reported = discs;
+  DiscVoronoi diagram(discs, {.restitution = restitution,
+                              .on_bounce = [&](const Bounce& b) { reported[b.disc.id] = b.disc; }});
+  diagram.advance(10);
+  CAPTURE(count, restitution);
+  for (const MovingDisc& disc : diagram.discs()) {
+    REQUIRE(distance(disc.velocity * count, along) < 0.002);
+    REQUIRE(reported[disc.id].velocity == disc.velocity);
+  }
+  CHECK(narrowest_gap(diagram.discs()) > -1e-9);
+  CHECK(diagram.counters().others.executed < 50 * count);
+}
+
+TEST_CASE("a row of discs that is driven inelastically into the wall stops") {
+  std::vector<MovingDisc> discs;
+  discs.reserve(40);
+  for (int id = 0; id < 40; ++id) discs.push_back({id, {1.0 * id, 0}, {1, 0}, 0.5});
+  DiscVoronoi diagram(discs, {.restitution = 0, .container = Circle{{}, 40.5}});
+  diagram.advance(3);
+  for (const MovingDisc& disc : diagram.discs())
+    REQUIRE(disc.position.x == Approx(disc.id + 1.0).margin(0.01));
+}
+
+TEST_CASE("any number of elastic collisions at one moment is no wedge") {
+  // Equal discs in a row exchange their velocities, which here takes all 499,500 pairs.
+  constexpr int count = 1000;
+  std::vector<MovingDisc> discs;
+  discs.reserve(count);
+  for (int id = 0; id < count; ++id) discs.push_back({id, {1.0 * id, 0}, {-1.0 * id, 0}, 0.75});
+  DiscVoronoi diagram(discs);
+  diagram.advance(1e-3);
+  for (const MovingDisc& disc : diagram.discs())
+    REQUIRE(disc.velocity.x == Approx(disc.id + 1.0 - count).margin(1e-6));
+}
+
+TEST_CASE("a heap of discs comes apart with few rebuilds, and its history is right", "[property]") {
+  for (int seed = 0; seed < 2 * effort(); ++seed) {
+    Random random(seed);
+    std::vector<MovingDisc> discs;
+    discs.reserve(120);
+    for (int id = 0; id < 120; ++id)
+      discs.push_back({id, random.point(15), random.point(1), random.real(0.5, 6)});
+    std::vector<EdgeChange> changes;
+    std::vector<Bounce> bounces;
+    DiscVoronoi diagram(discs, {.restitution = seed % 2 ? 0.2 : 1,
+                                .on_change = [&](const EdgeChange& c) { changes.push_back(c); },
+                                .on_bounce = [&](const Bounce& b) { bounces.push_back(b); }});
+    diagram.advance(10);
+    CAPTURE(seed);
+    CHECK(diagram.counters().rebuilds < 15);
+    check_history(discs, changes, bounces, 10);
   }
 }
 

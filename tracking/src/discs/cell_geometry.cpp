@@ -46,15 +46,37 @@ struct Corner {
   bool is_own_edge;
 };
 
+/// How fast f changes as its disc moves.
+double steepness(const Nearness& f) { return dot(f.lean, f.lean) + f.level * f.level; }
+
+/// How much rounding could change the lead of `before` at the corner of the other two. An error in
+/// one of those moves the corner, which matters as far as `before` differs in slope from the other.
+/// So a near disc does not blur the contest between two far ones.
+double lead_error(const CellEdge& edge, const std::array<Nearness, 3>& f, Point direction) {
+  constexpr double spare = 16;
+  const std::array around{&edge.before, &edge.own, &edge.after};
+  double largest = 0;
+  double sum = 0;
+  double weighted = 0;
+  for (std::size_t i = 0; i < 3; ++i) {
+    const double error = edge.position_error(*around[i]);
+    const Point contrast = f[(i + 1) % 3].lean - f[(i + 2) % 3].lean;
+    largest = std::max(largest, error);
+    sum += steepness(f[i]);
+    weighted += error * steepness(f[i]) * (std::abs(contrast.x) + std::abs(contrast.y));
+  }
+  const double crossing = std::abs(cross(direction, f[1].lean - f[2].lean));
+  return spare * (weighted < largest * sum * crossing ? weighted / crossing : largest * sum);
+}
+
 Corner corner_at(const CellEdge& edge, double time) {
-  const Nearness before = edge.before.at(time);
-  const Nearness own = edge.own.at(time);
-  const Nearness after = edge.after.at(time);
+  const std::array f{edge.before.at(time), edge.own.at(time), edge.after.at(time)};
+  const auto& [before, own, after] = f;
   const Point direction = corner_direction(own, after);
-  double steepness = 0;
-  for (const Nearness& f : {before, own, after})
-    steepness += dot(f.lean, f.lean) + f.level * f.level;
-  return {(before(direction) - own(direction)) / (16 * edge.position_error * steepness),
+  // These two are equal at the corner, and the gentler one is rounded less.
+  const Nearness& rival = steepness(own) <= steepness(after) ? own : after;
+  const double lead = before(direction) - rival(direction);
+  return {lead == 0 ? 0 : lead / lead_error(edge, f, direction),
           before.slope(direction) < own.slope(direction)};
 }
 
@@ -99,6 +121,11 @@ Neighbour::Neighbour(const Site& pivot, const Site& site) {
 Nearness Neighbour::at(double time) const {
   const double scale = 1 / power(time);
   return {{x(time) * scale, y(time) * scale}, excess(time) * scale};
+}
+
+/// One rounding, with a factor of 64 to spare for the arithmetic that follows.
+double CellEdge::position_error(const Neighbour& neighbour) const {
+  return (pivot_magnitude + std::abs(neighbour.x[0]) + std::abs(neighbour.y[0])) * 0x1p-47;
 }
 
 double CellEdge::intrusion(double time) const { return corner_at(*this, time).intrusion; }

@@ -12,6 +12,8 @@
 
 namespace kdt {
 
+inline double norm(Point vector) { return std::sqrt(dot(vector, vector)); }
+
 /// A disc that moves and grows at steady rates.
 struct Site {
   Site after(double time) const {
@@ -62,12 +64,14 @@ struct CellEdge {
   bool has_vanished(double time) const;
   /// The time until it has, or `never`.
   double vanishing_time(double horizon, EventCounts& counts) const;
+  /// A bound on the rounding error of a neighbour's offset.
+  double position_error(const Neighbour& neighbour) const;
 
   Neighbour before;
   Neighbour own;
   Neighbour after;
-  /// A bound on the rounding error of the positions.
-  double position_error = 0;
+  /// The size of the numbers that the pivot's place and rim were computed from.
+  double pivot_magnitude = 0;
 };
 
 }  // namespace kdt

@@ -29,7 +29,8 @@ void mesh_a_line(HalfEdgeMesh& mesh, std::span<const int> line) {
 
 }  // namespace
 
-void DiscMesh::build(std::span<const int> visible) {
+void DiscMesh::build() {
+  const std::vector<int> visible = find_hosts();
   const std::vector<Site> sites = sites_;
   double size = 0;
   for (const Site& site : sites)

@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <numeric>
 #include <string>
 #include <utility>
 
@@ -11,14 +10,8 @@
 namespace kdt {
 namespace {
 
-/// Collisions slower than this share of the typical speed are elastic.
-constexpr double slowest_bounce = 1e-3;
-/// A disc that sticks out of another by less than this share of its radius counts as inside.
-constexpr double least_protrusion = 1e-5;
-/// So many windows in a row that end at once mean that the discs are wedged.
+/// So many windows in a row that end at once mean that time will not go on.
 constexpr int most_standstills = 10000;
-
-double norm(Point vector) { return std::sqrt(dot(vector, vector)); }
 
 std::vector<MovingDisc> checked(std::span<const MovingDisc> given, const DiscOptions& options) {
   if (std::isnan(options.restitution) || options.restitution < 0 || options.restitution > 1)
@@ -46,35 +39,6 @@ std::vector<Site> sites_of(const std::vector<MovingDisc>& discs) {
   return sites;
 }
 
-/// How far apart two centres can be with the smaller disc still inside the larger.
-double slack_within(const Site& inner, const Site& outer) {
-  return outer.radius - inner.radius + least_protrusion * outer.radius;
-}
-
-/// For each disc, one that it lies inside, or -1. Of equal discs, the first hides the others.
-std::vector<int> find_hosts(const std::vector<Site>& sites) {
-  const auto x_of = [&](int disc) { return sites[disc].motion.position.x; };
-  std::vector<int> by_x(sites.size());
-  std::iota(by_x.begin(), by_x.end(), 0);
-  std::vector<int> by_size = by_x;
-  std::ranges::sort(by_x, {}, x_of);
-  std::ranges::sort(by_size, {}, [&](int disc) { return std::pair(-sites[disc].radius, disc); });
-  std::vector<int> hosts(sites.size(), -1);
-  std::vector<bool> placed(sites.size());
-  for (const int host : by_size) {
-    placed[host] = true;
-    if (hosts[host] >= 0) continue;
-    const double reach = slack_within({}, sites[host]);
-    for (auto at = std::ranges::lower_bound(by_x, x_of(host) - reach, {}, x_of);
-         at != by_x.end() && x_of(*at) <= x_of(host) + reach; ++at) {
-      if (!placed[*at] && norm((sites[*at].motion - sites[host].motion).position) <=
-                              slack_within(sites[*at], sites[host]))
-        hosts[*at] = host;
-    }
-  }
-  return hosts;
-}
-
 }  // namespace
 
 bool fits_inside(const MovingDisc& disc, const Circle& container) {
@@ -87,12 +51,11 @@ bool fits_inside(const MovingDisc& disc, const Circle& container) {
 class DiscVoronoi::State {
  public:
   State(const std::vector<MovingDisc>& discs, DiscOptions options)
-      : options_(std::move(options)), mesh_(sites_of(discs), options_.container) {
-    for (const MovingDisc& disc : discs) {
-      ids_.push_back(disc.id);
-      typical_speed_ += norm(disc.velocity) / static_cast<double>(discs.size());
-    }
-    build();
+      : options_(std::move(options)),
+        mesh_(sites_of(discs), options_.container),
+        collisions_(discs, options_) {
+    for (const MovingDisc& disc : discs) ids_.push_back(disc.id);
+    mesh_.build();
   }
 
   void advance(double time);
@@ -109,36 +72,18 @@ class DiscVoronoi::State {
   /// From the time since a window began to the time that is reported.
   using Clock = std::function<double(double elapsed)>;
 
-  void build();
   DiscMesh::Handlers handlers_on(const Clock& clock);
   double window() const;
-  bool is_nested(int disc) const;
-  bool any_has_emerged() const;
-  double parting_speed(double approach) const;
-  void collide(Site& first, Site& second) const;
-  void hit_wall(Site& site) const;
+  void report_bounces(double time, const Cluster& cluster) const;
 
   DiscOptions options_;
   DiscMesh mesh_;
+  Collisions collisions_;
   std::vector<std::int64_t> ids_;
-  /// Each hidden disc and the one that it is in.
-  std::vector<std::pair<int, int>> hidden_;
-  double typical_speed_ = 0;
   double time_ = 0;
   bool has_started_ = false;
   KineticCounters counters_;
 };
-
-void DiscVoronoi::State::build() {
-  const std::vector<int> hosts = find_hosts(mesh_.sites());
-  std::vector<int> visible;
-  hidden_.clear();
-  for (int disc = 0; disc < std::ssize(hosts); ++disc) {
-    if (hosts[disc] < 0) visible.push_back(disc);
-    if (hosts[disc] >= 0) hidden_.emplace_back(disc, hosts[disc]);
-  }
-  mesh_.build(visible);
-}
 
 double DiscVoronoi::State::window() const {
   const std::vector<Site>& sites = mesh_.sites();
@@ -152,17 +97,7 @@ double DiscVoronoi::State::window() const {
     speed += norm(site.motion.velocity - drift) / count;
   }
   if (speed == 0) return never;
-  double duration = std::max(2 * spread / std::sqrt(count) / speed, 1e-9);
-  // A window ends just after a hidden disc is due out.
-  for (const auto& [disc, host] : hidden_) {
-    const Motion offset = sites[disc].motion - sites[host].motion;
-    const double slack =
-        slack_within(sites[disc], sites[host]) + least_protrusion * sites[host].radius;
-    const Certificate<2> inside{Polynomial<0>{slack * slack} - dot(offset, offset), {}};
-    EventCounts uncounted;
-    duration = std::clamp(inside.failure_time(duration, uncounted), duration * 1e-9, duration);
-  }
-  return duration;
+  return std::max(2 * spread / std::sqrt(count) / speed, 1e-9);
 }
 
 DiscMesh::Handlers DiscVoronoi::State::handlers_on(const Clock& clock) {
@@ -173,16 +108,33 @@ DiscMesh::Handlers DiscVoronoi::State::handlers_on(const Clock& clock) {
     };
   }
   handlers.collide = [this, clock](double elapsed, int a, Site& first, int b, Site* second) {
-    second ? collide(first, *second) : hit_wall(first);
+    const bool rattles = second && collisions_.collide(clock(elapsed), a, first, b, *second);
+    if (!second) collisions_.hit_wall(first);
     if (options_.on_bounce) {
       options_.on_bounce(
           {clock(elapsed), disc(a, first), second ? std::optional(ids_[b]) : std::nullopt});
       if (second) options_.on_bounce({clock(elapsed), disc(b, *second), ids_[a]});
     }
-    // The window was cut to when a hidden disc is due out, which this may have changed.
-    return !is_nested(a) && !is_nested(b);
+    return rattles;
+  };
+  handlers.settle = [this, clock](double elapsed, Cluster& cluster) {
+    if (!collisions_.settle(cluster)) return false;
+    if (options_.on_bounce) report_bounces(clock(elapsed), cluster);
+    return true;
   };
   return handlers;
+}
+
+/// Each disc is said to have hit one of those that it touches.
+void DiscVoronoi::State::report_bounces(double time, const Cluster& cluster) const {
+  std::vector<std::optional<std::int64_t>> others(cluster.discs.size());
+  for (const auto& [first, second, normal] : cluster.contacts) {
+    if (second == Cluster::wall) continue;
+    others[first] = ids_[cluster.discs[second]];
+    others[second] = ids_[cluster.discs[first]];
+  }
+  for (std::size_t i = 0; i < others.size(); ++i)
+    options_.on_bounce({time, disc(cluster.discs[i], cluster.sites[i]), others[i]});
 }
 
 void DiscVoronoi::State::advance(double time) {
@@ -204,57 +156,17 @@ void DiscVoronoi::State::advance(double time) {
     time_ = elapsed >= time - time_ ? time : clock(elapsed);
     stalls = ending == Ending::stalled ? stalls + 1 : 0;
     standstills = elapsed < duration * 0x1p-25 ? standstills + 1 : 0;
-    if (stalls > 3 || standstills > most_standstills)
-      throw Error("at time " + std::to_string(time_) + " discs are wedged and cannot move on");
-    const bool is_orderly = ending == Ending::finished || ending == Ending::interrupted;
-    if (is_orderly && !any_has_emerged() && mesh_.is_valid()) continue;
+    if (stalls > 3 || standstills > most_standstills) {
+      throw Error("at time " + std::to_string(time_) +
+                  (options_.container ? " discs are wedged and cannot move on"
+                                      : " the discs' cells change without end"));
+    }
+    if (ending == Ending::finished && mesh_.guests_are_inside() && mesh_.is_valid()) continue;
     const std::vector<GraphEdge> before = edges();
-    build();
+    mesh_.build();
     ++counters_.rebuilds;
     if (options_.on_change) report_difference(before, edges(), time_, options_.on_change);
   }
-}
-
-bool DiscVoronoi::State::is_nested(int disc) const {
-  return std::ranges::any_of(hidden_, [disc](const std::pair<int, int>& entry) {
-    return entry.first == disc || entry.second == disc;
-  });
-}
-
-bool DiscVoronoi::State::any_has_emerged() const {
-  return std::ranges::any_of(hidden_, [&](const std::pair<int, int>& entry) {
-    const Site& inner = mesh_.sites()[entry.first];
-    const Site& outer = mesh_.sites()[entry.second];
-    return norm((inner.motion - outer.motion).position) > slack_within(inner, outer);
-  });
-}
-
-double DiscVoronoi::State::parting_speed(double approach) const {
-  return std::max(options_.restitution * approach,
-                  std::min(approach, slowest_bounce * typical_speed_));
-}
-
-void DiscVoronoi::State::collide(Site& first, Site& second) const {
-  const Motion offset = second.motion - first.motion;
-  const Point normal = offset.position * (1 / norm(offset.position));
-  const double approach = std::max(-dot(offset.velocity, normal), 0.0);
-  const Point change = normal * (approach + parting_speed(approach));
-  const double first_share = second.radius * second.radius / areas_of(first, second);
-  first.motion.velocity = first.motion.velocity - change * first_share;
-  second.motion.velocity = second.motion.velocity + change * (1 - first_share);
-}
-
-/// A disc always leaves at some angle, or it would slide along the wall in endless bounces.
-void DiscVoronoi::State::hit_wall(Site& site) const {
-  const Point outward = site.motion.position - options_.container.value_or(Circle{}).centre;
-  const Point normal = outward * (1 / norm(outward));
-  Point& velocity = site.motion.velocity;
-  const double approach = std::max(dot(velocity, normal), 0.0);
-  const Point along = velocity - normal * dot(velocity, normal);
-  const double parting = parting_speed(approach);
-  const double speed = std::hypot(norm(along), parting);
-  velocity = along - normal * std::max(parting, slowest_bounce * speed);
-  velocity = velocity * (speed / norm(velocity));
 }
 
 std::vector<GraphEdge> DiscVoronoi::State::edges() const {

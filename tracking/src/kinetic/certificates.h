@@ -17,6 +17,10 @@ struct Motion {
   Point velocity;
 };
 
+inline Motion operator+(const Motion& a, const Motion& b) {
+  return {a.position + b.position, a.velocity + b.velocity};
+}
+
 inline Motion operator-(const Motion& a, const Motion& b) {
   return {a.position - b.position, a.velocity - b.velocity};
 }
@@ -32,6 +36,13 @@ inline Polynomial<2> cross(const Motion& a, const Motion& b) {
           cross(a.velocity, b.velocity)};
 }
 
+/// When a certificate next needs attention.
+struct Due {
+  double delay = never;
+  /// It will not have failed by then, but must be made afresh.
+  bool is_renewal = false;
+};
+
 /// A condition that holds while a polynomial is positive.
 ///
 /// It counts as failed only once the value is below zero by more than rounding could explain. So a
@@ -39,7 +50,7 @@ inline Polynomial<2> cross(const Motion& a, const Motion& b) {
 /// root nor a tie that lasts is an event. The price is a delay of the order of the rounding error.
 template <int Degree>
 struct Certificate {
-  Certificate reversed() const { return {value * -1.0, error}; }
+  Certificate reversed() const { return {value * -1.0, error, lifetime}; }
   /// At time 0. Half the error, so that this is true at the moment that failure_time() gave.
   bool has_failed() const { return value[0] < -error[0] / 2; }
   bool clearly_holds() const { return value[0] > error[0]; }
@@ -58,8 +69,15 @@ struct Certificate {
     return failure_time(horizon, counts, [](double) { return true; });
   }
 
+  Due due(double horizon, EventCounts& counts) const {
+    const double delay = failure_time(std::min(horizon, lifetime), counts);
+    return delay == never && lifetime < horizon ? Due{lifetime, true} : Due{delay};
+  }
+
   Polynomial<Degree> value;
   Polynomial<Degree> error;
+  /// After this long its error may be much larger than that of a fresh one.
+  double lifetime = never;
 };
 
 /// An upper bound on the size of the motions, as time passes.
@@ -68,66 +86,5 @@ inline Polynomial<1> size_bound(const Motions&... motions) {
   const auto size = [](Point p) { return std::abs(p.x) + std::abs(p.y); };
   return {std::max({size(motions.position)...}), std::max({size(motions.velocity)...})};
 }
-
-/// Builds certificates from motions that were evaluated a while after they were exactly known.
-class Certifier {
- public:
-  explicit Certifier(double elapsed) : elapsed_(elapsed) {}
-
-  /// a, b, c turn left.
-  Certificate<2> left_turn(const Motion& a, const Motion& b, const Motion& c) const {
-    return quadratic(cross(b - a, c - a), a, size_bound(b - a, c - a));
-  }
-
-  Certificate<2> acute_angle(const Motion& a, const Motion& apex, const Motion& b) const {
-    return quadratic(dot(a - apex, b - apex), apex, size_bound(a - apex, b - apex));
-  }
-
-  /// ab is shorter than cd.
-  Certificate<2> shorter(const Motion& a, const Motion& b, const Motion& c, const Motion& d) const {
-    return quadratic(dot(d - c, d - c) - dot(b - a, b - a), a, size_bound(b - a, c - a, d - a));
-  }
-
-  /// Whether their courses, as far as rounding can tell, bring them to one place at one time.
-  bool may_collide(const Motion& a, const Motion& b) const {
-    const Motion offset = b - a;
-    const Polynomial<1> size = size_bound(offset);
-    const Polynomial<1> error = position_error(a, size);
-    return std::abs(cross(offset.position, offset.velocity)) <
-           error[0] * size[1] + error[1] * size[0];
-  }
-
-  /// b has not drawn level with a, along the line that joins them at first.
-  Certificate<2> not_passed(const Motion& a, const Motion& b) const {
-    return quadratic(dot(b - a, Motion{(b - a).position, {}}), a, size_bound(b - a));
-  }
-
-  /// d is outside the circle through a, b, c, which turn left.
-  Certificate<4> outside_circle(const Motion& a, const Motion& b, const Motion& c,
-                                const Motion& d) const {
-    const Motion p = a - d;
-    const Motion q = b - d;
-    const Motion r = c - d;
-    const Polynomial<1> size = size_bound(p, q, r);
-    return {dot(p, p) * cross(r, q) + dot(q, q) * cross(p, r) + dot(r, r) * cross(q, p),
-            (position_error(d, size) * size) * (size * size)};
-  }
-
-  /// Bounds the rounding error of positions within `size` of the anchor, with a factor of 64 to
-  /// spare for the arithmetic that is done on them.
-  Polynomial<1> position_error(const Motion& anchor, const Polynomial<1>& size) const {
-    Polynomial<1> magnitude = size_bound(anchor) + size;
-    magnitude[0] += magnitude[1] * elapsed_;
-    return magnitude * 0x1p-47;
-  }
-
- private:
-  Certificate<2> quadratic(const Polynomial<2>& value, const Motion& anchor,
-                           const Polynomial<1>& size) const {
-    return {value, position_error(anchor, size) * size};
-  }
-
-  double elapsed_;
-};
 
 }  // namespace kdt

@@ -5,16 +5,22 @@
 namespace kdt {
 
 void DelaunaySweep::watch_inner_edge(int edge) {
-  const auto [a, b, c, d] = quad(edge);
-  const auto certificate = certifier().outside_circle(motion(a), motion(b), motion(c), motion(d));
-  schedule(edge, Kind::flip, certificate);
+  const Quad corners = quad(edge);
+  const auto [a, b, c, d] = corners;
+  if (!is_at_rest(corners)) {
+    schedule(edge, Kind::flip,
+             certifier().outside_circle(motion(a), motion(b), motion(c), motion(d)));
+  } else if (const auto at = swarm().positions; violates_delaunay(at[a], at[b], at[c], at[d])) {
+    // This is decided exactly, since the check after a run looks only around points that move.
+    schedule(edge, Kind::flip, Due{0});
+  }
 }
 
 /// Four distinct points on a circle are strictly convex. Anything else is a collision or a line.
 bool DelaunaySweep::execute(int edge, Kind /*kind*/) {
   const auto [a, b, c, d] = quad(edge);
   if (!clearly_turns_left(a, b, c) || !clearly_turns_left(b, a, d) ||
-      !clearly_turns_left(c, a, d) || !clearly_turns_left(d, b, c))
+      !clearly_turns_left(c, a, d) || !clearly_turns_left(d, b, c) || has_other_diagonal(edge))
     return false;
   flip(edge);
   return true;

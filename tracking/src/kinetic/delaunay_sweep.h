@@ -34,6 +34,7 @@ class GabrielSweep : public DelaunaySweep {
 
  protected:
   void watch_triangle(int triangle) override;
+  void renew_other(int edge) override { watch_angle(edge, acute_apex(edge)); }
   bool execute(int edge, Kind kind) override;
   bool shows(int edge) const override { return is_clear(edge) && is_clear(mesh().twin(edge)); }
 

@@ -8,6 +8,7 @@
 #include "kdt/kinetic.h"
 #include "kinetic/delaunay.h"
 #include "kinetic/delaunay_sweep.h"
+#include "kinetic/line_sweep.h"
 #include "kinetic/locally_minimal.h"
 #include "kinetic/support.h"
 
@@ -55,9 +56,10 @@ class KineticGraph::State {
   std::vector<GraphEdge> named(const std::vector<std::pair<int, int>>& edges) const;
   std::span<const Vertex> positions_at(double time);
   double run_events(double horizon);
+  std::vector<int> line_of(const Swarm& swarm) const;
   bool coincident_points_part() const;
   void settle(double time, std::optional<double> stop);
-  double time_scale() const;
+  double time_scale(double time) const;
 
   KineticOptions options_;
   double time_;
@@ -79,6 +81,9 @@ class KineticGraph::State {
 
   KineticCounters counters_;
   std::unique_ptr<Sweep> sweep_;
+  std::unique_ptr<LineSweep> line_sweep_;
+  /// Which of the two made the last run.
+  bool follows_line_ = false;
   Escape escape_;
   /// The graph as last reported, while there are edits to report.
   std::optional<std::vector<GraphEdge>> before_edits_;
@@ -97,6 +102,7 @@ KineticGraph::State::State(KineticOptions options)
           {std::min(time_ + elapsed, target_), edge_between(ids_[a], ids_[b]), added});
     };
   }
+  line_sweep_ = std::make_unique<LineSweep>(counters_.flips, listener);
   sweep_ = make_sweep(options_.kind, is_locally_minimal() ? minimal_ : delaunay_.mesh(), counters_,
                       std::move(listener));
 }
@@ -214,7 +220,7 @@ void KineticGraph::State::advance(double time) {
       settle(time, std::nullopt);
     } else {
       const double stop = std::min(time_ + elapsed, time);
-      settle(std::min(escape_.time_after(stop, time_scale()), time), stop);
+      settle(std::min(escape_.time_after(stop, time_scale(stop)), time), stop);
     }
   }
   time_ = time;
@@ -226,13 +232,31 @@ double KineticGraph::State::run_events(double horizon) {
   std::ranges::copy_if(moving_, std::back_inserter(moving_in_mesh_),
                        [&](int slot) { return delaunay_.in_mesh(slot); });
   const Swarm swarm{delaunay_.points(), velocities_, moving_in_mesh_};
-  if (mesh().empty()) {
-    if (coincident_points_part()) return 0;
-    return end_of_line(delaunay_.line(), swarm, horizon, counters_.flips);
+  const bool parting = coincident_points_part();
+  const std::vector<int> line = parting && !mesh().empty() ? std::vector<int>() : line_of(swarm);
+  follows_line_ = !line.empty();
+  if (!follows_line_) {
+    // A run of no length still sets the sweep up to list its edges.
+    return parting ? std::min(0.0, sweep_->run(swarm, 0)) : sweep_->run(swarm, horizon);
   }
-  // A run of no length still sets the sweep up to list its edges.
-  if (!coincident_points_part()) return sweep_->run(swarm, horizon);
-  return std::min(0.0, sweep_->run(swarm, 0));
+  line_sweep_->start(line, swarm);
+  if (options_.on_change)
+    report_difference(edges(), named(line_sweep_->edges()), time_, options_.on_change);
+  return parting || !keep_to_a_line(line, swarm) ? 0 : line_sweep_->run(horizon);
+}
+
+/// The vertices, if they are exactly in line now or keep to a line; otherwise none.
+std::vector<int> KineticGraph::State::line_of(const Swarm& swarm) const {
+  const HalfEdgeMesh& current = mesh();
+  if (current.empty()) return {delaunay_.line().begin(), delaunay_.line().end()};
+  // One triangle nearly always tells.
+  const int edge = current.twin(HalfEdgeMesh::next(current.edge_from(HalfEdgeMesh::infinite)));
+  const std::array corners{current.origin(edge), current.target(edge), current.apex(edge)};
+  if (!keep_to_a_line(corners, swarm)) return {};
+  std::vector<int> vertices;
+  for (int slot = 0; slot < delaunay_.id_limit(); ++slot)
+    if (delaunay_.in_mesh(slot)) vertices.push_back(slot);
+  return keep_to_a_line(vertices, swarm) ? vertices : std::vector<int>();
 }
 
 bool KineticGraph::State::coincident_points_part() const {
@@ -244,7 +268,7 @@ bool KineticGraph::State::coincident_points_part() const {
 /// Ends a run of events: makes the graph exact for the positions at a time, and reports what that
 /// changes as having happened at the stop, if there was one.
 void KineticGraph::State::settle(double time, std::optional<double> stop) {
-  const bool had_mesh = !mesh().empty();
+  const bool had_mesh = !follows_line_;
   bool exact = delaunay_.place(positions_at(time));
   time_ = time;
   if (is_locally_minimal() && had_mesh && delaunay_.waiting().empty()) {
@@ -254,7 +278,7 @@ void KineticGraph::State::settle(double time, std::optional<double> stop) {
   if (exact && had_mesh && sweep_->agrees_with(delaunay_.points())) return;
 
   std::vector<GraphEdge> before;
-  if (options_.on_change) before = named(had_mesh ? sweep_->edges() : delaunay_.edges());
+  if (options_.on_change) before = named(had_mesh ? sweep_->edges() : line_sweep_->edges());
   counters_.rebuilds += had_mesh || stop;
   delaunay_.rebuild();
   delaunay_is_current_ = true;
@@ -263,15 +287,18 @@ void KineticGraph::State::settle(double time, std::optional<double> stop) {
     report_difference(before, edges(), stop.value_or(time), options_.on_change);
 }
 
-double KineticGraph::State::time_scale() const {
-  double extent = 0;
+/// The shortest that any moving point suggests. Too short a leap is only tried again, whereas one
+/// that suited a far point would skip the events of all the others.
+double KineticGraph::State::time_scale(double time) const {
+  double extent = never;
   double speed = 0;
-  for (const auto& [id, slot] : slots_) {
-    const Polynomial<1> size = size_bound(Motion{position(slot), velocities_[slot]});
-    extent = std::max(extent, size[0]);
+  for (const int slot : moving_) {
+    const Start& start = starts_[slot];
+    const Polynomial<1> size = size_bound(Motion{start.position, velocities_[slot]});
+    if (const double reach = size(time - start.time); reach > 0) extent = std::min(extent, reach);
     speed = std::max(speed, size[1]);
   }
-  return extent / speed;
+  return extent == never ? 1 : extent / speed;
 }
 
 const HalfEdgeMesh& KineticGraph::State::mesh() const {

@@ -37,7 +37,9 @@ bool LocallyMinimalSweep::agrees_with(std::span<const Point> positions) const {
   return agrees;
 }
 
-std::array<Certificate<2>, 3> LocallyMinimalSweep::reasons_to_stay(int edge) const {
+/// Flattened, so that the three share their offsets.
+[[gnu::flatten]] std::array<Certificate<2>, 3> LocallyMinimalSweep::reasons_to_stay(
+    int edge) const {
   const Quad corners = quad(edge);
   const Motion a = motion(corners.a);
   const Motion b = motion(corners.b);
@@ -56,12 +58,13 @@ void LocallyMinimalSweep::watch_triangle(int triangle) {
 
 /// Nothing can happen before the last of the reasons that hold now has failed.
 void LocallyMinimalSweep::watch_inner_edge(int edge) {
-  double delay = 0;
+  Due last{0};
   for (const Certificate<2>& reason : reasons_to_stay(edge)) {
-    if (delay != never && !reason.has_failed())
-      delay = std::max(delay, reason.failure_time(time_left(), counts(Kind::flip)));
+    if (last.delay == never || reason.has_failed()) continue;
+    const Due due = reason.due(time_left(), counts(Kind::flip));
+    if (due.delay > last.delay) last = due;
   }
-  schedule(edge, Kind::flip, delay);
+  schedule(edge, Kind::flip, last);
 }
 
 bool LocallyMinimalSweep::execute(int edge, Kind kind) {
@@ -76,17 +79,13 @@ bool LocallyMinimalSweep::execute(int edge, Kind kind) {
   return true;
 }
 
-bool LocallyMinimalSweep::has_other_diagonal(int edge) const {
-  return mesh().find_edge(mesh().apex(edge), mesh().apex(mesh().twin(edge))) != HalfEdgeMesh::none;
-}
-
 /// If an edge is due to flip into one that exists, an end with three edges is running into that
 /// one, which must give way first.
 bool LocallyMinimalSweep::collapse_other_diagonal(int edge) {
   for (const int half : {edge, mesh().twin(edge)}) {
     const int side = mesh().turn(half);
     if (mesh().origin(half) < 0 || mesh().apex(side) != mesh().apex(mesh().twin(half))) continue;
-    schedule(edge, Kind::flip, 0.0);
+    schedule(edge, Kind::flip, Due{0});
     return collapse(HalfEdgeMesh::triangle_of(side));
   }
   return false;

@@ -15,6 +15,7 @@ class LocallyMinimalSweep : public Sweep {
 
  protected:
   void watch_triangle(int triangle) override;
+  void renew_other(int triangle) override { watch_triangle(triangle); }
   void watch_inner_edge(int edge) override;
   bool execute(int edge, Kind kind) override;
   bool execute_at_hull(int edge) override;
@@ -22,7 +23,6 @@ class LocallyMinimalSweep : public Sweep {
  private:
   /// The edge stays while any of these holds: a reflex corner at either end, or being shorter.
   std::array<Certificate<2>, 3> reasons_to_stay(int edge) const;
-  bool has_other_diagonal(int edge) const;
   bool collapse_other_diagonal(int edge);
   bool collapse(int triangle);
 };
