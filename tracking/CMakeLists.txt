@@ -112,6 +112,7 @@ kdt_add_library(traffic
   src/replay/graph_replay.cpp
   src/replay/model.cpp
   src/replay/pictures.cpp
+  src/replay/point_columns.cpp
   src/replay/point_table.cpp
   src/replay/tables.cpp
   src/replay/track_hull_model.cpp

@@ -76,6 +76,48 @@ TEST_CASE("the hull's tracks need not share their sampling times") {
         "time,id1,id2,length\n0.5,a,b,5\n");
 }
 
+TEST_CASE("users leave the hull when their next sample was due, though nobody else is there") {
+  const Folder folder;
+  const std::string first = "time,id,x,y\n0,a,0,0\n0,b,3,0\n0.5,a,0,0\n0.5,b,3,0\n";
+  const std::string history = "time,change,id1,id2\n0,add,a,b\n1,remove,a,b\n";
+  CHECK(graph(folder, first + "60,c,0,0\n60,d,1,1\n", "--kind hull").out ==
+        history + "60,add,c,d\n");
+  CHECK(graph(folder, first + "60,a,0,0\n60,b,1,1\n", "--kind hull").out ==
+        history + "60,add,a,b\n");
+  CHECK(graph(folder, first + "60,c,0,0\n", "--kind hull --at 30").out == "time,id1,id2,length\n");
+  // Samples that are always far apart are no absence.
+  CHECK(graph(folder, "time,id,x,y\n0,a,0,0\n0,b,3,0\n5,a,0,0\n5,b,3,0\n10,a,0,0\n10,b,3,0\n",
+              "--kind hull")
+            .out == "time,change,id1,id2\n0,add,a,b\n");
+}
+
+TEST_CASE("velocities are found by many names, and converted to the unit of x") {
+  const Folder folder;
+  // In a second, b moves from 2,3 to 3,4 in the unit of x.
+  const auto [header, row] = GENERATE(table<std::string, std::string>(
+      {{"x,y,velocity_x,velocity_y", "2,3,1,1"},
+       {"x,y,xVelocity,yVelocity", "2,3,1,1"},
+       {"x,y,Vel X,Vel Y", "2,3,1,1"},
+       {"x,y,dx/dt,dy/dt", "2,3,1,1"},
+       {"x (m),y (m),vx (km/h),vy (knots)", "2,3,3.6,1.9438444924406"},
+       {"x,y,vx (km/h),vy", "2,3,3.6,3.6"},
+       {"x [ft],y [m],vx [m/s],vy [ft/min]", "2,0.9144,0.3048,60"},
+       {"x,y,vx (ft/s),vy (ft/s)", "2,3,1,1"},
+       {"x (px),y (px),vx (px/frame),vy (px/frame)", "2,3,1,1"},
+       {"x (au),y (au),vx (au/min),vy (au/min)", "2,3,60,60"}}));
+  CAPTURE(header);
+  CHECK(graph(folder, "id," + header + "\na,0,0,0,0\nb," + row + "\n", "--at 1").out ==
+        "time,id1,id2,length\n1,a,b,5\n");
+}
+
+TEST_CASE("graph says what it assumes, and needs no velocities for time 0") {
+  const Folder folder;
+  CHECK_THAT(graph(folder, "id,x,y,vx (mph),vy (mph)\na,0,0,1,1\n", "--at 1").err,
+             Contains("taken for metres"));
+  CHECK(graph(folder, "id,x,y,speed\na,0,0,1\nb,3,4,1\n", "--at 0").out ==
+        "time,id1,id2,length\n0,a,b,5\n");
+}
+
 TEST_CASE("graph refuses bad input and leaves no file") {
   const Folder folder;
   const auto [table, options, status, message] =
@@ -86,6 +128,10 @@ TEST_CASE("graph refuses bad input and leaves no file") {
            {points, "--until 1 --kind voronoi -o g.csv", 1, "radius"},
            {"id,x,y\na,0,0\na,1,1\n", "--until 1 -o g.csv", 1, "in.csv: line 3"},
            {"id,x,y\na,1,2\nb,3,4\nTotal,4,6\n", "--until 1 -o g.csv", 1, "total"},
+           {"id,x,y,speed,heading\na,0,0,1,90\n", "--until 1 -o g.csv", 1, "\"speed\" looks like"},
+           {"id,x,y,vx_kmh,vy_kmh\na,0,0,1,1\n", "--at 1 -o g.svg", 1, "\"vx_kmh\" looks like"},
+           {"id,x (px),y,vx (m/s),vy\na,0,0,1,1\n", "--at 1 -o g.csv", 1, "converted to px/s"},
+           {"id,x,y,vx (mach),vy\na,0,0,1,1\n", "--at 1 -o g.csv", 1, "vx (mach)"},
            {"id,x,y,vx\na,0,0,1\n", "--until 1 -o g.csv", 1, "vy"}}));
   const Outcome outcome = graph(folder, table, options);
   CHECK(outcome.status == status);

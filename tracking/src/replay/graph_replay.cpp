@@ -27,7 +27,9 @@ struct GraphReplay::State {
                                             options.warn);
       return;
     }
-    replay::PointTable table = replay::read_point_table(path, !options.kind, options.container);
+    replay::PointTable table =
+        replay::read_point_table(path, !options.kind, options.container, options.warn);
+    why_motion_is_unknown = table.why_motion_is_unknown;
     if (options.kind) {
       model = make_point_model(std::move(table), {.kind = *options.kind, .on_change = on_change});
       return;
@@ -42,7 +44,12 @@ struct GraphReplay::State {
     model = make_disc_model(std::move(table), discs);
   }
 
+  void check_reach(double time) const {
+    if (time > 0 && why_motion_is_unknown) throw Error(*why_motion_is_unknown);
+  }
+
   GraphReplayOptions options;
+  std::optional<std::string> why_motion_is_unknown;
   std::vector<std::string> companions;
   std::unique_ptr<replay::Model> model;
   std::optional<replay::HistoryWriter> history;
@@ -70,6 +77,7 @@ bool GraphReplay::write_history(std::ostream& stream, double until,
                                 const std::function<bool()>& should_stop) {
   State& state = *state_;
   if (!state.options.with_history) throw UsageError("a history needs the option with_history");
+  state.check_reach(until);
   replay::HistoryWriter& history = state.history.emplace(stream, state.model->names());
   state.should_stop = should_stop;
   bool whole = true;
@@ -85,6 +93,7 @@ bool GraphReplay::write_history(std::ostream& stream, double until,
 }
 
 void GraphReplay::write_edges(std::ostream& stream, double time) {
+  state_->check_reach(time);
   replay::Model& model = *state_->model;
   model.advance(time);
   replay::write_edges(stream, time, model.snapshot(model.extent(time)), model.names(),
@@ -92,12 +101,14 @@ void GraphReplay::write_edges(std::ostream& stream, double time) {
 }
 
 void GraphReplay::write_svg(std::ostream& stream, double time, const GraphPictureOptions& options) {
+  state_->check_reach(time);
   state_->model->advance(time);
   replay::write_svg(stream, *state_->model, time, options);
 }
 
 std::unique_ptr<VideoSource> GraphReplay::animate(double until,
                                                   const GraphPictureOptions& options) {
+  state_->check_reach(until);
   return replay::animate(*state_->model, std::max(until, state_->model->start_time()), options);
 }
 

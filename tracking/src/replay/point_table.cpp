@@ -11,6 +11,7 @@
 #include "kdt/graph_replay.h"
 #include "kdt_support/table_reader.h"
 #include "kinetic/support.h"
+#include "replay/point_columns.h"
 #include "tracks/import_formats.h"
 
 namespace kdt::replay {
@@ -42,17 +43,11 @@ Rows with_whole_ids(Rows rows) {
 }  // namespace
 
 PointTable read_point_table(const std::string& path, bool with_radii,
-                            const std::optional<Circle>& container) {
+                            const std::optional<Circle>& container, const WarningHandler& warn) {
   TableReader table(path, {.known_columns = {"id", "x", "y", "vx", "vy", "radius"}});
-  const std::size_t id = table.column("id");
-  const std::size_t x = table.column("x");
-  const std::size_t y = table.column("y");
-  const bool moves = table.find_column({"vx", "vy"}).has_value();
-  const std::size_t vx = moves ? table.column("vx") : 0;
-  const std::size_t vy = moves ? table.column("vy") : 0;
-  const std::size_t radius = with_radii ? table.column({"radius", "r"}) : 0;
-  const auto number = [&](std::size_t column) {
-    const double value = table.number(column);
+  const PointColumns columns(table, with_radii, warn);
+  const auto number = [&](const std::optional<ScaledColumn>& column) {
+    const double value = column ? table.number(column->index) * column->factor : 0;
     if (std::abs(value) > largest_magnitude) table.fail(fmt::format("{} is beyond 1e15", value));
     return value;
   };
@@ -60,10 +55,10 @@ PointTable read_point_table(const std::string& path, bool with_radii,
   Rows rows;
   std::string last_id;
   while (table.next()) {
-    const MovingDisc disc{.position = {number(x), number(y)},
-                          .velocity = moves ? Point{number(vx), number(vy)} : Point{},
-                          .radius = with_radii ? number(radius) : 0};
-    last_id = table.text(id);
+    const MovingDisc disc{.position = {number(columns.x), number(columns.y)},
+                          .velocity = {number(columns.vx), number(columns.vy)},
+                          .radius = number(columns.radius)};
+    last_id = table.text(columns.id);
     if (last_id.empty()) table.fail("the id is missing");
     if (disc.radius < 0) table.fail("the radius is negative");
     if (container && !fits_inside(disc, *container))
@@ -78,6 +73,12 @@ PointTable read_point_table(const std::string& path, bool with_radii,
   if (last_id == "Total" || last_id == "TOTAL" || last_id == "total")
     throw Error(table.name() + ": the last row looks like a spreadsheet's total; remove it");
   PointTable result;
+  if (columns.unread_velocity) {
+    result.why_motion_is_unknown = fmt::format(
+        "{}: the column \"{:.60}\" looks like a velocity, but is not understood; give the columns "
+        "vx and vy, with any unit in brackets, or remove it if nothing moves",
+        table.name(), *columns.unread_velocity);
+  }
   for (auto& [name, disc] : with_whole_ids(std::move(rows))) {
     disc.id = std::ssize(result.names);
     result.names.push_back(name);

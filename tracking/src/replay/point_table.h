@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "kdt/discs.h"
+#include "kdt/error.h"
 
 namespace kdt::replay {
 
@@ -13,11 +14,13 @@ struct PointTable {
   std::vector<std::string> names;
   /// In the same order. Their ids index the names.
   std::vector<MovingDisc> discs;
+  /// A message, if the table is good only for time 0.
+  std::optional<std::string> why_motion_is_unknown;
 };
 
-/// Reads id, x, y and, if they are there, vx and vy. Radii are read only if asked for, and must
-/// then fit any container.
+/// Reads id, x, y and, if they are there, vx and vy, all in the unit of x. Radii are read only if
+/// asked for, and must then fit any container.
 PointTable read_point_table(const std::string& path, bool with_radii,
-                            const std::optional<Circle>& container);
+                            const std::optional<Circle>& container, const WarningHandler& warn);
 
 }  // namespace kdt::replay

@@ -1,4 +1,5 @@
 #include <map>
+#include <set>
 
 #include <fmt/format.h>
 
@@ -10,6 +11,11 @@
 
 namespace kdt::replay {
 namespace {
+
+/// A user who is missing for longer has left, unless the samples are always that far apart.
+constexpr double longest_gap_s = ConflictOptions{}.max_gap_s;
+/// An instant is late, and not just uneven, after this many sampling intervals.
+constexpr double late_share = 1.5;
 
 class TrackHullModel final : public Model {
  public:
@@ -23,7 +29,7 @@ class TrackHullModel final : public Model {
         smoother_({.smooth_s = 0,
                    .units_per_metre = file_->info().units_per_metre.value_or(1),
                    .positions_are_fronts = file_->info().positions_are_fronts},
-                  [this](TrafficInstant instant) { ready_.push_back(std::move(instant)); }) {}
+                  [this](TrafficInstant instant) { enqueue(std::move(instant)); }) {}
 
   double start_time() const override { return file_->info().first_s; }
   std::optional<double> end_time() const override { return file_->info().last_s; }
@@ -59,6 +65,27 @@ class TrackHullModel final : public Model {
       instant ? smoother_.push(std::move(*instant)) : smoother_.flush();
     }
     return !ready_.empty();
+  }
+
+  /// A file has no rows for times when nobody is there, so who has left shows only in the next
+  /// instant, however late that is. They go when their next sample was due.
+  void enqueue(TrafficInstant instant) {
+    std::set<std::string> ids;
+    for (const RoadUser& user : instant.users) ids.insert(user.id);
+    if (latest_) {
+      const double gap_s = instant.time_s - latest_->time_s;
+      const double due_s = interval_s_.value_or(longest_gap_s);
+      const std::size_t present = latest_->users.size();
+      std::erase_if(latest_->users, [&](const RoadUser& user) { return !ids.contains(user.id); });
+      const bool is_late = gap_s > late_share * due_s;
+      const bool is_break = interval_s_ && is_late && gap_s > longest_gap_s + time_slack_s;
+      if (!latest_->users.empty()) interval_s_ = gap_s;
+      if (is_break) latest_->users.clear();
+      latest_->time_s += due_s;
+      if (is_late && latest_->users.size() < present) ready_.push_back(*latest_);
+    }
+    latest_ = instant;
+    ready_.push_back(std::move(instant));
   }
 
   void take(const TrafficInstant& instant) {
@@ -125,6 +152,9 @@ class TrackHullModel final : public Model {
   /// It fills gaps, so that tracks need not share their sampling times.
   Smoother smoother_;
   std::deque<TrafficInstant> ready_;
+  std::optional<TrafficInstant> latest_;
+  /// The last time between two instants that share a user.
+  std::optional<double> interval_s_;
   bool has_ended_ = false;
   std::map<std::string, std::int64_t> numbers_;
   std::vector<std::string> names_;
