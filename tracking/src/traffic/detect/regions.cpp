@@ -4,6 +4,8 @@
 
 #include <opencv2/imgproc.hpp>
 
+#include "traffic/detect/opencv_shapes.h"
+
 namespace kdt::traffic {
 namespace {
 

@@ -2,6 +2,8 @@
 
 #include <opencv2/imgproc.hpp>
 
+#include "traffic/detect/opencv_shapes.h"
+
 namespace kdt::traffic {
 namespace {
 

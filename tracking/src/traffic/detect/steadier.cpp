@@ -5,6 +5,8 @@
 #include <opencv2/imgproc.hpp>
 #include <opencv2/video/tracking.hpp>
 
+#include "traffic/detect/opencv_shapes.h"
+
 namespace kdt::traffic {
 namespace {
 
