@@ -12,12 +12,19 @@ namespace {
 /// Real files have about six.
 constexpr std::size_t most_parts = 64;
 
+/// Damage to a checksum's own id makes it look absent, and may hide the children after it.
+bool is_filled_by_children(File& file, const Element& parent) {
+  auto child = file.element_at(parent.body);
+  while (child && child->end < parent.end) child = file.element_at(child->end);
+  return parent.body == parent.end || (child && child->end == parent.end);
+}
+
 void add_part(File& file, const Element& part, Outline& outline) {
   if (part.id == Id::cluster || part.id == Id::padding || outline.parts.size() == most_parts ||
       std::ranges::count(outline.parts, part.start, &Element::start) > 0) {
     return;
   }
-  if (file.is_intact(part)) {
+  if (file.is_intact(part) && (part.id != Id::attachments || is_filled_by_children(file, part))) {
     outline.parts.push_back(part);
   } else {
     outline.damaged = true;

@@ -192,7 +192,9 @@ std::int64_t Demuxer::bytes_of(int stream, std::int64_t other_bytes) const {
 std::optional<ClockTime> Demuxer::stated_start() const {
   const auto tag = [this](const char* name) {
     const AVDictionaryEntry* entry = av_dict_get(context_->metadata, name, nullptr, 0);
-    return std::string_view(entry ? entry->value : "");
+    const std::string_view value = entry ? entry->value : "";
+    // FFmpeg 9 joins the values of a tag that an MP4 file has in two places.
+    return value.substr(0, value.find(';'));
   };
   // mkvmerge writes the time at which it ran.
   if (tag("encoder").starts_with("libebml")) return std::nullopt;
