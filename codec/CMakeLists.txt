@@ -1,18 +1,25 @@
 kdt_add_library(decoder
+  src/format/background_layers.cpp
+  src/format/lean.cpp
   src/format/packet_frame.cpp
   src/format/range_coder.cpp
   src/format/stream_header.cpp
   src/hybrid/block.cpp
   src/hybrid/block_syntax.cpp
+  src/hybrid/clues.cpp
   src/hybrid/coefficient_syntax.cpp
+  src/hybrid/cut_out.cpp
   src/hybrid/deblock.cpp
   src/hybrid/hybrid_decoder.cpp
   src/hybrid/image.cpp
   src/hybrid/inter.cpp
   src/hybrid/intra.cpp
+  src/hybrid/models.cpp
   src/hybrid/motion_mesh.cpp
   src/hybrid/reconstruction.cpp
+  src/hybrid/refined_paths.cpp
   src/hybrid/sequence.cpp
+  src/hybrid/surroundings.cpp
   src/hybrid/tree_syntax.cpp
   src/hybrid/vertex_syntax.cpp
   src/hybrid/warp_field.cpp
@@ -33,6 +40,7 @@ target_link_libraries(kdt_decoder PUBLIC kdt::core kdt::kinetic
 
 kdt_add_library(encoder
   src/hybrid_encoder/background.cpp
+  src/hybrid_encoder/background_sharer.cpp
   src/hybrid_encoder/cell_costs.cpp
   src/hybrid_encoder/half_samples.cpp
   src/hybrid_encoder/hybrid_coder.cpp
@@ -40,6 +48,7 @@ kdt_add_library(encoder
   src/hybrid_encoder/inter_search.cpp
   src/hybrid_encoder/intra_search.cpp
   src/hybrid_encoder/lookahead.cpp
+  src/hybrid_encoder/mesh_bands.cpp
   src/hybrid_encoder/mesh_cover.cpp
   src/hybrid_encoder/picture_coder.cpp
   src/hybrid_encoder/plan.cpp
@@ -67,6 +76,8 @@ target_compile_options(kdt_encoder PRIVATE -fno-math-errno -fno-trapping-math)
 
 kdt_add_library(archive
   src/archive/archive.cpp
+  src/archive/clock_stretch.cpp
+  src/archive/cut.cpp
   src/archive/joined_tracks.cpp
   src/archive/packet_reader.cpp
   src/archive/retimer.cpp
@@ -75,6 +86,12 @@ kdt_add_library(archive
   src/archive/tracked_file.cpp
   src/archive/tracked_writer.cpp
   src/contest/contenders.cpp
-  src/contest/contest.cpp)
+  src/contest/contest.cpp
+  src/contest/svt_program.cpp)
 target_link_libraries(kdt_archive PUBLIC kdt::decoder kdt::media kdt::tracks
                                   PRIVATE kdt::encoder fmt::fmt)
+
+# Makes src/hybrid/starting_leans.inc; see docs/development.md.
+add_executable(train_leans EXCLUDE_FROM_ALL training/train_leans.cpp)
+kdt_configure_target(train_leans)
+target_link_libraries(train_leans PRIVATE kdt::decoder kdt::media fmt::fmt kdt_insides)

@@ -20,6 +20,7 @@ add_library(kdt_cli STATIC
   src/commands/calibrate.cpp
   src/commands/compare.cpp
   src/commands/conflicts.cpp
+  src/commands/cut.cpp
   src/commands/decode.cpp
   src/commands/encode.cpp
   src/commands/graph.cpp

@@ -65,7 +65,8 @@ TEST_CASE_METHOD(Archive,
 TEST_CASE_METHOD(Archive, "info describes a file, and verifying finds damage") {
   const auto facts = nlohmann::json::parse(kdt("info a.kdt --json").out);
   CHECK(facts["frames"] == 40);
-  CHECK(facts["key_frames"] == 4);
+  CHECK(facts["key_frames"] == 2);
+  CHECK(nlohmann::json::parse(kdt("info a.kdt --json --verify").out)["entry_frames"] == 2);
   CHECK(facts["mode"] == "hybrid");
   CHECK(facts["sound_tracks"] == 1);
   CHECK(nlohmann::json::parse(kdt("info silent.mp4 --json").out)["codec"] == "h264");
@@ -85,6 +86,23 @@ TEST_CASE_METHOD(Archive, "info describes a file, and verifying finds damage") {
   CHECK(rescued.status == 0);
   CHECK_THAT(rescued.err, Contains("warning"));
   CHECK(read_video(folder / "rescued.mkv").frames.size() >= 20);
+}
+
+TEST_CASE_METHOD(Archive, "a cut keeps the sound and counts from zero without a clock") {
+  REQUIRE(kdt("cut a.kdt --from 00:00:00 --to 00:01:00 -o whole.kdt").status == 0);
+  CHECK(sound_of("whole.kdt") == sound_of("in.mkv"));
+  CHECK_THAT(kdt("cut a.kdt --from 00:00:00.9 --to 00:00:01.4 -o part.kdt").out,
+             Contains("15 frames; it begins 0.10 s early"));
+  CHECK(kdt("info part.kdt --verify").status == 0);
+  CHECK(kdt("cut in.mkv --from 00:00:00 --to 00:00:01 -o no.kdt").status == 1);
+}
+
+TEST_CASE_METHOD(Archive, "encoding says what it saves, and warns if that is nothing") {
+  const Outcome usual = kdt("encode silent.mp4 -o b.kdt --preset fast");
+  CHECK_THAT(usual.out, Contains("smaller than the input's"));
+  CHECK(usual.err.empty());
+  CHECK_THAT(kdt("encode silent.mp4 -o c.kdt --preset fast --crf 0").err,
+             Contains("nothing is saved"));
 }
 
 TEST_CASE_METHOD(Archive, "FFmpeg can copy a .kdt file") {

@@ -30,6 +30,15 @@ std::vector<Recipe> recipes() {
           {"hybrid-live", 96, 64, 24, {.crf = 33, .live = true}},
           {"hybrid-fine", 40, 24, 4, {.crf = 2}},
           {"hybrid-large", 264, 200, 20, {.crf = 46, .disabled_tools = {"deblocking"}}},
+          {"mixed", 139, 77, 70, {.crf = 28, .preset = Preset::slow}},
+          {"mixed-fine", 40, 24, 6, {.crf = 2}},
+          {"mixed-live", 96, 64, 24, {.crf = 33, .live = true}},
+          {"mixed-only",
+           96,
+           64,
+           20,
+           {.crf = 36, .disabled_tools = {"curved-paths", "refined-paths", "cut-outs"}}},
+          {"shared", 96, 64, 160, {.crf = 36, .gop = 20, .share_background = true}},
           {"mesh-births", 96, 64, 6, {.mode = CodecMode::mesh, .crf = 24}},
           {"mesh-fit", 75, 51, 8, {.mode = CodecMode::mesh, .crf = 38, .gop = 6}},
           {"mesh-sobel", 75, 51, 8, {.mode = CodecMode::mesh, .selection = Selection::sobel}}};
@@ -66,6 +75,13 @@ TEST_CASE("missing conformance streams are added", "[.add]") {
     if (std::filesystem::exists(path_of(recipe, "kdt"))) continue;
     Clip clip = moving_shapes(recipe.width, recipe.height, recipe.frames);
     clip.frames[2].picture = clip.frames[1].picture;
+    // A long one has a shadow fall on it, so that its background is mended.
+    for (std::size_t i = 80; i < clip.frames.size(); ++i) {
+      auto picture = std::make_shared<Picture>(*clip.frames[i].picture);
+      for (std::uint8_t& sample : std::span(picture->planes[0].samples()).first(1500))
+        sample -= sample / 4;
+      clip.frames[i].picture = picture;
+    }
     const Coded coded = encode(clip, recipe.options);
     ArchiveWriter writer(path_of(recipe, "kdt"), clip.format, coded.header);
     for (const Packet& packet : coded.packets) writer.push(packet);

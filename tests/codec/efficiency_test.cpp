@@ -11,7 +11,7 @@ using namespace kdt::test;
 
 TEST_CASE("the sample junction is no larger and no worse than on record") {
   const auto [crf, recorded_bytes, recorded_db] =
-      GENERATE(table<double, double, double>({{27, 20'599, 38.58}, {37, 5'609, 31.75}}));
+      GENERATE(table<double, double, double>({{27, 21'253, 39.44}, {37, 6'438, 33.20}}));
   SampleVideo video({.width = 320, .height = 180, .duration_s = 2});
   Clip clip{video.format()};
   while (const auto frame = video.next()) clip.frames.push_back(*frame);

@@ -108,7 +108,7 @@ TEST_CASE("the header keeps the format, and says what it cannot read") {
   bytes[3] ^= 1;
   CHECK_THROWS_WITH(read_stream_header(bytes), Contains("damaged"));
   CHECK_THROWS_WITH(read_stream_header(with_checksum({2, 1})), Contains("format version 2"));
-  CHECK_THROWS_WITH(read_stream_header(with_checksum({1, 5, 6, '1', '0', ' ', 'b', 'i', 't'})),
+  CHECK_THROWS_WITH(read_stream_header(with_checksum({1, 133, 1, 6, '1', '0', ' ', 'b', 'i', 't'})),
                     Contains("\"10 bit\""));
   CHECK_THROWS_WITH(read_stream_header(write_stream_header({{8193, 8}})),
                     Contains("width is 8193"));

@@ -6,6 +6,7 @@
 
 #include "codec/support/round_trip.h"
 #include "kdt/quality.h"
+#include "kdt_support/pictures.h"
 
 using namespace kdt;
 using namespace kdt::test;
@@ -88,10 +89,11 @@ TEST_CASE("a lower CRF costs more and shows more") {
 TEST_CASE("each tool can be switched off, and that changes the stream") {
   Clip clip = moving_shapes(112, 72, 40);
   clip.frames[9].picture = clip.frames[8].picture;
-  const Coded with_all = encode(clip, {.crf = 24});
+  const Coded with_all = encode(clip, {.crf = 24, .share_background = true});
   for (const std::string& tool : Encoder::tool_names()) {
     INFO(tool);
-    const Coded coded = encode(clip, {.crf = 24, .disabled_tools = {tool}});
+    const Coded coded =
+        encode(clip, {.crf = 24, .disabled_tools = {tool}, .share_background = true});
     CHECK(decodes_exactly(coded));
     CHECK_FALSE(same_packets(coded, with_all));
   }
@@ -155,6 +157,43 @@ TEST_CASE("a bitrate is met by a video that ends just after a key frame") {
                                                            .preset = Preset::fast,
                                                            .live = true});
   CHECK(bits_in_file(coded) / 10.2 == Approx(15e3).epsilon(0.02));
+}
+
+TEST_CASE("a bitrate or a number of points that is missed gets a warning") {
+  const Clip clip = moving_shapes(32, 32, 10);
+  const auto warnings_of = [&](EncoderOptions options) {
+    std::string said;
+    options.warn = [&](const std::string& text) { said += text; };
+    encode(clip, options);
+    return said;
+  };
+  CHECK_THAT(warnings_of({.bits_per_second = 500}), Catch::Contains("not the 0.5 that were asked"));
+  CHECK_THAT(warnings_of({.bits_per_second = 9e6}), Catch::Contains("too still"));
+  CHECK_THAT(warnings_of({.mode = CodecMode::mesh, .points = 5000}),
+             Catch::Contains("not the 5000"));
+  CHECK(warnings_of({.mode = CodecMode::mesh, .points = 50}).empty());
+  CHECK(warnings_of({.most_bits_per_second = 500}).empty());
+}
+
+TEST_CASE("a ceiling on the bitrate lowers the quality only where it is in the way") {
+  const Clip clip = moving_shapes(96, 64, 25);
+  const Coded unlimited = encode(clip, {});
+  const double rate = bits_in_file(unlimited);
+  CHECK(same_packets(encode(clip, {.most_bits_per_second = 3 * rate}), unlimited));
+  CHECK(bits_in_file(encode(clip, {.most_bits_per_second = 0.7 * rate})) < 0.8 * rate);
+}
+
+TEST_CASE("a mesh that is fitted in bands is the same on any number of threads") {
+  // The whole picture pans, so that every cell is active.
+  const Clip wide = moving_shapes(200, 352, 1);
+  Clip clip{{.width = 184, .height = 352}};
+  for (int i = 0; i < 3; ++i) {
+    const Picture part = crop(*wide.frames[0].picture, {4 * i, 0, 184, 352});
+    clip.frames.push_back({std::make_shared<Picture>(part), i, i * std::int64_t{40'000}, 40'000});
+  }
+  const Coded alone = encode(clip, {.preset = Preset::fast, .threads = 1});
+  CHECK(same_packets(encode(clip, {.preset = Preset::fast, .threads = 3}), alone));
+  CHECK(decodes_exactly(alone));
 }
 
 TEST_CASE("an emphasised box gains quality") {

@@ -6,6 +6,7 @@
 #include <catch2/catch.hpp>
 #include <hwy/targets.h>
 
+#include "hybrid/models.h"
 #include "kernels/picture_kernels.h"
 #include "kernels/search_kernels.h"
 
@@ -55,7 +56,7 @@ TEST_CASE("the picture kernels equal their scalar twins, and write nothing else"
   for_each_target([](const PictureKernels& vector, const SearchKernels&, std::mt19937& random) {
     Canvas a(random);
     Canvas b(random);
-    const Extent extent{4 * (1 + below(random, 16)), 1 + below(random, 64)};
+    const Extent extent{4 * (1 + below(random, 16)), 2 * (1 + below(random, 32))};
     const int log_size = 2 + below(random, 4);
     const std::array phases{below(random, 2) * below(random, 32),
                             below(random, 2) * below(random, 32)};
@@ -93,12 +94,41 @@ TEST_CASE("the picture kernels equal their scalar twins, and write nothing else"
     REQUIRE(agree([&](const auto& k, View out) {
       k.wiener(a.view(), taps, 8 << log_size, 4 << log_size % 2, out);
     }));
+    const PictureKernels scalar = scalar_picture_kernels();
+    REQUIRE(vector.absolute_difference(a.view(), b.view(), {extent.width, 8}) ==
+            scalar.absolute_difference(a.view(), b.view(), {extent.width, 8}));
+    const EighthWindow first{a.view(), phases[0] / 4, phases[1] / 4};
+    const EighthWindow second{b.view(), phases[1] / 4, phases[0] / 4};
+    REQUIRE(vector.flow_sums(first, second) == scalar.flow_sums(first, second));
+    std::array<Matte, 2> mattes{};
+    vector.find_matte({a.view(), b.view()}, {b.view(), b.view()}, mattes[0]);
+    scalar.find_matte({a.view(), b.view()}, {b.view(), b.view()}, mattes[1]);
+    REQUIRE(mattes[0] == mattes[1]);
+    std::ranges::generate(mattes[0], [&] { return below(random, opaque + 1); });
+    REQUIRE(agree([&](const auto& k, View out) {
+      k.lay_over(a.view(), b.view(), mattes[0].data(), 4 << log_size % 2, out);
+    }));
     REQUIRE(vector.curvature(a.view()) == scalar_picture_kernels().curvature(a.view()));
     std::array<std::array<std::uint8_t, 80>, 2> bytes{};
-    vector.to_bytes(a.view().data, extent.height, bytes[0].data());
-    scalar_picture_kernels().to_bytes(a.view().data, extent.height, bytes[1].data());
+    vector.to_bytes(a.view().data, extent.height - 1, bytes[0].data());
+    scalar_picture_kernels().to_bytes(a.view().data, extent.height - 1, bytes[1].data());
     REQUIRE(bytes[0] == bytes[1]);
   });
+}
+
+TEST_CASE("the flow between two slopes is their shift") {
+  std::array<std::vector<Sample>, 2> pictures;
+  for (int at = 0; at < side * 20; ++at) {
+    // It rises by 32 a sample. The second picture is three quarters of a sample further on.
+    pictures[0].push_back(static_cast<Sample>(32 * (at % side)));
+    pictures[1].push_back(static_cast<Sample>(32 * (at % side) + 24));
+  }
+  const FlowSums sums = picture_kernels().flow_sums({{pictures[0].data(), side}, 0, 3},
+                                                    {{pictures[1].data(), side}, 0, 5});
+  // Each picture goes half of the way.
+  CHECK(8 * sums.across_gap == 3 * sums.across_across);
+  CHECK(sums.across_across > 0);
+  CHECK(sums.down_down == 0);
 }
 
 TEST_CASE("the search kernels agree with their scalar twins") {
@@ -165,4 +195,12 @@ TEST_CASE("the tables of the format never change") {
   for (int i = 0; i < 4 * basis_count; ++i)
     add(basis_matrix(static_cast<Basis>(i % basis_count), 2 + i / basis_count).fixed);
   CHECK(crc.checksum() == 0x73fd3955U);
+
+  crc.reset();
+  add(Odds::chances);
+  CHECK(crc.checksum() == 0x9c338ac5U);
+  crc.reset();
+  for (const Lean& lean : std::bit_cast<std::array<Lean, lean_count>>(PictureModels::trained()))
+    add(std::array{lean.log_odds >> 16});
+  CHECK(crc.checksum() == 0x6b246638U);
 }

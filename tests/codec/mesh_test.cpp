@@ -53,7 +53,10 @@ TEST_CASE("any mesh draws a plane as that plane, at any size") {
       mesh.vertices[id].colour[0] = 3 * mesh.shape.point(id).x + 3 * mesh.shape.point(id).y;
     const Plane luma = interpolate(mesh, 41 * scale, 29 * scale).planes[0];
     for (int at = 0; at < luma.width() * luma.height(); ++at) {
-      REQUIRE(luma.samples()[at] == (at % luma.width() + at / luma.width()) * 3 / scale);
+      // Source pixel 0 becomes pixels 0 to 2, with its centre at 1.
+      const auto from_origin = [&](int place) { return std::max(place - scale / 2, 0); };
+      REQUIRE(luma.samples()[at] ==
+              (from_origin(at % luma.width()) + from_origin(at / luma.width())) * 3 / scale);
     }
   }
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "kdt/cut.h"
 #include "support/made_up_tracks.h"
 #include "support/process.h"
 
@@ -190,6 +191,18 @@ TEST_CASE("FFmpeg's copies and cuts have the tracks of their frames") {
   CHECK(std::ssize(tracks.items) == count);
   CHECK(tracks.start == (first == 0 ? "2024-05-01T08:30:00" : "2024-05-01T08:30:08"));
   tracks.require_from(first);
+}
+
+TEST_CASE("kdt's own cut has the tracks of its frames") {
+  const Folder folder;
+  write_archive(folder);
+  cut_recording(find_recording({folder / "a.kdt"}), folder / "cut.kdt",
+                {ClockTime::parse("08:30:09"), ClockTime::parse("08:30:16.5")});
+  const Tracks tracks(folder / "cut.kdt");
+  CHECK(tracks.warnings.empty());
+  CHECK(tracks.items.size() == 85);
+  CHECK(tracks.start == "2024-05-01T08:30:08");
+  tracks.require_from(80);
 }
 
 TEST_CASE("an archive that was joined to itself has no tracks that fit it") {

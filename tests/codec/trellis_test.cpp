@@ -5,14 +5,16 @@
 
 #include <catch2/catch.hpp>
 
-#include "format/range_coder.h"
+#include "hybrid/picture_reader.h"
 
 using namespace kdt;
 
 TEST_CASE("the trellis's choice survives the syntax, and removes the error that it claims") {
   std::mt19937 random(1);
-  CoefficientModels written;
-  CoefficientModels read;
+  const auto written = std::make_unique<PictureModels>(PictureModels::trained());
+  const auto read = std::make_unique<PictureModels>(PictureModels::trained());
+  const UnitClues clues;
+  const DecisionObserver nobody;
   for (int round = 0; round < 400; ++round) {
     const int log_size = 2 + round % 4;
     const int qp = static_cast<int>(random() % 60);
@@ -26,7 +28,8 @@ TEST_CASE("the trellis's choice survives the syntax, and removes the error that 
     }
     coefficients[0] = 20 * half_step;
     Quantised result;
-    quantise(coefficients.data(), log_size, qp, weight, written, result);
+    quantise(coefficients.data(), qp, weight, {written->coefficients[0], clues, log_size, 0},
+             result);
     REQUIRE(result.count > 0);
 
     Unit unit{0, static_cast<std::int16_t>(result.count)};
@@ -34,11 +37,12 @@ TEST_CASE("the trellis's choice survives the syntax, and removes the error that 
                                            result.multiples.begin() + result.count);
     std::vector<std::int16_t> multiples = chosen;
     RangeWriter writer;
-    code_coefficients(writer, written, log_size, unit, multiples);
+    code_coefficients(writer, {written->coefficients[0], clues, log_size, 0}, unit, multiples);
     const auto bytes = writer.finish();
-    RangeReader reader(bytes);
+    RangeReader packet(bytes);
+    PictureReader reader(packet, *read, {}, nobody);
     multiples.clear();
-    code_coefficients(reader, read, log_size, unit, multiples);
+    code_coefficients(reader, {read->coefficients[0], clues, log_size, 0}, unit, multiples);
     REQUIRE(multiples == chosen);
 
     double change = 0;

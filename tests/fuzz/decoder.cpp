@@ -7,8 +7,11 @@ void kdt::fuzz::test_one(Bytes input) {
   allowing_errors([&] { read_stream_header(input); });
   open_packet(input, 0);
   if (input.size() < head_bytes) return;
-  const StreamHeader header{.format = {.width = 1 + input[1] % 128, .height = 1 + input[2] % 128},
-                            .mode = input[0] & mesh_bit ? CodecMode::mesh : CodecMode::hybrid};
+  const bool mixes = (input[0] & (mesh_bit | features_bit)) == features_bit;
+  const StreamHeader header{
+      .format = {.width = 1 + input[1] % 128, .height = 1 + input[2] % 128},
+      .mode = input[0] & mesh_bit ? CodecMode::mesh : CodecMode::hybrid,
+      .features = {mixes, mixes && (input[0] & sharing_bit) != 0, mixes, mixes, mixes}};
   Decoder decoder(write_stream_header(header),
                   {.render = input[0] & warp_bit ? Render::warp : Render::automatic,
                    .wireframe = (input[0] & wireframe_bit) != 0,

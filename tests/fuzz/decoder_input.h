@@ -14,6 +14,9 @@ inline constexpr std::uint8_t wireframe_bit = 2;
 inline constexpr std::uint8_t warp_bit = 4;
 inline constexpr std::uint8_t resize_bit = 8;
 inline constexpr std::uint8_t in_between_bit = 16;
+/// Hybrid mode has all its features but the shared background, and then that too.
+inline constexpr std::uint8_t features_bit = 32;
+inline constexpr std::uint8_t sharing_bit = 64;
 inline constexpr std::size_t head_bytes = 3;
 
 }  // namespace kdt::fuzz

@@ -18,7 +18,7 @@ struct SeedFile final : kdt::Sink<kdt::Packet> {
   void push(kdt::Packet packet) override {
     const auto opened = kdt::open_packet(packet.bytes, number++);
     if (!opened) return;
-    put({packet.key, opened->coded.size(), opened->coded.size() >> 8});
+    put({packet.key || packet.entry, opened->coded.size(), opened->coded.size() >> 8});
     for (const std::uint8_t byte : opened->coded) put({byte});
   }
 
@@ -27,11 +27,14 @@ struct SeedFile final : kdt::Sink<kdt::Packet> {
 };
 
 void make_seed(const std::string& path, int width, int height, const kdt::EncoderOptions& options) {
-  kdt::SampleVideo video({.width = width, .height = height, .duration_s = 0.4});
+  kdt::SampleVideo video(
+      {.width = width, .height = height, .duration_s = options.share_background ? 2 : 0.4});
   kdt::Encoder encoder(video.format(), options);
   SeedFile seed(path);
-  seed.put(
-      {options.mode == kdt::CodecMode::mesh ? kdt::fuzz::mesh_bit : 0U, width - 1U, height - 1U});
+  const unsigned features =
+      kdt::fuzz::features_bit | (options.share_background ? kdt::fuzz::sharing_bit : 0U);
+  seed.put({options.mode == kdt::CodecMode::mesh ? kdt::fuzz::mesh_bit : features, width - 1U,
+            height - 1U});
   kdt::Graph graph;
   encoder.connect(graph.from(video)).into(seed);
   graph.run(1);
@@ -49,6 +52,8 @@ int main(int argc, char** argv) try {
                 {.mode = mode, .crf = crf, .live = true, .gop = 4});
     }
   }
+  make_seed(fmt::format("{}/seed-{}", argv[1], ++number), 64, 48,
+            {.crf = 38, .gop = 6, .share_background = true});
 } catch (const std::exception& error) {
   std::puts(error.what());
   return 1;

@@ -32,7 +32,7 @@ TEST_CASE("compare gives a peer what the ffmpeg command gives it and says when w
       run_kdt(folder, words("compare <i>.y4m -o page.html --json --csv points.csv --preset fast"));
   REQUIRE(outcome.status == 0);
   const Json result = Json::parse(outcome.out);
-  CHECK(result["codecs"].size() + result["notes"].size() == 6);
+  CHECK(result["codecs"].size() + result["notes"].size() == 7);
   const Json x264 = *std::ranges::find_if(
       result["codecs"], [](const Json& codec) { return codec["name"] == "x264"; });
 
@@ -41,6 +41,8 @@ TEST_CASE("compare gives a peer what the ffmpeg command gives it and says when w
   const Json peer = Json::parse(run_kdt(folder, words("report <i>.y4m peer.mkv --json")).out);
   CHECK(x264["points"][1]["psnr"].get<double>() ==
         Approx(peer["psnr"]["all"].get<double>()).margin(0.01));
+  CHECK(x264["points"][1]["worst_psnr"].get<double>() ==
+        Approx(peer["worst_frame"]["psnr"].get<double>()).margin(0.01));
   CHECK(x264["points"][1]["bytes"] <= peer["bytes"]);
   CHECK(x264["points"][1]["bytes"] > peer["bytes"].get<int>() - 300);
   CHECK_THAT(folder.read("points.csv"), Contains("x264,27," + x264["points"][1]["bytes"].dump()));

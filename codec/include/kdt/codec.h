@@ -59,6 +59,14 @@ struct EncoderOptions {
   std::vector<std::string> disabled_tools;
   /// Receives each picture, in display order, exactly as a decoder will show it.
   std::function<void(const Picture&)> on_reconstruction;
+  /// Hybrid mode: sends a fixed camera's background once for some minutes, instead of with every
+  /// key frame. Most of the frames that `gop` asks for are then entries (Packet::entry), not keys.
+  bool share_background = false;
+  /// Hybrid mode, without `bits_per_second`: if above zero, `crf` rises by up to 6 where that is
+  /// needed to stay under this mean rate.
+  double most_bits_per_second = 0;
+  /// Told if `bits_per_second` or `points` could not be met.
+  WarningHandler warn;
 };
 
 class Encoder {
@@ -113,9 +121,11 @@ struct DecodeStatistics {
   int faults = 0;
   /// Where the bits went, under names that are meant for people.
   std::map<std::string, double> bytes_by_part;
+  std::int64_t entry_frames = 0;
 };
 
-/// Gives a frame for each intact packet. After damage it warns and resumes at the next key frame.
+/// Gives a frame for each intact packet. After damage it warns and resumes at the next key frame
+/// or entry.
 class Decoder final : public Stage<Packet, Frame> {
  public:
   /// Throws Error for a header that is damaged or needs a newer decoder.
@@ -135,6 +145,10 @@ class Decoder final : public Stage<Packet, Frame> {
   Picture picture_between(double fraction) const;
   /// Expects a key frame next, from anywhere in the stream.
   void restart();
+  /// For seeking to an entry: go to the key before it, and pass each packet from there on to this
+  /// instead of push(). It decodes nothing, and keeps the shared background that the packet
+  /// carries. Returns whether decoding can start with the packet; call restart() before pushing it.
+  bool skip(const Packet& packet);
 
  private:
   struct State;

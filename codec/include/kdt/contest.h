@@ -21,7 +21,7 @@ struct ContestOptions {
   /// kdt enters once with each of these, of which the mode, the preset and `live` are named.
   std::vector<EncoderOptions> ours{{}};
   /// From peer_codec_names(). One that is missing or fails is left out with a note.
-  std::vector<std::string> peers{"xvid", "x264", "x265", "av1"};
+  std::vector<std::string> peers{"xvid", "x264", "x265", "av1", "svt-av1"};
   /// The rate points of the codecs that share x264's scale.
   std::vector<double> crfs{22, 27, 32, 37};
   /// The clip is at most this many frames from the start, at a constant rate and an even size.
@@ -45,6 +45,8 @@ struct CodecTrial {
   double decode_s = 0;
   /// The contest's showcase, as decoded.
   Picture crop;
+  /// Of the worst frame, over all planes.
+  double worst_psnr = 0;
 };
 
 struct CodecResult {

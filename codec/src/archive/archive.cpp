@@ -1,10 +1,12 @@
 #include "kdt/archive.h"
 
+#include <deque>
 #include <utility>
 
 #include <fmt/core.h>
 
 #include "archive/retimer.h"
+#include "archive/seeking.h"
 #include "archive/stored_clock.h"
 #include "format/stream_header.h"
 #include "media/container.h"
@@ -65,15 +67,40 @@ struct ArchiveReader::State {
       retimer.emplace(format.frame_rate);
     }
     if (options.start_us > 0) {
-      container.seek(options.start_us);
-      decoder.restart();
+      seek_key(container, options.start_us, decoder);
+      skip_packets(options.start_us, true);
     }
+  }
+
+  /// Passes over the packets before the last one that decoding can start with, at or before a time.
+  void skip_packets(std::int64_t time_us, bool has_moved) {
+    std::deque<Packet> kept;
+    if (has_moved) waiting.clear();
+    while (auto packet = next_packet()) {
+      const bool is_later = packet->time_us > time_us + stored_time_error_us;
+      if (!is_later && decoder.skip(*packet) && !kept.empty()) {
+        kept.clear();
+        has_moved = true;
+      }
+      kept.push_back(std::move(*packet));
+      if (is_later) break;
+    }
+    waiting.insert(waiting.begin(), std::move_iterator(kept.begin()),
+                   std::move_iterator(kept.end()));
+    if (has_moved) decoder.restart();
+  }
+
+  std::optional<Packet> next_packet() {
+    if (waiting.empty()) return container.next();
+    Packet packet = std::move(waiting.front());
+    waiting.pop_front();
+    return packet;
   }
 
   void read_packet() {
     const Emit<Frame> keep = [this](Frame frame) {
-      // Stored times are good to half a millisecond.
-      if (frame.time_us + frame.duration_us <= options.start_us + 500 && options.start_us > 0)
+      if (frame.time_us + frame.duration_us <= options.start_us + stored_time_error_us &&
+          options.start_us > 0)
         return;
       if (frames_given == 0 && options.start_us > 0) first_time_us = frame.time_us;
       frame.time_us -= first_time_us;
@@ -84,12 +111,12 @@ struct ArchiveReader::State {
         ready = std::move(frame);
       }
     };
-    auto packet = container.next();
+    auto packet = next_packet();
     if (!packet) {
       decoder.flush(keep);
       finish();
     } else if (frames_given > 0 && options.duration_us &&
-               packet->time_us - first_time_us >= *options.duration_us - 500) {
+               packet->time_us - first_time_us >= *options.duration_us - stored_time_error_us) {
       finish();
     } else {
       decoder.push(std::move(*packet), keep);
@@ -121,6 +148,8 @@ struct ArchiveReader::State {
   VideoFormat format;
   std::optional<ClockTime> clock;
   std::optional<Retimer> retimer;
+  /// Read from the container, and not decoded yet.
+  std::deque<Packet> waiting;
   std::optional<Frame> ready;
   std::int64_t frames_given = 0;
   std::int64_t first_time_us = 0;
@@ -160,8 +189,11 @@ DecodeStatistics ArchiveReader::statistics() const {
 void ArchiveReader::skip_to(std::int64_t time_us) {
   State& state = *state_;
   // Frames in between need an unbroken stream.
-  if (!state.retimer && state.container.seek_forwards(state.first_time_us + time_us))
-    state.decoder.restart();
+  if (state.retimer) return;
+  time_us += state.first_time_us;
+  const bool has_moved = state.container.seek_forwards(time_us);
+  if (has_moved) seek_key(state.container, time_us, state.decoder);
+  state.skip_packets(time_us, has_moved);
 }
 
 std::optional<Frame> ArchiveReader::next() {

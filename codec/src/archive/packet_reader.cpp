@@ -25,6 +25,7 @@ std::optional<Packet> PacketReader::next() {
   const auto opened = open_packet(packet->bytes, state.next_number);
   const PacketMarks marks = opened ? opened->marks : PacketMarks();
   state.intact_so_far = state.intact_so_far && opened && marks.frame_number == state.next_number;
+  packet->entry = marks.key && !packet->key;
   state.ended = marks.last;
   state.next_number = state.ended ? 0 : marks.frame_number + 1;
   return packet;

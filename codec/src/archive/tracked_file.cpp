@@ -60,8 +60,8 @@ void TrackedFile::add_tracks(TrafficFrame item) {
 
 void TrackedFile::take_pairs() {
   for (; !packets_.empty() && !tracks_.empty(); packets_.pop_front(), tracks_.pop_front()) {
-    // A cut or a seek begins at a key frame, and must find its tracks there.
-    if (packets_.front().key) write_chunk();
+    // A cut or a seek begins at a key frame or an entry, and must find its tracks there.
+    if (packets_.front().key || packets_.front().entry) write_chunk();
     chunk_.add(std::move(tracks_.front()));
     const Packet& last = cluster_.emplace_back(std::move(packets_.front()));
     if (chunk_.is_full() || last.time_us + last.duration_us - cluster_.front().time_us >= chunk_us_)

@@ -5,6 +5,7 @@
 
 #include <fmt/core.h>
 
+#include "contest/svt_program.h"
 #include "kdt/archive.h"
 #include "media/ffmpeg_writer.h"
 
@@ -47,7 +48,13 @@ void set_levels(Contender& contender, Scale scale, const std::vector<double>& cr
 
 }  // namespace
 
-Contender peer(const std::string& name, const std::vector<double>& crfs) {
+Contender peer(const std::string& name, const std::vector<double>& crfs,
+               const std::string& scratch_folder) {
+  if (name.starts_with("svt-av1")) {
+    Contender program = svt_program(name, name == "svt-av1-live", scratch_folder);
+    set_levels(program, Scale::av1, crfs);
+    return program;
+  }
   Contender contender{.name = name};
   const auto* found = std::ranges::find_if(
       peers, [&](const Peer& known) { return known.name == name && has_encoder(known.encoder); });
@@ -55,7 +62,8 @@ Contender peer(const std::string& name, const std::vector<double>& crfs) {
   set_levels(contender, found->scale, crfs);
   contender.settings =
       fmt::format("{} {}", found->encoder, fmt::format(fmt::runtime(found->settings), "Q"));
-  contender.encode = [found](VideoSource& source, double level, const std::string& path) {
+  contender.encode = [found](const RawClip& clip, double level, const std::string& path) {
+    VideoSource& source = clip.source;
     const auto writer = write_for_comparison(path, source.format(), found->encoder,
                                              fmt::format(fmt::runtime(found->settings), level));
     Graph graph;
@@ -74,10 +82,13 @@ Contender own_codec(const EncoderOptions& options, const std::vector<double>& cr
                                               options.live ? " --live" : ""),
                       .ours = true,
                       .levels = crfs};
-  contender.encode = [options](VideoSource& source, double level, const std::string& path) {
+  contender.encode = [options](const RawClip& clip, double level, const std::string& path) {
+    VideoSource& source = clip.source;
     EncoderOptions chosen = options;
     chosen.crf = level;
     chosen.threads = 1;
+    chosen.share_background = true;
+    chosen.expected_duration_us = clip.duration_us;
     Encoder encoder(source.format(), chosen);
     ArchiveWriter writer(path, source.format(), encoder.header(), {.live = chosen.live});
     Graph graph;
@@ -94,5 +105,6 @@ std::vector<std::string> kdt::peer_codec_names() {
   for (const contest::Peer& known : contest::peers) {
     if (names.empty() || names.back() != known.name) names.emplace_back(known.name);
   }
+  names.insert(names.end(), {"svt-av1", "svt-av1-live"});
   return names;
 }

@@ -7,6 +7,7 @@
 #include <filesystem>
 
 #include <fmt/core.h>
+#include <sys/resource.h>
 
 #include "contest/contenders.h"
 #include "kdt/archive.h"
@@ -20,7 +21,16 @@ namespace {
 using contest::Contender;
 using Trial = CodecTrial;
 
-double processor_seconds() { return static_cast<double>(std::clock()) / CLOCKS_PER_SEC; }
+/// With that of the programs that were run.
+double processor_seconds() {
+  rusage children{};
+  getrusage(RUSAGE_CHILDREN, &children);
+  const auto seconds = [](timeval time) {
+    return static_cast<double>(time.tv_sec) + static_cast<double>(time.tv_usec) / 1e6;
+  };
+  return static_cast<double>(std::clock()) / CLOCKS_PER_SEC + seconds(children.ru_utime) +
+         seconds(children.ru_stime);
+}
 
 /// Gives the first frames of a source, cropped to a format's size and on its rate's grid.
 struct Excerpt final : Source<Frame> {
@@ -117,8 +127,7 @@ class Referee {
 
   void enter(const Contender& contender) {
     if (!contender.encode) {
-      contest_.notes.push_back(contender.name +
-                               " is left out: the installed FFmpeg has no encoder for it");
+      contest_.notes.push_back(contender.name + " is left out: " + contender.missing);
       return;
     }
     try {
@@ -133,6 +142,7 @@ class Referee {
     }
   }
 
+  const std::string& scratch_folder() const { return scratch_.folder; }
   const Contest& contest() const { return contest_; }
 
  private:
@@ -162,7 +172,9 @@ class Referee {
     VideoReader raw(raw_path());
     Interruptible source(raw, options_);
     const double start_s = processor_seconds();
-    contender.encode(source, level, path);
+    contender.encode(
+        {source, raw_path(), frame_time_us(contest_.frames, contest_.format.frame_rate)}, level,
+        path);
     trial.encode_s = processor_seconds() - start_s;
     trial.bytes = static_cast<std::int64_t>(std::filesystem::file_size(path));
 
@@ -174,7 +186,10 @@ class Referee {
       trial.decode_s += processor_seconds() - decoding_since_s;
       const auto original = originals.next();
       if (!original) break;
-      pool.add(measure_quality(*original->picture, *decoded->picture));
+      const Quality quality = measure_quality(*original->picture, *decoded->picture);
+      const double psnr = quality.psnr().all;
+      trial.worst_psnr = pool.frames() == 0 ? psnr : std::min(trial.worst_psnr, psnr);
+      pool.add(quality);
       if (original->index == contest_.showcase_frame) trial.crop = crop(*decoded->picture, region_);
       decoding_since_s = processor_seconds();
     }
@@ -216,7 +231,8 @@ Contest run_contest(VideoSource& source, const ContestOptions& options) {
   Referee referee(source, options);
   for (const EncoderOptions& ours : options.ours)
     referee.enter(contest::own_codec(ours, options.crfs));
-  for (const std::string& name : options.peers) referee.enter(contest::peer(name, options.crfs));
+  for (const std::string& name : options.peers)
+    referee.enter(contest::peer(name, options.crfs, referee.scratch_folder()));
   return referee.contest();
 }
 

@@ -37,6 +37,16 @@ std::vector<std::uint8_t> seal_packet(std::vector<std::uint8_t> coded, const Pac
   return coded;
 }
 
+std::vector<std::uint8_t> without_flags(std::span<const std::uint8_t> coded) {
+  std::vector<std::uint8_t> bytes(coded.begin(), coded.end());
+  bytes.at(0) &= ~(key_flag | last_flag);
+  return bytes;
+}
+
+bool starts_afresh(std::span<const std::uint8_t> bytes) {
+  return !bytes.empty() && (bytes.front() & key_flag) != 0;
+}
+
 std::optional<OpenedPacket> open_packet(std::span<const std::uint8_t> bytes,
                                         std::uint32_t expected_number) {
   if (bytes.size() < 3 || bytes.size() > max_packet_bytes) return std::nullopt;

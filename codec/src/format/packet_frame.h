@@ -12,6 +12,7 @@ namespace kdt {
 inline constexpr std::size_t max_packet_bytes = std::size_t{1} << 29;
 
 struct PacketMarks {
+  /// It starts afresh: it is a key packet, or an entry packet.
   bool key = false;
   /// No packet follows this one.
   bool last = false;
@@ -27,6 +28,12 @@ struct OpenedPacket {
 
 /// `coded` comes from RangeWriter::finish().
 std::vector<std::uint8_t> seal_packet(std::vector<std::uint8_t> coded, const PacketMarks& marks);
+
+/// Coded data as seal_packet() takes it.
+std::vector<std::uint8_t> without_flags(std::span<const std::uint8_t> coded);
+
+/// Whether it claims the mark `key`. Its checksum is not looked at.
+bool starts_afresh(std::span<const std::uint8_t> bytes);
 
 /// Nothing if the checksum fails. `expected_number` matters only for a packet that is not a key.
 std::optional<OpenedPacket> open_packet(std::span<const std::uint8_t> bytes,

@@ -3,6 +3,7 @@
 #include <map>
 #include <string>
 
+#include "format/background_layers.h"
 #include "format/range_coder.h"
 #include "kdt/frame.h"
 #include "kinetic/delaunay.h"
@@ -45,6 +46,9 @@ struct MeshStep {
 class PictureDecoder {
  public:
   virtual ~PictureDecoder() = default;
+
+  /// Before a key packet of a stream that shares its background. May throw InvalidStream.
+  virtual void share(const LayerChain& /*chain*/) {}
 
   /// Decodes a packet, the first of which is a key, and returns the picture to show. After it has
   /// thrown InvalidStream, only a key packet may follow.

@@ -3,6 +3,7 @@
 /// The binary arithmetic coder. Each syntax element is written once, as a template over a coder:
 ///
 ///     value = coder.bit(model, value);
+///     value = coder.bit(lean, value, other leans...);
 ///
 /// A reader ignores the value that it is given and returns the one in the stream. The other coders
 /// return what they were given. So writing, reading and pricing cannot drift apart.
@@ -12,6 +13,7 @@
 #include <vector>
 
 #include "format/bit_model.h"
+#include "format/lean.h"
 
 namespace kdt {
 
@@ -26,6 +28,19 @@ class RangeWriter {
     narrow((range_ >> BitModel::precision_bits) * model.chance_of_one(), value);
     model.learn(value);
     return value;
+  }
+
+  template <class... Hints>
+  bool bit(Lean& lean, bool value, Hints&... hints) {
+    const Odds odds(sum_of(lean, hints...));
+    narrow((range_ >> Odds::precision_bits) * odds.chance_of_one(), value);
+    odds.teach(value, lean, hints...);
+    return value;
+  }
+
+  template <class... Hints>
+  bool sign(bool value, Lean& lean, Hints&... hints) {
+    return bit(lean, value, hints...);
   }
 
   /// `count` bits that are as likely to be one as zero, highest first.
@@ -69,6 +84,14 @@ class RangeReader {
     return value;
   }
 
+  template <class... Leans>
+  bool mixed_bit(Leans&... leans) {
+    const Odds odds(sum_of(leans...));
+    const bool value = narrow((range_ >> Odds::precision_bits) * odds.chance_of_one());
+    odds.teach(value, leans...);
+    return value;
+  }
+
   unsigned raw(int count, unsigned /*unknown*/) {
     unsigned value = 0;
     for (int i = 0; i < count; ++i) value = value << 1 | unsigned{narrow(range_ >> 1)};
@@ -109,6 +132,15 @@ struct BitCounter {
     bits += model.cost(value);
     return value;
   }
+  template <class... Hints>
+  bool bit(const Lean& lean, bool value, const Hints&... hints) {
+    return sign(value, lean, hints...);
+  }
+  template <class... Leans>
+  bool sign(bool value, const Leans&... leans) {
+    bits += Odds(sum_of(leans...)).cost(value);
+    return value;
+  }
   unsigned raw(int count, unsigned value) {
     bits += static_cast<float>(count);
     return value;
@@ -121,8 +153,9 @@ struct BitCounter {
 struct ModelTrainer {
   static constexpr bool reads = false;
 
-  static bool bit(BitModel& model, bool value) {
-    model.learn(value);
+  template <class... Hints>
+  static bool bit(Lean& lean, bool value, Hints&... hints) {
+    Odds(sum_of(lean, hints...)).teach(value, lean, hints...);
     return value;
   }
   static unsigned raw(int /*count*/, unsigned value) { return value; }

@@ -1,6 +1,7 @@
 #include "format/stream_header.h"
 
 #include <algorithm>
+#include <bit>
 #include <string>
 
 #include <boost/crc.hpp>
@@ -14,6 +15,10 @@ namespace {
 
 constexpr std::uint32_t hybrid_feature = 1;
 constexpr std::uint32_t mesh_feature = 2;
+/// The next bits, in their order.
+constexpr std::array hybrid_features{
+    &HybridFeatures::mixed_models, &HybridFeatures::shared_background,
+    &HybridFeatures::refined_paths, &HybridFeatures::cut_outs, &HybridFeatures::curved_paths};
 /// The byte in front of the optional start time.
 constexpr std::uint8_t start_time_field = 'T';
 constexpr int checksum_bytes = 4;
@@ -74,17 +79,35 @@ class FieldReader {
   std::span<const std::uint8_t> rest_;
 };
 
-/// Features that later encoders add come with their names, so that this decoder can say what it
-/// lacks.
-CodecMode read_features(FieldReader& fields) {
-  const auto features = static_cast<std::uint32_t>(fields.number("feature set"));
-  if (features & ~(hybrid_feature | mesh_feature)) {
-    throw Error(fmt::format("it uses \"{}\", which this kdt cannot decode; install a newer kdt",
-                            fields.text("feature names")));
+void append_text(std::vector<std::uint8_t>& bytes, const std::string& text) {
+  append_number(bytes, text.size());
+  bytes.insert(bytes.end(), text.begin(), text.end());
+}
+
+/// Features beyond the modes come with a name, so that an older decoder can say what it lacks.
+void append_features(std::vector<std::uint8_t>& bytes, const StreamHeader& header) {
+  std::uint32_t set = header.mode == CodecMode::mesh ? mesh_feature : hybrid_feature;
+  for (std::size_t i = 0; i < hybrid_features.size(); ++i)
+    set |= header.features.*hybrid_features[i] ? 4U << i : 0;
+  append_number(bytes, set);
+  if (header.features.mixed_models) append_text(bytes, "mixed models");
+}
+
+void read_features(FieldReader& fields, StreamHeader& header) {
+  constexpr std::uint32_t modes = hybrid_feature | mesh_feature;
+  const auto set = static_cast<std::uint32_t>(fields.number("feature set"));
+  const std::string names = set > modes ? fields.text("feature names") : "";
+  if (set >= 4U << hybrid_features.size()) {
+    throw Error(
+        fmt::format("it uses \"{}\", which this kdt cannot decode; install a newer kdt", names));
   }
-  if (features == hybrid_feature) return CodecMode::hybrid;
-  if (features == mesh_feature) return CodecMode::mesh;
-  throw Error("the header does not name exactly one coding mode");
+  if (std::popcount(set & modes) != 1)
+    throw Error("the header does not name exactly one coding mode");
+  header.mode = set & mesh_feature ? CodecMode::mesh : CodecMode::hybrid;
+  for (std::size_t i = 0; i < hybrid_features.size(); ++i)
+    header.features.*hybrid_features[i] = (set & 4U << i) != 0;
+  if (set > modes && (header.mode == CodecMode::mesh || !header.features.mixed_models))
+    throw Error("the header names features that do not go together");
 }
 
 }  // namespace
@@ -94,7 +117,7 @@ std::vector<std::uint8_t> write_stream_header(const StreamHeader& header) {
   const Colour& colour = format.colour;
   std::vector<std::uint8_t> bytes;
   append_number(bytes, header.version);
-  append_number(bytes, header.mode == CodecMode::mesh ? mesh_feature : hybrid_feature);
+  append_features(bytes, header);
   for (const int value : std::initializer_list<int>{
            format.width, format.height, format.frame_rate.numerator, format.frame_rate.denominator,
            format.pixel_aspect.numerator, format.pixel_aspect.denominator, colour.matrix,
@@ -104,8 +127,7 @@ std::vector<std::uint8_t> write_stream_header(const StreamHeader& header) {
   }
   if (!header.start_time.empty()) {
     append_number(bytes, start_time_field);
-    append_number(bytes, header.start_time.size());
-    bytes.insert(bytes.end(), header.start_time.begin(), header.start_time.end());
+    append_text(bytes, header.start_time);
   }
   append_big_endian(bytes, checksum(bytes), checksum_bytes);
   return bytes;
@@ -126,7 +148,7 @@ StreamHeader read_stream_header(std::span<const std::uint8_t> bytes) {
                     "newer kdt",
                     header.version, format_version));
   }
-  header.mode = read_features(fields);
+  read_features(fields, header);
   VideoFormat& format = header.format;
   format.width = fields.number("width", 1, max_picture_side);
   format.height = fields.number("height", 1, max_picture_side);

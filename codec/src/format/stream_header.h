@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "format/features.h"
 #include "kdt/codec.h"
 
 namespace kdt {
@@ -18,6 +19,7 @@ struct StreamHeader {
   int version = format_version;
   /// The clock at frame 0, in ISO 8601; may be empty.
   std::string start_time;
+  HybridFeatures features;
 };
 
 std::vector<std::uint8_t> write_stream_header(const StreamHeader& header);

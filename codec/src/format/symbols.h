@@ -21,29 +21,37 @@ inline void require(bool holds, const char* otherwise) {
   if (!holds) throw InvalidStream(otherwise);
 }
 
-/// An index from 0 to `last`, as that many ones and, below `last`, a zero. Later decisions share
-/// the last model.
-template <class Coder, class Models>
-int code_unary(Coder& coder, Models& models, int last, int value) {
-  const int last_model = static_cast<int>(models.size()) - 1;
+/// The model for one of a series of decisions. Later decisions share the last model.
+template <class Models>
+auto& model_for(Models& models, int index) {
+  return models[std::min(index, static_cast<int>(models.size()) - 1)];
+}
+
+/// An index from 0 to `last`, as that many ones and, below `last`, a zero.
+template <class Coder, class Models, class... Hints>
+int code_unary(Coder& coder, Models& models, int last, int value, Hints&&... hints) {
   int count = 0;
-  while (count < last && coder.bit(models[std::min(count, last_model)], value > count)) ++count;
+  while (count < last &&
+         coder.bit(model_for(models, count), value > count, model_for(hints, count)...))
+    ++count;
   return count;
 }
 
 /// An Exp-Golomb code whose length and first digit adapt.
-struct NumberModel {
+template <class Bit>
+struct BasicNumberModel {
   static constexpr int longest = 26;
-
-  std::array<BitModel, 14> length;
-  std::array<BitModel, 4> first_digit;
+  std::array<Bit, 14> length;
+  std::array<Bit, 4> first_digit;
 };
+using NumberModel = BasicNumberModel<BitModel>;
 
-template <class Coder, class Model>
-int code_number(Coder& coder, Model& model, int value) {
+/// The hints are for its length.
+template <class Coder, class Model, class... Hints>
+int code_number(Coder& coder, Model& model, int value, Hints&&... hints) {
   const unsigned shifted = static_cast<unsigned>(value) + 1;
   const int digits =
-      code_unary(coder, model.length, NumberModel::longest, std::bit_width(shifted) - 1);
+      code_unary(coder, model.length, NumberModel::longest, std::bit_width(shifted) - 1, hints...);
   if (digits == 0) return 0;
   const int rest = digits - 1;
   const unsigned first = coder.bit(model.first_digit[std::min(rest, 3)], shifted >> rest & 1);
@@ -51,9 +59,9 @@ int code_number(Coder& coder, Model& model, int value) {
          1;
 }
 
-template <class Coder, class Model>
-int code_signed(Coder& coder, Model& model, int value) {
-  const int magnitude = code_number(coder, model, std::abs(value));
+template <class Coder, class Model, class... Hints>
+int code_signed(Coder& coder, Model& model, int value, Hints&&... hints) {
+  const int magnitude = code_number(coder, model, std::abs(value), hints...);
   return magnitude != 0 && coder.raw(1, value < 0) ? -magnitude : magnitude;
 }
 

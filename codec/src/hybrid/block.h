@@ -18,6 +18,15 @@ static_assert(1 << cell_log == cell_side);
 
 constexpr int trees_covering(int pixels) { return (pixels + tree_side - 1) / tree_side; }
 
+/// Calls visit(column, row) for each cell of an area that is made of whole cells.
+template <class Visit>
+void for_each_cell(const Rectangle& area, const Visit& visit) {
+  for (int y = area.y; y < area.y + area.height; y += cell_side) {
+    for (int x = area.x; x < area.x + area.width; x += cell_side)
+      visit(x / cell_side, y / cell_side);
+  }
+}
+
 /// What a block is predicted from: the picture's first reference, its second, their mean, or the
 /// background, which never moves.
 enum class Origin : std::uint8_t { first, second, both, background };
@@ -31,6 +40,8 @@ struct Motion {
   /// One of the above, or a vertex's id.
   std::int16_t guide = still;
   Origin origin = Origin::first;
+  /// Only if it moves; see cut_out.h.
+  bool cut_out = false;
 
   bool operator==(const Motion&) const = default;
 };
@@ -127,6 +138,11 @@ struct CellInfo {
   std::uint8_t coded_planes = 0;
   /// Of its quarters; planar unless it is intra.
   std::array<std::uint8_t, 4> luma_modes{};
+  /// A class of how far its luma's coefficients reach along their scan, for the unit's size.
+  std::uint8_t density = 0;
+  /// Still from a reference, from the background, or with a residual; moving without or with one;
+  /// or intra. The last of cell_states is left for no cell.
+  std::uint8_t state = 0;
 
   bool stands_still() const { return !intra && motion.guide == Motion::still; }
   /// Such a cell is a plain copy of samples that have been filtered before.

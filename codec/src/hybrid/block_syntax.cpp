@@ -11,46 +11,8 @@ int turned(int direction, int steps) {
 
 }  // namespace
 
-Surroundings::Surroundings(const CodedPicture& picture, int x, int y, int block_log_size)
-    : log_size(block_log_size), has_second_reference(picture.mesh.times.has_second()) {
-  const int column = x / cell_side;
-  const int row = y / cell_side;
-  const int half_span = (1 << log_size) / cell_side / 2;
-  if (column > 0) left = &picture.cells(column - 1, row + half_span);
-  if (row > 0) above = &picture.cells(column + half_span, row - 1);
-  if (picture.is_intra()) return;
-
-  const MotionMesh& mesh = picture.mesh;
-  const auto offer = [&](int id) {
-    const auto is_alike = [&](int other) { return mesh.offsets[other] == mesh.offsets[id]; };
-    if (mesh.offsets[id] == OffsetPair{} ||
-        std::any_of(vertices.begin(), vertices.begin() + vertex_count, is_alike))
-      return;
-    vertices[vertex_count++] = static_cast<std::int16_t>(id);
-  };
-  for (const CellInfo* cell : {left, above}) {
-    if (cell != nullptr && !cell->intra && cell->motion.guide >= 0) offer(cell->motion.guide);
-  }
-  vertices_from_neighbours = vertex_count;
-
-  const int half = 1 << (log_size - 1);
-  // Distances are to the farther axis, since blocks are squares.
-  std::array<std::pair<int, int>, 3> corners;
-  std::ranges::transform(picture.field.at(column + half_span, row + half_span).vertices,
-                         corners.begin(), [&](int id) {
-                           const int dx = std::abs(mesh.shape.point(id).x - x - half);
-                           const int dy = std::abs(mesh.shape.point(id).y - y - half);
-                           if (id >= MotionMesh::corner_count) {
-                             const int gap = std::max(dx, dy) - half;
-                             vertex_nearness = std::max(vertex_nearness, (gap <= 6) + (gap <= 24));
-                           }
-                           return std::pair(dx * dx + dy * dy, id);
-                         });
-  std::ranges::sort(corners);
-  for (const auto& [distance, id] : corners) offer(id);
-}
-
-LikelyModes::LikelyModes(const Surroundings& around, const Block& block, int quarter) {
+LikelyModes::LikelyModes(const Surroundings& around, const Block& block, int quarter)
+    : unit_size(block.unit_place(0, 0).log_size - smallest_transform_log), density(around.density) {
   const auto from = [](const CellInfo* cell, int its_quarter) {
     return cell != nullptr ? int{cell->luma_modes[its_quarter]} : intra::planar;
   };
@@ -72,6 +34,7 @@ LikelyModes::LikelyModes(const Surroundings& around, const Block& block, int qua
   for (const int mode :
        {intra::vertical, intra::horizontal, intra::vertical - 4, intra::vertical + 4})
     offer(mode);
+  neighbours_agree = std::abs(left - above) <= 2;
   directional_neighbours = (left >= intra::first_direction) + (above >= intra::first_direction);
 }
 

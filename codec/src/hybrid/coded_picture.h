@@ -4,6 +4,7 @@
 #include <memory>
 #include <vector>
 
+#include "format/features.h"
 #include "hybrid/block.h"
 #include "hybrid/warp_field.h"
 
@@ -45,6 +46,19 @@ struct WienerFilters {
 /// A picture while it is being reconstructed, and then while others refer to it.
 struct CodedPicture {
   bool is_intra() const { return references[0] == nullptr; }
+  /// Intra; predicted from the background alone; ahead of its references; between references that
+  /// are 16 or more pictures apart, 8, 4 or fewer; or in a stream without reordering, by tier.
+  int rank() const {
+    if (header.time == 0) return !is_intra();
+    if (header.refers_to_any_tier) return 7 + (header.tier > 0);
+    if (!mesh.times.lies_between()) return 2;
+    const int span = mesh.times.references[1] - mesh.times.references[0];
+    return 3 + (span < 16) + (span < 8) + (span < 4);
+  }
+
+  /// Whether its syntax takes clues from its references. Only mixed models have a use for them.
+  bool has_clues() const { return features.mixed_models && header.time > 0; }
+
   int qp_of(int block_qp, int plane) const {
     return plane == 0 ? block_qp : std::clamp(block_qp + header.chroma_qp_offset, 0, max_qp);
   }
@@ -59,6 +73,7 @@ struct CodedPicture {
   PictureHeader header;
   /// Counts pictures in coding order.
   std::int64_t serial = 0;
+  HybridFeatures features;
   Image image;
   MotionMesh mesh;
   WarpField field;

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "format/range_coder.h"
+#include "hybrid/picture_reader.h"
 
 namespace kdt {
 namespace {
@@ -31,6 +31,21 @@ Scan make_scan(int log_size) {
   return scan;
 }
 
+template <class Coder, class... Rows>
+int code_last_coordinate(Coder& coder, const UnitSyntax<CoefficientModels>& syntax, int axis,
+                         int value, Rows&... more) {
+  const int wanted = last_class_of(value);
+  int kind = 0;
+  const auto goes_on = [&](Lean& lean, auto&... hints) {
+    return coder.bit(lean, wanted > kind, hints..., more[kind]...);
+  };
+  while (kind < 2 * syntax.log_size - 1 && syntax.last_leans(axis, kind, goes_on)) ++kind;
+  if (kind < 4) return kind;
+  const int digits = last_class_digits(kind);
+  return ((2 + kind % 2) << digits) +
+         static_cast<int>(coder.raw(digits, value & ((1 << digits) - 1)));
+}
+
 }  // namespace
 
 const Scan& scan_of(int log_size) {
@@ -39,13 +54,14 @@ const Scan& scan_of(int log_size) {
 }
 
 template <class Coder>
-void code_coefficients(Coder& coder, CoefficientModels& models, int log_size, Unit& unit,
+void code_coefficients(Coder& coder, const UnitSyntax<CoefficientModels>& syntax, Unit& unit,
                        std::vector<std::int16_t>& multiples) {
+  const int log_size = syntax.log_size;
   const Scan& scan = scan_of(log_size);
   const ScanPosition wanted = scan.positions[Coder::reads ? 0 : unit.count - 1];
-  auto& last_models = models.last[log_size - smallest_transform_log];
-  const int last_x = code_last_coordinate(coder, last_models[0], log_size, wanted.x);
-  const int last_y = code_last_coordinate(coder, last_models[1], log_size, wanted.y);
+  const int last_x = code_last_coordinate(coder, syntax, 0, wanted.x);
+  const int last_y = code_last_coordinate(
+      coder, syntax, 1, wanted.y, syntax.models.last_y_by_x[syntax.size()][last_class_of(last_x)]);
   const int last = scan.index_at[(last_y << log_size) + last_x];
   if constexpr (Coder::reads) {
     unit.first = static_cast<std::int32_t>(multiples.size());
@@ -55,6 +71,7 @@ void code_coefficients(Coder& coder, CoefficientModels& models, int log_size, Un
   std::int16_t* values = &multiples[unit.first];
 
   LevelMap map(log_size);
+  RecentLevels recent;
   int state = 0;
   for (int start = last / group_size * group_size; start >= 0; start -= group_size) {
     const int end = std::min(start + group_size, last + 1);
@@ -62,7 +79,8 @@ void code_coefficients(Coder& coder, CoefficientModels& models, int log_size, Un
     if (start > 0 && end <= last) {
       const bool any = !Coder::reads && std::any_of(values + start, values + end,
                                                     [](int value) { return value != 0; });
-      if (!coder.bit(models.group[map.group_context(scan.positions[start])], any)) {
+      if (!syntax.code_group(coder, map, scan.positions[start], recent, any)) {
+        recent.add_empty_group();
         state = state_after_empty_group(state);
         continue;
       }
@@ -71,27 +89,28 @@ void code_coefficients(Coder& coder, CoefficientModels& models, int log_size, Un
     for (int index = end - 1; index >= start; --index) {
       const ScanPosition at = scan.positions[index];
       const int quantiser = quantiser_of(state);
-      const LevelModels<CoefficientModels> here(models, map.contexts(at), log_size, quantiser,
-                                                index == last);
+      const LevelModels<CoefficientModels> here(syntax, map.contexts(at), at, recent);
       int level = 0;
-      if (index == last || coder.bit(here.nonzero, values[index] != 0)) {
-        level = here.code_magnitude(coder, (std::abs(values[index]) + 1) / 2);
+      if (index == last || here.code_nonzero(coder, quantiser, values[index] != 0)) {
+        level =
+            here.code_magnitude(coder, quantiser, index == last, (std::abs(values[index]) + 1) / 2);
         require(level <= max_level, "a coefficient is too large");
         const int multiple = multiple_of(level, quantiser);
         values[index] =
             static_cast<std::int16_t>(coder.raw(1, values[index] < 0) ? -multiple : multiple);
         map.set(at, level);
       }
+      recent.add(level);
       state = next_state(state, level);
     }
   }
 }
 
-template void code_coefficients(RangeReader&, CoefficientModels&, int, Unit&,
+template void code_coefficients(PictureReader&, const UnitSyntax<CoefficientModels>&, Unit&,
                                 std::vector<std::int16_t>&);
-template void code_coefficients(RangeWriter&, CoefficientModels&, int, Unit&,
+template void code_coefficients(RangeWriter&, const UnitSyntax<CoefficientModels>&, Unit&,
                                 std::vector<std::int16_t>&);
-template void code_coefficients(ModelTrainer&, CoefficientModels&, int, Unit&,
+template void code_coefficients(ModelTrainer&, const UnitSyntax<CoefficientModels>&, Unit&,
                                 std::vector<std::int16_t>&);
 
 }  // namespace kdt

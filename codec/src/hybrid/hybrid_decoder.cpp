@@ -10,18 +10,42 @@
 
 namespace kdt {
 
-HybridDecoder::HybridDecoder(int width, int height, int threads)
-    : width_(width),
-      height_(height),
+HybridDecoder::HybridDecoder(const StreamHeader& header, int threads, DecisionObserver observer)
+    : width_(header.format.width),
+      height_(header.format.height),
+      features_(header.features),
+      observer_(std::move(observer)),
       pool_(threads),
-      sequence_(width, height),
-      trees_(trees_covering(width), trees_covering(height)),
-      spare_(width, height) {}
+      sequence_(width_, height_, features_),
+      trees_(trees_covering(width_), trees_covering(height_)),
+      spare_(width_, height_) {}
+
+void HybridDecoder::share(const LayerChain& chain) {
+  const auto& layers = chain.layers();
+  auto next = std::ranges::find(layers, shared_id_, &LayerChain::Layer::id);
+  if (next == layers.end()) shared_id_ = 0;
+  for (next = shared_id_ == 0 ? layers.begin() : next + 1; next != layers.end(); ++next) {
+    const bool is_first = shared_id_ == 0;
+    RangeReader reader(next->bytes);
+    // Whoever took the layers from their packets has counted them.
+    std::map<std::string, double> uncounted;
+    BitLedger ledger(reader, uncounted);
+    sequence_ = Sequence(width_, height_, features_);
+    if (!is_first) sequence_.start_from(shared_);
+    decode_picture(reader, is_first, ledger);
+    shared_ = (is_first ? sequence_.background() : sequence_.show_next().image).copy();
+    shared_id_ = next->id;
+  }
+}
 
 Picture HybridDecoder::decode(RangeReader& reader, bool key, BitLedger& ledger) {
   if (key) {
-    sequence_ = Sequence(width_, height_);
-    if (reader.raw(1, 0)) decode_picture(reader, true, ledger);
+    sequence_ = Sequence(width_, height_, features_);
+    if (shared_id_ != 0) {
+      sequence_.start_from(shared_);
+    } else if (reader.raw(1, 0)) {
+      decode_picture(reader, true, ledger);
+    }
   }
   recent_meshes_[1] = std::exchange(recent_meshes_[0], {});
   if (key || !sequence_.code_repeat(reader, false)) {
@@ -54,21 +78,22 @@ MeshStep HybridDecoder::last_step() const {
   return step;
 }
 
-void HybridDecoder::decode_picture(RangeReader& reader, bool is_background, BitLedger& ledger) {
-  auto picture = sequence_.begin_picture(reader, {}, is_background);
+void HybridDecoder::decode_picture(RangeReader& packet, bool is_background, BitLedger& ledger) {
+  auto picture = sequence_.begin_picture(packet, {}, is_background);
   TierMemory& memory = sequence_.memory_of(*picture);
+  PictureModels& models = sequence_.models();
+  PictureReader reader(packet, models, memory.plain_models, observer_);
   ledger.book("headers");
   if (!picture->is_intra()) {
-    picture->mesh = code_mesh(reader, memory.models.mesh, Sequence::parent_mesh(*picture),
-                              picture->mesh.times, {});
+    picture->mesh = code_mesh(reader, models.mesh, *picture, Sequence::parent_mesh(*picture), {});
     picture->field = WarpField(picture->mesh);
     ledger.book("motion mesh");
   }
   double coefficient_bits = 0;
   for (int row = 0; row < trees_.rows(); ++row) {
     for (int column = 0; column < trees_.columns(); ++column) {
-      coefficient_bits += code_tree(reader, memory.models, *picture, column * tree_side,
-                                    row * tree_side, trees_(column, row));
+      coefficient_bits += code_tree(reader, models, *picture, column * tree_side, row * tree_side,
+                                    trees_(column, row));
     }
   }
   if (picture->is_intra()) {
@@ -79,7 +104,8 @@ void HybridDecoder::decode_picture(RangeReader& reader, bool is_background, BitL
   }
   std::array<WienerFilters, 3> filters;
   for (int plane = 0; plane < 3; ++plane) {
-    code_filters(reader, memory.models.filter, plane, memory.filters[plane], filters[plane]);
+    code_filters(reader, models.filter, picture->rank(), plane, memory.filters[plane],
+                 filters[plane]);
   }
   ledger.book("loop filters");
 

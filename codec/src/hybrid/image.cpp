@@ -60,6 +60,12 @@ void Image::copy_from(const Image& other, const Rectangle& area) {
   }
 }
 
+Image Image::copy() const {
+  Image result(width(), height());
+  result.copy_from(*this, {0, 0, width(), height()});
+  return result;
+}
+
 Picture Image::to_picture(int shown_width, int shown_height) const {
   Picture picture(shown_width, shown_height);
   for (int plane = 0; plane < 3; ++plane) {

@@ -71,6 +71,7 @@ struct Image {
     return planes[plane].at(x >> subsampling_shift(plane), y >> subsampling_shift(plane));
   }
 
+  Image copy() const;
   void copy_from(const Image& other, const Rectangle& area);
   Picture to_picture(int shown_width, int shown_height) const;
 

@@ -11,10 +11,9 @@ void read_shifted(const SamplePlane& reference, const Rectangle& area, Offset of
 /// Predicts one plane of some cells, which `area` gives in pixels, from the first or the second
 /// reference. A cell's prediction does not depend on which others it is predicted with.
 void predict_from(const CodedPicture& picture, int guide, int reference, int plane,
-                  const Rectangle& area, View out);
+                  const Rectangle& area, View out, Offset nudge_32nds = {});
 
-/// As above, from any origin.
-void predict_inter(const CodedPicture& picture, Motion motion, int plane, const Rectangle& area,
-                   View out);
+/// Predicts all planes of a block, in the picture itself.
+void predict_inter(CodedPicture& picture, Motion motion, const Rectangle& area);
 
 }  // namespace kdt

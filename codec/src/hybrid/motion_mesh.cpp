@@ -5,22 +5,36 @@
 namespace kdt {
 namespace {
 
-/// Times numerator over denominator. Halves round away from zero.
-Offset scaled(const Offset& offset, int numerator, int denominator) {
-  if (denominator == 0) return {};
-  const auto scale = [&](int value) {
-    const std::int64_t product = std::int64_t{value} * numerator;
-    const auto size =
-        std::min<std::int64_t>(round_divide(std::abs(product), std::abs(denominator)), max_offset);
-    return static_cast<int>(size) * sign_of(product) * sign_of(denominator);
-  };
-  return {scale(offset.x), scale(offset.y)};
+/// Halves round away from zero, and the result is limited to max_offset.
+int quotient(std::int64_t numerator, std::int64_t denominator) {
+  const auto size =
+      std::min<std::int64_t>(round_divide(std::abs(numerator), std::abs(denominator)), max_offset);
+  return static_cast<int>(size) * sign_of(numerator) * sign_of(denominator);
 }
 
-/// A vertex's path is the straight line towards the reference that is nearer to the time asked for.
-Offset offset_at(const OffsetPair& pair, const Times& times, int time) {
-  const int nearer = std::abs(times.references[1] - time) < std::abs(times.references[0] - time);
-  return scaled(pair[nearer], time - times.own, times.references[nearer] - times.own);
+/// Times numerator over denominator.
+Offset scaled(const Offset& offset, std::int64_t numerator, int denominator) {
+  if (denominator == 0) return {};
+  return {quotient(offset.x * numerator, denominator), quotient(offset.y * numerator, denominator)};
+}
+
+/// Perspective makes a vehicle gain speed as it comes near. So where a path is known at three times
+/// around the one asked for, it is the parabola through them, if it may curve. Otherwise it is the
+/// straight line towards the nearer reference.
+Offset offset_at(const OffsetPair& pair, const Times& times, int time, bool may_curve) {
+  constexpr int longest_curve = 128;
+  const int t = time - times.own;
+  const int a = times.references[0] - times.own;
+  const int b = times.references[1] - times.own;
+  if (may_curve && a != b && t >= std::min(a, b) && t <= std::max(b, 0) &&
+      std::max(-a, std::abs(b)) <= longest_curve) {
+    const std::int64_t first = std::int64_t{t} * (t - b) * b;
+    const std::int64_t second = std::int64_t{t} * (t - a) * a;
+    const std::int64_t whole = std::int64_t{a} * b * (a - b);
+    return {quotient(first * pair[0].x - second * pair[1].x, whole),
+            quotient(first * pair[0].y - second * pair[1].y, whole)};
+  }
+  return std::abs(b - t) < std::abs(a - t) ? scaled(pair[1], t, b) : scaled(pair[0], t, a);
 }
 
 }  // namespace
@@ -35,16 +49,16 @@ MotionMesh::MotionMesh(int coded_width, int coded_height, const Times& picture_t
   for (int id = 0; id < corner_count; ++id) shape.insert(id, {id % 2 * width, id / 2 * height});
 }
 
-MotionMesh MotionMesh::advanced_to(const Times& new_times) const {
+MotionMesh MotionMesh::advanced_to(const Times& new_times, bool may_curve) const {
   MotionMesh next = *this;
   next.times = new_times;
   std::vector<GridDelaunay::Vertex> moves;
   for (const int id : ids()) {
-    const Offset travelled = offset_at(offsets[id], times, new_times.own);
+    const Offset travelled = offset_at(offsets[id], times, new_times.own, may_curve);
     for (int k = 0; k < 2; ++k) {
       // Scaling by one limits the difference to max_offset.
-      next.offsets[id][k] =
-          scaled(offset_at(offsets[id], times, new_times.references[k]) - travelled, 1, 1);
+      next.offsets[id][k] = scaled(
+          offset_at(offsets[id], times, new_times.references[k], may_curve) - travelled, 1, 1);
     }
     const Offset pixels = scaled(travelled, 1, 4);
     if (id < corner_count || pixels == Offset{}) continue;

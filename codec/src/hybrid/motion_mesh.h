@@ -47,7 +47,7 @@ struct MotionMesh {
 
   /// This mesh with each vertex moved along its path to another time, where its offsets become
   /// predictions. A vertex dies if it leaves the picture or meets one with a lower id.
-  MotionMesh advanced_to(const Times& new_times) const;
+  MotionMesh advanced_to(const Times& new_times, bool may_curve) const;
 
   /// The ids in use, ascending.
   std::vector<int> ids() const;

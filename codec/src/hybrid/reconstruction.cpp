@@ -33,12 +33,8 @@ void add_unit_residual(std::span<const std::int16_t> multiples, int kind, int lo
 
 void reconstruct_tree(const Tree& tree, CodedPicture& picture) {
   for (const Block& block : tree.blocks) {
-    for (int plane = 0; plane < 3; ++plane) {
-      if (!block.intra) {
-        predict_inter(picture, block.motion, plane, block.area(),
-                      picture.image.at(plane, block.x, block.y));
-        if (!block.has_residual) continue;
-      }
+    if (!block.intra) predict_inter(picture, block.motion, block.area());
+    for (int plane = 0; plane < 3 && (block.intra || block.has_residual); ++plane) {
       for (int index = 0; index < block.unit_count(plane); ++index) {
         const UnitPlace place = block.unit_place(plane, index);
         const View samples = picture.image.planes[plane].at(place.x, place.y);

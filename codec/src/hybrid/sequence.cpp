@@ -15,6 +15,13 @@ int time_of(const std::unique_ptr<CodedPicture>& picture) { return picture->head
 
 }  // namespace
 
+void Sequence::start_from(const Image& background) {
+  background_ = std::make_unique<CodedPicture>();
+  background_->serial = pictures_begun_++;
+  background_->image = background.copy();
+  background_->mesh = MotionMesh(background.width(), background.height(), {});
+}
+
 const CodedPicture* Sequence::find(int time) const {
   const auto found = std::ranges::find(stored_, time, time_of);
   return found == stored_.end() ? nullptr : found->get();
@@ -50,8 +57,11 @@ std::unique_ptr<CodedPicture> Sequence::begin_picture(Coder& coder, PictureHeade
   }
   if (!tiers_[header.tier]) {
     const auto& donor = tiers_[last_tier_];
-    tiers_[header.tier] =
-        std::make_unique<TierMemory>(donor ? *donor : TierMemory{.header = {.qp = 32}});
+    tiers_[header.tier] = std::make_unique<TierMemory>(
+        donor ? *donor
+              : TierMemory{
+                    .plain_models = std::vector<BitModel>(features_.mixed_models ? 0 : lean_count),
+                    .header = {.qp = 32}});
   }
   last_tier_ = header.tier;
   PictureHeader& last = tiers_[header.tier]->header;
@@ -75,6 +85,7 @@ std::unique_ptr<CodedPicture> Sequence::begin_picture(Coder& coder, PictureHeade
   }
   picture->header = last;
   picture->serial = pictures_begun_++;
+  picture->features = features_;
   picture->references = {};
   picture->background = background_ ? &background_->image : nullptr;
   if (!is_background) choose_references(*picture);
@@ -136,11 +147,7 @@ void Sequence::update_background(const CodedPicture& picture) {
   const Grid<CellInfo>& cells = picture.cells;
   if (stored_.empty()) {
     rest_ = Grid<std::uint8_t>(cells.columns(), cells.rows());
-    if (background_) return;
-    background_ = std::make_unique<CodedPicture>();
-    background_->image = Image(width_, height_);
-    background_->image.copy_from(picture.image,
-                                 {0, 0, picture.image.width(), picture.image.height()});
+    if (!background_) start_from(picture.image);
     return;
   }
   last_leap_ = picture.header.time - time_of(stored_.back());

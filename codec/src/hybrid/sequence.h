@@ -10,7 +10,8 @@ namespace kdt {
 
 /// What one tier's pictures hand on to each other.
 struct TierMemory {
-  PictureModels models;
+  /// Only in a stream without mixed models; see PictureReader.
+  std::vector<BitModel> plain_models;
   std::array<WienerFilters, 3> filters;
   PictureHeader header;
 };
@@ -24,7 +25,12 @@ class Sequence {
   static constexpr int most_pictures_per_packet = 8;
   static constexpr int furthest_ahead = 64;
 
-  Sequence(int width, int height) : width_(width), height_(height) {}
+  Sequence(int width, int height, HybridFeatures features)
+      : width_(width), height_(height), features_(features) {}
+
+  /// Before the first picture: takes a background that was coded elsewhere.
+  void start_from(const Image& background);
+  const Image& background() const { return background_->image; }
 
   /// Codes the header of the next picture, or of the background that may open a key packet, and
   /// returns the picture with its references chosen.
@@ -34,6 +40,7 @@ class Sequence {
   /// The times that begin_picture() gave a picture's mesh, and the mesh that it may inherit.
   static Times times_of(const CodedPicture& picture);
   static const MotionMesh& parent_mesh(const CodedPicture& picture);
+  PictureModels& models() { return *models_; }
   TierMemory& memory_of(const CodedPicture& picture) { return *tiers_[picture.header.tier]; }
 
   /// Takes a finished picture, lets go of one that it replaces, and updates the background.
@@ -58,6 +65,9 @@ class Sequence {
 
   int width_;
   int height_;
+  HybridFeatures features_;
+  std::unique_ptr<PictureModels> models_ =
+      std::make_unique<PictureModels>(PictureModels::trained());
   /// In ascending order of time.
   std::vector<std::unique_ptr<CodedPicture>> stored_;
   /// A picture that was let go, whose memory the next one reuses.
@@ -72,7 +82,7 @@ class Sequence {
 
   std::array<std::unique_ptr<TierMemory>, tier_count> tiers_;
   int last_tier_ = 0;
-  Bits<2> repeats_{BitModel::expecting(8), BitModel()};
+  std::array<BitModel, 2> repeats_{BitModel::expecting(8), BitModel()};
   bool last_repeats_ = false;
   NumberModel time_;
   NumberModel tier_;

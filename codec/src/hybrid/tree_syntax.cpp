@@ -1,8 +1,8 @@
 #include "hybrid/tree_syntax.h"
 
-#include "format/range_coder.h"
 #include "hybrid/block_syntax.h"
 #include "hybrid/coefficient_syntax.h"
+#include "hybrid/picture_reader.h"
 
 namespace kdt {
 namespace {
@@ -48,41 +48,43 @@ class TreeCoder {
     } else {
       block.motion.guide = code_guide(coder_, models, around, block.motion.guide);
       block.motion.origin = code_origin(coder_, models, around, block.motion);
+      block.motion.cut_out = code_cut_out(coder_, models_.cut_out, around, block.motion);
     }
     block.has_residual = code_has_residual(coder_, models, around, block);
     if (block.has_residual) {
-      if (!block.intra) block.quartered = code_quartered(coder_, models, block);
-      last_qp_ =
-          code_qp(coder_, models, picture_.header.qp, expected_qp(around, last_qp_), block.qp);
+      if (!block.intra) block.quartered = code_quartered(coder_, models, around, block);
+      last_qp_ = code_qp(coder_, models, around, block, expected_qp(around, last_qp_));
       require(last_qp_ >= 0 && last_qp_ <= max_qp, "a block has an impossible QP");
       block.qp = static_cast<std::uint8_t>(last_qp_);
-      code_units(block);
+      code_units(UnitClues(around, block), block);
     }
     if constexpr (Coder::reads) record_block(block, picture_.cells);
   }
 
   void code_modes(const Surroundings& around, Block& block) {
-    block.quartered = code_quartered(coder_, models_.block, block);
+    block.quartered = code_quartered(coder_, models_.block, around, block);
     for (int quarter = 0; quarter < 4; ++quarter) {
       std::uint8_t& mode = block.luma_modes[quarter];
       mode = quarter < block.unit_count(0)
                  ? code_luma_mode(coder_, models_.block, LikelyModes(around, block, quarter), mode)
                  : block.luma_modes[0];
     }
-    block.chroma_mode =
-        code_chroma_mode(coder_, models_.block, block.luma_modes[0], block.chroma_mode);
+    block.chroma_mode = code_chroma_mode(coder_, models_.block, block, block.chroma_mode);
   }
 
-  void code_units(Block& block) {
+  void code_units(const UnitClues& shared, Block& block) {
     if constexpr (Coder::reads) coefficient_bits_ -= coder_.bits_so_far();
     for (int plane = 0; plane < 3; ++plane) {
       for (int index = 0; index < block.unit_count(plane); ++index) {
         Unit& unit = block.units[plane][index];
-        if (!code_unit_coded(coder_, models_, block, plane, index, unit.count > 0)) continue;
+        if (!code_unit_coded(coder_, models_.unit, shared, block, plane, index, unit.count > 0))
+          continue;
+        const UnitClues clues = shared.for_unit(block, index);
         const int log_size = block.unit_place(plane, index).log_size;
         if (plane == 0)
-          unit.kind = code_transform_kind(coder_, models_, block.intra, log_size, unit.kind);
-        code_coefficients(coder_, models_.coefficients[plane > 0], log_size, unit, tree_.multiples);
+          unit.kind = code_transform_kind(coder_, models_.unit, clues, log_size, unit.kind);
+        code_coefficients(coder_, {models_.coefficients[plane > 0], clues, log_size, unit.kind},
+                          unit, tree_.multiples);
       }
     }
     if constexpr (Coder::reads) coefficient_bits_ += coder_.bits_so_far();
@@ -112,10 +114,13 @@ double code_tree(Coder& coder, PictureModels& models, CodedPicture& picture, int
 }
 
 template <class Coder>
-void code_filters(Coder& coder, FilterModels& models, int plane, WienerFilters& remembered,
-                  WienerFilters& filters) {
-  if (!coder.bit(models.enabled[plane], !filters.filters.empty())) return;
-  if (!remembered.filters.empty() && !coder.bit(models.renewed[plane], filters != remembered)) {
+void code_filters(Coder& coder, FilterModels& models, int rank, int plane,
+                  WienerFilters& remembered, WienerFilters& filters) {
+  if (!coder.bit(models.enabled[plane], !filters.filters.empty(),
+                 models.enabled_by_rank[plane > 0][rank]))
+    return;
+  if (!remembered.filters.empty() && !coder.bit(models.renewed[plane], filters != remembered,
+                                                models.renewed_by_rank[plane > 0][rank])) {
     filters = remembered;
     return;
   }
@@ -132,18 +137,17 @@ void code_filters(Coder& coder, FilterModels& models, int plane, WienerFilters& 
   }
   for (WienerFilters::Taps& taps : filters.filters) {
     for (int tap = 0; tap < wiener_tap_count; ++tap) {
-      taps[tap] =
-          code_signed(coder, models.tap[tap < 4 || tap >= wiener_first_limited_tap], taps[tap]);
+      taps[tap] = code_tap(coder, models, tap, taps[tap]);
       require(std::abs(taps[tap]) <= WienerFilters::largest_tap, "a filter's tap is too large");
     }
   }
   remembered = filters;
 }
 
-template double code_tree(RangeReader&, PictureModels&, CodedPicture&, int, int, Tree&);
+template double code_tree(PictureReader&, PictureModels&, CodedPicture&, int, int, Tree&);
 template double code_tree(RangeWriter&, PictureModels&, CodedPicture&, int, int, Tree&);
 template double code_tree(ModelTrainer&, PictureModels&, CodedPicture&, int, int, Tree&);
-template void code_filters(RangeReader&, FilterModels&, int, WienerFilters&, WienerFilters&);
-template void code_filters(RangeWriter&, FilterModels&, int, WienerFilters&, WienerFilters&);
+template void code_filters(PictureReader&, FilterModels&, int, int, WienerFilters&, WienerFilters&);
+template void code_filters(RangeWriter&, FilterModels&, int, int, WienerFilters&, WienerFilters&);
 
 }  // namespace kdt

@@ -19,9 +19,15 @@ template <class Coder>
 double code_tree(Coder& coder, PictureModels& models, CodedPicture& picture, int x, int y,
                  Tree& tree);
 
+template <class Coder, class Models>
+int code_tap(Coder& coder, Models& models, int tap, int value) {
+  return code_signed(coder, models.tap[tap < 4 || tap >= wiener_first_limited_tap], value,
+                     models.tap_by_place[tap]);
+}
+
 /// Codes one plane's Wiener filters. `remembered` holds the last ones that were coded in full.
 template <class Coder>
-void code_filters(Coder& coder, FilterModels& models, int plane, WienerFilters& remembered,
-                  WienerFilters& filters);
+void code_filters(Coder& coder, FilterModels& models, int rank, int plane,
+                  WienerFilters& remembered, WienerFilters& filters);
 
 }  // namespace kdt

@@ -6,6 +6,7 @@
 #include <optional>
 #include <vector>
 
+#include "hybrid/coded_picture.h"
 #include "hybrid/models.h"
 #include "hybrid/motion_mesh.h"
 
@@ -32,23 +33,25 @@ struct Predictors {
   std::array<OffsetPair, 3> pairs;
   int count = 0;
   bool newborn = false;
+  /// Of each pair, around the vertex; see Clues.
+  std::array<int, 3> mismatches{};
 };
 
 /// `paths` holds, by id, what advancing the mesh predicted; a newborn vertex has nothing there.
 /// `is_known` tells which vertices are coded before this one.
 using VertexPaths = std::vector<std::optional<OffsetPair>>;
-Predictors predictors_of(const MotionMesh& mesh, const VertexPaths& paths, int id,
-                         const std::vector<int>& neighbours,
+Predictors predictors_of(const CodedPicture& picture, const MotionMesh& mesh,
+                         const VertexPaths& paths, int id, const std::vector<int>& neighbours,
                          const std::function<bool(int)>& is_known);
 VertexPaths paths_of(const MotionMesh& advanced);
 
 /// The bits for a vertex's offsets, with the predictor that suits them best.
-float price_offsets(const MeshModels& models, const Times& times, const Predictors& predictors,
-                    const OffsetPair& pair);
+float price_offsets(const MeshModels& models, const CodedPicture& picture,
+                    const Predictors& predictors, const OffsetPair& pair);
 
 /// `parent` is the mesh of the reference that was coded later.
 template <class Coder>
-MotionMesh code_mesh(Coder& coder, MeshModels& models, const MotionMesh& parent, const Times& times,
-                     const MeshUpdate& update);
+MotionMesh code_mesh(Coder& coder, MeshModels& models, const CodedPicture& picture,
+                     const MotionMesh& parent, const MeshUpdate& update);
 
 }  // namespace kdt

@@ -62,7 +62,8 @@ void estimate_plane(const std::vector<const Plane*>& planes, SamplePlane& out) {
   }
 }
 
-/// The share of the key frame's detail that the background explains.
+}  // namespace
+
 double explained_share(const SourcePicture& key, const Image& background, double error_per_bit) {
   const Picture shown = background.to_picture(key.luma().width(), key.luma().height());
   const auto errors =
@@ -77,20 +78,14 @@ double explained_share(const SourcePicture& key, const Image& background, double
   return 1 - with_background / alone;
 }
 
-}  // namespace
-
-std::shared_ptr<const Image> estimate_background(const SourceWindow& window,
-                                                 const SourcePicture& key, std::int64_t last_serial,
-                                                 double error_per_bit) {
+std::shared_ptr<const Image> estimate_background(std::span<const Picture* const> pictures,
+                                                 const SourcePicture& key, double error_per_bit) {
   // More would overflow the sums.
-  constexpr int most_pictures = 256;
-  const std::int64_t count = std::min<std::int64_t>(last_serial - key.serial + 1, most_pictures);
-  if (count < 2 * median_samples) return nullptr;
+  constexpr std::size_t most_pictures = 256;
+  std::vector<const Plane*> planes(std::min(pictures.size(), most_pictures));
   auto background = std::make_shared<Image>(key.luma().width(), key.luma().height());
   for (int plane = 0; plane < 3; ++plane) {
-    std::vector<const Plane*> planes(count);
-    for (int i = 0; i < count; ++i)
-      planes[i] = &window.find(key.serial + i)->picture->planes[plane];
+    for (std::size_t i = 0; i < planes.size(); ++i) planes[i] = &pictures[i]->planes[plane];
     estimate_plane(planes, background->planes[plane]);
   }
   return explained_share(key, *background, error_per_bit) >= 0.5 ? background : nullptr;

@@ -3,18 +3,19 @@
 namespace kdt {
 
 CellCosts::CellCosts(const PictureTask& task, const PlannedPicture& plan,
-                     const std::array<HalfSamples*, 2>& references)
+                     const std::array<HalfSamples*, 2>& references, WorkerPool& pool)
     : task_(task),
       plan_(plan),
       memos_(task.weights.columns(), task.weights.rows()),
       references_(references),
-      active_(task.weights.columns(), task.weights.rows()),
+      may_move_(task.weights.columns(), task.weights.rows()),
+      active_(may_move_),
       unmoved_(task.weights.columns(), task.weights.rows()) {
   if (plan.matches[0].empty() || !task.settings.motion) return;
   constexpr float to_samples = sample_scale * sample_scale;
   constexpr float intra_mode_bits = 12;
   const float least_gain = task.settings.least_motion_gain;
-  for (int row = 0; row < active_.rows(); ++row) {
+  pool.for_each(active_.rows(), [&](int row) {
     for (int column = 0; column < active_.columns(); ++column) {
       const float weight = task.weights(column, row);
       float gain = 0;
@@ -38,7 +39,23 @@ CellCosts::CellCosts(const PictureTask& task, const PlannedPicture& plan,
       const float intra =
           eventual_cost(plan.source->detail(column, row) * to_samples * weight) + intra_mode_bits;
       unmoved_(column, row) = std::min(eventual_cost(least * weight), intra);
-      active_(column, row) = unmoved_(column, row) > 2 * least_gain;
+      may_move_(column, row) = unmoved_(column, row) > 2 * least_gain;
+    }
+  });
+  thin_out();
+}
+
+void CellCosts::thin_out() {
+  const auto count = std::ranges::count(may_move_.values(), 1);
+  const int most = task_.settings.most_active_cells;
+  const bool halves = count > most;
+  const bool quarters = count > 3 * most;
+  cells_per_active_ = static_cast<float>((1 + halves) * (1 + quarters));
+  for (int row = 0; row < active_.rows(); row += 1 + quarters) {
+    const int first = halves ? (row >> quarters) % 2 : 0;
+    for (int column = first; column < active_.columns(); column += 1 + halves) {
+      active_(column, row) = may_move_(column, row);
+      unmoved_(column, row) *= cells_per_active_;
     }
   }
 }
@@ -53,7 +70,8 @@ inline void CellCosts::add_errors(int x, int y, int side, Offset first_32nds, Of
 
 inline float CellCosts::cost_of(int column, int row, const PatchErrors& errors) const {
   // The mean of two references also averages their noise, which lasts.
-  return eventual_cost(std::min(std::min(errors[0], errors[1]) * 1.05F, errors[2]) *
+  return cells_per_active_ *
+         eventual_cost(std::min(std::min(errors[0], errors[1]) * 1.05F, errors[2]) *
                        task_.weights(column, row));
 }
 

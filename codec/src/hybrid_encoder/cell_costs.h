@@ -4,6 +4,7 @@
 
 #include "hybrid_encoder/half_samples.h"
 #include "hybrid_encoder/picture_task.h"
+#include "kdt_support/worker_pool.h"
 
 namespace kdt {
 
@@ -18,12 +19,19 @@ inline float eventual_cost(float weighted_error) {
 inline constexpr float hopeless = 1e9F;
 
 /// Estimates what each cell of luma costs under a given motion, from the best of its origins.
+/// Threads may ask about different cells at once.
 class CellCosts {
  public:
   CellCosts(const PictureTask& task, const PlannedPicture& plan,
-            const std::array<HalfSamples*, 2>& references);
+            const std::array<HalfSamples*, 2>& references, WorkerPool& pool);
 
-  /// Marks the cells that motion might help. The other functions are for those only.
+  const CodedPicture& picture() const { return task_.picture; }
+
+  /// Marks the cells that motion might help.
+  const Grid<std::uint8_t>& may_move() const { return may_move_; }
+  /// Those of them that are measured, which the other functions are for. Where very many move, each
+  /// stands for several, and so do its costs.
+  float cells_per_active() const { return cells_per_active_; }
   const Grid<std::uint8_t>& active() const { return active_; }
   /// Standing still, or intra.
   float unmoved(int column, int row) const { return unmoved_(column, row); }
@@ -31,6 +39,7 @@ class CellCosts {
   float warped(int column, int row, const std::array<TriangleWarp, 2>& warps) const;
 
  private:
+  void thin_out();
   void add_errors(int x, int y, int side, Offset first_32nds, Offset second_32nds,
                   PatchErrors& errors) const;
   float cost_of(int column, int row, const PatchErrors& errors) const;
@@ -49,7 +58,9 @@ class CellCosts {
   mutable Grid<Memo> memos_;
   std::array<HalfSamples*, 2> references_;
   const SearchKernels& kernels_ = search_kernels();
+  Grid<std::uint8_t> may_move_;
   Grid<std::uint8_t> active_;
+  float cells_per_active_ = 1;
   Grid<float> unmoved_;
 };
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <atomic>
+
 #include "hybrid/image.h"
 #include "hybrid/motion_mesh.h"
 #include "kernels/search_kernels.h"
@@ -8,6 +10,7 @@ namespace kdt {
 
 /// A reference's luma at every half sample, between which a straight line is good enough for the
 /// search. Tiles are interpolated when first needed, so what stands still costs nothing.
+/// Several threads may ask for patches.
 class HalfSamples {
  public:
   /// Starts again with another plane of the same size, or the first.
@@ -21,7 +24,9 @@ class HalfSamples {
     const int y_32nds = std::clamp((y + margin) * 32 + offset_32nds.y, 0, last_.y);
     const int column = x_32nds >> 5;
     const int row = y_32nds >> 5;
-    if (!ready_(column >> tile_log, row >> tile_log)) prepare(column >> tile_log, row >> tile_log);
+    if (!std::atomic_ref(ready_(column >> tile_log, row >> tile_log))
+             .load(std::memory_order_acquire))
+      prepare(column >> tile_log, row >> tile_log);
     const auto at = [&](int half_x, int half_y) {
       return view((half_x & 1) + 2 * (half_y & 1), half_x >> 1, half_y >> 1).data;
     };
@@ -47,7 +52,8 @@ class HalfSamples {
   SamplePlane samples_;
   int kind_width_ = 0;
   Offset last_;
-  Grid<std::uint8_t> filled_;
+  enum class Filling : std::uint8_t { not_begun, begun, done };
+  Grid<Filling> filled_;
   /// The tile and those that a patch in it can reach are filled.
   Grid<std::uint8_t> ready_;
 };

@@ -12,8 +12,8 @@ constexpr double crf_per_halving = 5.5;
 /// control neither foresees nor, unlike with single pictures, can stop half way.
 constexpr double largest_crf_fall_per_group = 4;
 
-Packet packet_for(const Frame& frame, RangeWriter& writer, bool key) {
-  return {writer.finish(), key, frame.time_us, frame.duration_us, frame.sound};
+Packet packet_for(const Frame& frame, RangeWriter& writer) {
+  return {writer.finish(), false, frame.time_us, frame.duration_us, frame.sound};
 }
 
 std::size_t bytes_in(const std::vector<Packet>& packets) {
@@ -27,13 +27,17 @@ std::size_t bytes_in(const std::vector<Packet>& packets) {
 HybridCoder::HybridCoder(const VideoFormat& format, const EncoderOptions& options)
     : width_(format.width),
       height_(format.height),
-      settings_(options),
+      expected_end_us_(options.expected_duration_us),
+      frame_s_(1 / format.frame_rate.value()),
+      settings_(options, format),
       on_reconstruction_(options.on_reconstruction),
+      warn_(options.warn),
       pool_(options.threads),
       rate_(options, format.frame_rate, crf_per_halving),
       lookahead_(settings_, pool_),
       pictures_(width_, height_, settings_, pool_),
-      sequence_(width_, height_),
+      sharer_(settings_),
+      sequence_(width_, height_, settings_.features()),
       crf_(rate_.crf(0, {})) {}
 
 float HybridCoder::still_error() const {
@@ -54,6 +58,7 @@ void HybridCoder::push(AnalysedFrame item, const Emit<Packet>& emit) {
 void HybridCoder::flush(const Emit<Packet>& emit) {
   lookahead_.close(settings_.error_per_bit_at(crf_));
   code_ready_groups(emit);
+  rate_.warn_of_miss(warn_);
 }
 
 double HybridCoder::next_crf() const {
@@ -79,6 +84,7 @@ void HybridCoder::rehearse() {
       if (!group.is_key() || lookahead_.groups().size() == 1 || lookahead_.groups()[1].is_key())
         break;
     }
+    sharer_ = BackgroundSharer(settings_);
   }
 }
 
@@ -106,27 +112,55 @@ std::vector<Packet> HybridCoder::code_group(const PictureGroup& group, double cr
   std::ranges::sort(in_display_order, {}, &SourcePicture::time);
 
   std::vector<Packet> packets;
+  BackgroundNote note;
   auto next = group.pictures.begin();
   for (const SourcePicture* source : in_display_order) {
     RangeWriter writer;
     if (group.is_key()) {
-      sequence_ = Sequence(width_, height_);
-      if (writer.raw(1, group.background != nullptr)) {
-        pictures_.code(writer, sequence_, nullptr, *group.background, group.background_importance,
-                       error_per_bit);
-      }
+      note = start_sequence(writer, group, error_per_bit);
     } else {
       sequence_.code_repeat(writer, false);
     }
     while (!sequence_.next_is_ready()) code_picture(writer, *next++, error_per_bit);
     shown_ = &sequence_.show_next();
     for (const Frame& frame : source->frames) {
-      packets.push_back(&frame == source->frames.data() ? packet_for(frame, writer, group.is_key())
+      packets.push_back(&frame == source->frames.data() ? packet_for(frame, writer)
                                                         : repeat_packet(frame));
       if (for_real) report_shown();
     }
   }
+  if (group.is_key()) {
+    Packet& first = packets.front();
+    first.entry = note.known_id != 0;
+    first.key = !first.entry;
+    if (settings_.shared_background) append_note(first.bytes, note);
+  }
   return packets;
+}
+
+/// Endless unless the end is known.
+double HybridCoder::frames_left(const SourcePicture& from) const {
+  const double expected_s =
+      static_cast<double>(expected_end_us_ - from.frames.front().time_us) / 1e6;
+  return std::round(lookahead_.seconds_left().value_or(expected_s > 0 ? expected_s : INFINITY) /
+                    frame_s_);
+}
+
+BackgroundNote HybridCoder::start_sequence(RangeWriter& writer, const PictureGroup& group,
+                                           double error_per_bit) {
+  BackgroundNote note;
+  if (settings_.shared_background) {
+    note = sharer_.update(group, frames_left(*group.pictures.front().source), error_per_bit,
+                          pictures_);
+  }
+  sequence_ = Sequence(width_, height_, settings_.features());
+  if (sharer_.image() != nullptr) {
+    sequence_.start_from(*sharer_.image());
+  } else if (writer.raw(1, group.background != nullptr)) {
+    pictures_.code(writer, sequence_, nullptr, *group.background, group.background_importance,
+                   error_per_bit);
+  }
+  return note;
 }
 
 void HybridCoder::code_picture(RangeWriter& writer, const PlannedPicture& plan,
@@ -142,7 +176,7 @@ void HybridCoder::code_picture(RangeWriter& writer, const PlannedPicture& plan,
 Packet HybridCoder::repeat_packet(const Frame& frame) {
   RangeWriter writer;
   sequence_.code_repeat(writer, true);
-  return packet_for(frame, writer, false);
+  return packet_for(frame, writer);
 }
 
 void HybridCoder::report_shown() const {

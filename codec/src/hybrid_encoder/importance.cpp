@@ -44,7 +44,7 @@ class Inheritance {
   /// `error` is that of the prediction, and `noise` that from one picture to the next.
   float operator()(float importance, float error, float noise, float detail) const {
     // Most of the noise is gone again in the next picture, and so is never coded.
-    constexpr float passing_noise = 0.6F;
+    constexpr float passing_noise = 0.5F;
     // A cell whose weighted change is about this many bits gets a residual, which ends the chain.
     constexpr float bits_that_renew = 70;
     // Even a flat cell has a level to predict.
@@ -107,7 +107,9 @@ void pass_on_cell(const PlannedPicture& picture, int column, int row, const Heir
   };
   if (heirs.background != nullptr) {
     const float error = heirs.background_errors(column, row).unmoved_error + error_floor;
-    if (2 * error < least) {
+    // The background is coded finely, and so serves better than its source suggests.
+    constexpr float background_discount = 0.7F;
+    if (background_discount * error < least) {
       (*heirs.background)(column, row) += amount(error);
       return;
     }
@@ -133,15 +135,18 @@ void pass_on(const PlannedPicture& picture, const Heirs& heirs, const Inheritanc
 
 /// Assumes that the cells of the last picture go on changing, a little more than they last did.
 void add_future(PlannedPicture& last, int frames_beyond, const Inheritance& inherited) {
-  if (frames_beyond <= 0 || last.matches[0].empty()) return;
+  if (frames_beyond <= 0) return;
   const SourcePicture& source = *last.source;
-  constexpr int most_frames_trusted = 100;
+  // A key frame has no reference, and goes by the picture before it. A still has neither.
+  const MotionField& changes = last.matches[0].empty() ? source.backward : last.matches[0];
+  if (changes.empty()) return;
+  constexpr int most_frames_trusted = 200;
   const auto frames = static_cast<float>(std::min(frames_beyond, most_frames_trusted));
   for (int row = 0; row < source.detail.rows(); ++row) {
     for (int column = 0; column < source.detail.columns(); ++column) {
       last.importance(column, row) +=
-          inherited(frames, last.matches[0](column, row).error * 1.5F,
-                    noise_at(source, column, row), source.detail(column, row));
+          inherited(frames, changes(column, row).error * 1.5F, noise_at(source, column, row),
+                    source.detail(column, row));
     }
   }
 }
@@ -202,7 +207,7 @@ void weigh_groups(std::span<PictureGroup* const> groups, int frames_beyond,
       const auto found = reference ? by_serial.find(reference->serial) : by_serial.end();
       if (found != by_serial.end()) heirs.references[k] = &found->second->importance;
     }
-    if (first.background && picture->tier <= 1) {
+    if (first.background && picture->tier <= 2) {
       heirs.background = &first.background_importance;
       heirs.background_errors = match_cells(picture->source->luma(), background.planes[0],
                                             {{}, std::numeric_limits<float>::infinity()});

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "format/range_coder.h"
+#include "hybrid/refined_paths.h"
 
 namespace kdt {
 namespace {
@@ -11,6 +12,11 @@ namespace {
 constexpr Threshold good_enough{0.3F, 0.003F};
 /// The weighted error below which no residual is tried.
 constexpr Threshold worth_residual{6, 0.07F};
+
+/// The share of a candidate's cost that usually remains once its path is refined, and that remains
+/// at best once it is cut out.
+constexpr float cost_left_by_refining = 0.9F;
+constexpr float least_cost_left_by_cutting = 0.5F;
 
 bool is_close(float cost, float least) { return cost <= 1.15F * least + 3; }
 
@@ -33,8 +39,12 @@ void InterSearch::list_candidates(const Block& shape, const Surroundings& around
   const auto offer = [&](Motion motion, float guide_bits) {
     BitCounter counter{guide_bits};
     code_origin(counter, models_.block, around, motion);
+    code_cut_out(counter, models_.cut_out, around, motion);
     if (counter.bits + least_gain >= least) return;
-    const auto quarters = predictions_.eventual_costs(motion, shape.area());
+    auto quarters = predictions_.eventual_costs(motion, shape.area(), true);
+    if (is_refined(task_.picture, motion)) {
+      for (float& cost : quarters) cost *= cost_left_by_refining;
+    }
     const float eventual = std::accumulate(quarters.begin(), quarters.end(), counter.bits);
     candidates_.push_back({motion, counter.bits, eventual, quarters});
     least = std::min(least, eventual);
@@ -63,15 +73,48 @@ void InterSearch::list_candidates(const Block& shape, const Surroundings& around
                  shape.log_size == tree_log ? settings.vertex_trials / 2 : settings.vertex_trials);
     for (int i = 0; i < vertices && settings.tearing; ++i) offer_guide(around.vertices[i]);
   }
-  const auto ranked = std::min<std::ptrdiff_t>(std::ssize(candidates_), settings.inter_trials + 1);
-  std::ranges::partial_sort(candidates_, candidates_.begin() + ranked, {}, &Candidate::eventual);
-
+  polish_candidates(shape, around);
   gain_from_quarters_ = 0;
   for (int quarter = 0; quarter < 4 && shape.log_size > cell_log; ++quarter) {
     const auto cost = [&](const Candidate& candidate) { return candidate.quarters[quarter]; };
     gain_from_quarters_ +=
         cost(candidates_.front()) - cost(*std::ranges::min_element(candidates_, {}, cost));
   }
+}
+
+/// Refines the paths of the best few, tries them cut out, and sorts those that may get a trial.
+void InterSearch::polish_candidates(const Block& shape, const Surroundings& around) {
+  const auto sort_best = [&](int count) {
+    count = std::min(count, static_cast<int>(candidates_.size()));
+    std::ranges::partial_sort(candidates_, candidates_.begin() + count, {}, &Candidate::eventual);
+    return count;
+  };
+  const auto measure = [&](Candidate& candidate) {
+    candidate.quarters = predictions_.eventual_costs(candidate.motion, shape.area());
+    candidate.eventual =
+        std::accumulate(candidate.quarters.begin(), candidate.quarters.end(), candidate.bits);
+  };
+  const int refined = sort_best(task_.settings.polished_candidates);
+  const float least = candidates_.front().eventual;
+  for (int i = 0; i < refined && is_close(candidates_[i].eventual, least); ++i) {
+    if (is_refined(task_.picture, candidates_[i].motion)) measure(candidates_[i]);
+  }
+  const int cut = task_.settings.cut_outs ? sort_best(task_.settings.polished_candidates) : 0;
+  for (int i = 0; i < cut; ++i) {
+    Candidate candidate = candidates_[i];
+    if (candidate.motion.guide == Motion::still) continue;
+    std::array<BitCounter, 2> flag;
+    code_cut_out(flag[0], models_.cut_out, around, candidate.motion);
+    candidate.motion.cut_out = true;
+    code_cut_out(flag[1], models_.cut_out, around, candidate.motion);
+    candidate.bits += flag[1].bits - flag[0].bits;
+    const float at_best =
+        candidate.bits + least_cost_left_by_cutting * (candidate.eventual - candidates_[i].bits);
+    if (at_best > candidates_.front().eventual) continue;
+    measure(candidate);
+    candidates_.push_back(candidate);
+  }
+  sort_best(task_.settings.inter_trials + 1);
 }
 
 void InterSearch::try_residual(const Block& shape, const Candidate& candidate, bool quartered,
@@ -84,10 +127,10 @@ void InterSearch::try_residual(const Block& shape, const Candidate& candidate, b
   block.quartered = quartered;
   BitCounter counter{candidate.bits};
   code_has_residual(counter, models_.block, around, block);
-  code_quartered(counter, models_.block, block);
+  code_quartered(counter, models_.block, around, block);
   const float weight =
       residuals_.error_of({0, block.x, block.y, block.log_size}, prediction(block, 0)).weight;
-  trial_.bits = counter.bits + residuals_.choose_qp(block, weight, expected_qp);
+  trial_.bits = counter.bits + residuals_.choose_qp(trial_, around, weight, expected_qp);
   for (int plane = 0; plane < 3; ++plane) {
     const int shift = subsampling_shift(plane);
     for (int index = 0; index < block.unit_count(plane); ++index) {

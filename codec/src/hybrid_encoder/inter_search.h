@@ -46,6 +46,7 @@ class InterSearch {
 
   bool may_move(const Rectangle& area) const;
   void list_candidates(const Block& shape, const Surroundings& around);
+  void polish_candidates(const Block& shape, const Surroundings& around);
   void try_residual(const Block& shape, const Candidate& candidate, bool quartered, int kinds,
                     const Surroundings& around, int expected_qp, Trial& best);
   void reconstruct(Trial& trial, TreeSamples& out);

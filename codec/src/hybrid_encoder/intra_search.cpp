@@ -93,7 +93,7 @@ void IntraSearch::code_chroma() {
   };
   const auto mode_bits = [&](int mode) {
     BitCounter counter;
-    code_chroma_mode(counter, models_.block, block.luma_modes[0], mode);
+    code_chroma_mode(counter, models_.block, block, mode);
     return counter.bits;
   };
   ranking_.clear();
@@ -128,7 +128,7 @@ void IntraSearch::try_block(const Block& shape, bool quartered, const Surroundin
   trial_.block.quartered = quartered;
   BitCounter counter;
   if (!task_.picture.is_intra()) code_intra(counter, models_.block, around, true);
-  code_quartered(counter, models_.block, trial_.block);
+  code_quartered(counter, models_.block, around, trial_.block);
   trial_.bits = counter.bits;
   // A block compared with itself has the same error in each cell, which gives the mean weight.
   const float weight =
@@ -136,7 +136,7 @@ void IntraSearch::try_block(const Block& shape, bool quartered, const Surroundin
           .error_of({0, shape.x, shape.y, shape.log_size}, task_.source.at(0, shape.x, shape.y))
           .weight;
   bits_per_magnitude_ = 0.9F * std::sqrt(weight);
-  const float qp_bits = residuals_.choose_qp(trial_.block, weight, expected_qp);
+  const float qp_bits = residuals_.choose_qp(trial_, around, weight, expected_qp);
 
   for (int index = 0; index < trial_.block.unit_count(0); ++index) {
     if (!code_luma(index, around, rival_magnitude) || trial_.cost() >= best.cost()) return;
@@ -158,7 +158,7 @@ void IntraSearch::try_block(const Block& shape, bool quartered, const Surroundin
     // The flags of the units are not written after all.
     for (int index = 0; index < block.unit_count(plane) && !block.has_residual; ++index) {
       BitCounter flag;
-      code_unit_coded(flag, models_, block, plane, index, false);
+      code_unit_coded(flag, models_.unit, trial_.clues, block, plane, index, false);
       trial_.bits -= flag.bits;
     }
   }

@@ -14,6 +14,15 @@ namespace {
 constexpr std::size_t most_frames_per_picture = 250;
 /// Without reordering, every so many pictures is of the highest tier.
 constexpr int anchor_interval = 4;
+/// Pictures just before the end, or a key frame, serve few others. They are weighed as if the video
+/// went on, or else they would be starved, and small lights would go out.
+constexpr int least_frames_served = 100;
+constexpr int least_frames_beyond = 12;
+/// A background from fewer pictures that follow each other still has its traffic in it.
+constexpr std::size_t least_background_pictures = 26;
+/// Without look-ahead it comes from this many pictures of the past, which lie a few frames apart.
+constexpr std::size_t past_pictures = 13;
+constexpr int widest_past_spacing = 8;
 
 bool barely_differs(const MotionField& field, double error_per_bit) {
   // What a cell's change may be worth in bits: anywhere, and on average.
@@ -70,7 +79,10 @@ std::optional<Frame> Lookahead::push(AnalysedFrame item, double error_per_bit) {
     if (groups_.empty() && pending_.empty()) return item.frame;
     return std::nullopt;
   }
-  key = key || is_scene_cut(item);
+  const bool cut = newest_ && is_scene_cut(item);
+  key = key || cut;
+  const std::int64_t frame_number =
+      newest_ ? newest_->frame_number + std::ssize(newest_->frames) : 0;
   if (key || std::ssize(pending_) == settings_.group_size) form_group(error_per_bit);
 
   auto picture = std::move(item.frame.picture);
@@ -81,11 +93,39 @@ std::optional<Frame> Lookahead::push(AnalysedFrame item, double error_per_bit) {
                                                           std::move(item.backward),
                                                           newest_ ? newest_->serial + 1 : 0,
                                                           key ? 0 : newest_->time + 1,
-                                                          key ? 0 : frame_in_gop});
+                                                          key ? 0 : frame_in_gop,
+                                                          frame_number,
+                                                          cut});
+  if (settings_.live && settings_.shared_background) remember(*newest_);
   window_.push(newest_);
   pending_.push_back(newest_);
   if (key || settings_.live) form_group(error_per_bit);
   return std::nullopt;
+}
+
+void Lookahead::remember(const SourcePicture& source) {
+  if (source.follows_cut) past_.clear();
+  const int spacing = std::clamp<int>(settings_.gop / past_pictures, 2, widest_past_spacing);
+  if (source.serial % spacing != 0) return;
+  past_.push_back(source.picture);
+  if (past_.size() > past_pictures) past_.pop_front();
+}
+
+/// None if there are too few.
+std::vector<const Picture*> Lookahead::pictures_for_background() const {
+  std::vector<const Picture*> pictures;
+  for (const auto& picture : past_) pictures.push_back(picture.get());
+  const std::int64_t first = groups_.front().pictures.front().source->serial;
+  const std::int64_t last = groups_.back().pictures.front().source->serial;
+  for (std::int64_t serial = first; serial <= last && !settings_.live; ++serial) {
+    const SourcePointer source = window_.find(serial);
+    const bool ends_it = settings_.shared_background ? source->follows_cut : source->time == 0;
+    if (serial > first && ends_it) break;
+    pictures.push_back(source->picture.get());
+  }
+  if (pictures.size() < (settings_.live ? past_pictures : least_background_pictures))
+    pictures.clear();
+  return pictures;
 }
 
 void Lookahead::close(double error_per_bit) {
@@ -145,7 +185,14 @@ void Lookahead::plan_in_order(PictureGroup& group) {
 
 bool Lookahead::is_ready() const {
   if (groups_.empty() || closed_ || settings_.live) return !groups_.empty();
-  // Nothing beyond the next key frame matters.
+  if (settings_.shared_background && groups_.front().is_key()) {
+    const auto serial_of = [](const PictureGroup& group) {
+      return group.pictures.front().source->serial;
+    };
+    return serial_of(groups_.back()) - serial_of(groups_.front()) >=
+           std::int64_t{settings_.groups_ahead + 1} * settings_.group_size;
+  }
+  // Otherwise nothing beyond the next key frame matters.
   return std::ssize(groups_) > settings_.groups_ahead + groups_.front().is_key() ||
          std::any_of(groups_.begin() + 1, groups_.end(),
                      [](const PictureGroup& group) { return group.is_key(); });
@@ -157,20 +204,27 @@ int Lookahead::frames_beyond_groups() const {
 }
 
 void Lookahead::weigh(double error_per_bit) {
+  PictureGroup& first = groups_.front();
+  if (settings_.background && first.is_key() && !first.background) {
+    const std::vector<const Picture*> pictures = pictures_for_background();
+    if (!pictures.empty())
+      first.background =
+          estimate_background(pictures, *first.pictures.front().source, error_per_bit);
+  }
   if (settings_.live) {
-    weigh_without_lookahead(groups_.front().pictures.front(), calm_, settings_, error_per_bit);
+    weigh_without_lookahead(first.pictures.front(), calm_, settings_, error_per_bit);
+    if (first.background) first.background_importance = first.pictures.front().importance;
     return;
   }
   const auto end = std::find_if(groups_.begin() + 1, groups_.end(),
                                 [](const PictureGroup& group) { return group.is_key(); });
   std::vector<PictureGroup*> run;
   for (auto group = groups_.begin(); group != end; ++group) run.push_back(&*group);
-  if (settings_.background && run.front()->is_key() && !run.front()->background) {
-    run.front()->background =
-        estimate_background(window_, *run.front()->pictures.front().source,
-                            run.back()->pictures.front().source->serial, error_per_bit);
-  }
-  weigh_groups(run, end == groups_.end() ? frames_beyond_groups() : 0, settings_, error_per_bit);
+  const int frames_seen = run.back()->pictures.front().source->frame_in_gop + 1;
+  const int frames_beyond = std::max({end == groups_.end() ? frames_beyond_groups() : 0,
+                                      std::min(settings_.gop, least_frames_served) - frames_seen,
+                                      std::min(settings_.gop - 1, least_frames_beyond)});
+  weigh_groups(run, frames_beyond, settings_, error_per_bit);
 }
 
 void Lookahead::pop() {

@@ -39,6 +39,8 @@ class Lookahead {
                     int tier) const;
   void plan_in_order(PictureGroup& group);
   int frames_beyond_groups() const;
+  void remember(const SourcePicture& source);
+  std::vector<const Picture*> pictures_for_background() const;
 
   HybridSettings settings_;
   WorkerPool* pool_;
@@ -51,6 +53,8 @@ class Lookahead {
   std::array<SourcePointer, 2> anchors_;
   /// Without look-ahead: for how many pictures each cell has been quiet.
   Grid<float> calm_;
+  /// Without look-ahead: a sample of the last few seconds.
+  std::deque<std::shared_ptr<const Picture>> past_;
   double last_novelty_ = 0;
   bool closed_ = false;
 };

@@ -12,17 +12,20 @@ constexpr float warp_bits = 0.5F;
 
 }  // namespace
 
-MeshCover::MeshCover(const CellCosts& costs, const MotionMesh& mesh, const HybridSettings& settings)
+MeshCover::MeshCover(const CellCosts& costs, const MotionMesh& mesh, Band band,
+                     const HybridSettings& settings)
     : costs_(costs),
       mesh_(mesh),
       settings_(settings),
-      cells_(costs.active().columns(), costs.active().rows()),
+      band_(band),
+      cells_(costs.active().columns(), band.end_row - band.first_row),
       next_active_(cells_.columns() + 1, cells_.rows(),
                    static_cast<std::int16_t>(cells_.columns())) {
   for (int row = 0; row < cells_.rows(); ++row) {
     for (int column = cells_.columns() - 1; column >= 0; --column) {
-      next_active_(column, row) = costs.active()(column, row) ? static_cast<std::int16_t>(column)
-                                                              : next_active_(column + 1, row);
+      next_active_(column, row) = costs.active()(column, band.first_row + row)
+                                      ? static_cast<std::int16_t>(column)
+                                      : next_active_(column + 1, row);
     }
   }
   for (const auto& triangle : mesh.shape.triangles()) cover(triangle);
@@ -31,11 +34,13 @@ MeshCover::MeshCover(const CellCosts& costs, const MotionMesh& mesh, const Hybri
 
 float MeshCover::torn(int column, int row, const OffsetPair& offsets) const {
   if (!settings_.tearing || offsets == OffsetPair{}) return hopeless;
-  return costs_.shifted(column, row, offsets) + tear_bits;
+  return costs_.shifted(column, row, offsets) + tear_bits * costs_.cells_per_active();
 }
 
 float MeshCover::warped(int column, int row, const std::array<TriangleWarp, 2>& warps) const {
-  return settings_.warping ? costs_.warped(column, row, warps) + warp_bits : hopeless;
+  return settings_.warping
+             ? costs_.warped(column, row, warps) + warp_bits * costs_.cells_per_active()
+             : hopeless;
 }
 
 float MeshCover::cover(const GridDelaunay::Triangle& triangle, int changed) {
@@ -43,7 +48,7 @@ float MeshCover::cover(const GridDelaunay::Triangle& triangle, int changed) {
   float gain = 0;
   for_each_cell(triangle, [&](int column, int row) {
     if (!warps) warps = warps_of(triangle);
-    Options& before = cells_(column, row);
+    Options& before = cells_(column, row - band_.first_row);
     Options after{triangle, {}, warped(column, row, *warps)};
     for (int k = 0; k < 3; ++k) {
       const auto known = std::ranges::find(before.vertices, triangle[k]) - before.vertices.begin();
@@ -66,8 +71,8 @@ std::vector<float> MeshCover::earnings() const {
          column = next_active_(column + 1, row)) {
       const auto& [vertices, torn, warped, least] = cells_(column, row);
       for (int k = 0; k < 3; ++k) {
-        const float without =
-            std::min({costs_.unmoved(column, row), torn[(k + 1) % 3], torn[(k + 2) % 3]});
+        const float without = std::min(
+            {costs_.unmoved(column, band_.first_row + row), torn[(k + 1) % 3], torn[(k + 2) % 3]});
         result[vertices[k]] += (without - least) * (least == warped ? 1.0F / 3 : 1);
       }
     }

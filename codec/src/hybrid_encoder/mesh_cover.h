@@ -6,8 +6,16 @@
 
 namespace kdt {
 
-/// Keeps track of what each active cell costs under a mesh that is being edited. An edit is tried
-/// by covering its new triangles, and then either committed or discarded.
+/// Rows of cells.
+struct Band {
+  bool contains(int row) const { return row >= first_row && row < end_row; }
+
+  int first_row = 0;
+  int end_row = 0;
+};
+
+/// Keeps track of what each active cell of a band costs under a mesh that is being edited. An edit
+/// is tried by covering its new triangles, and then either committed or discarded.
 class MeshCover {
  public:
   /// What a cell would cost with each guide that its triangle offers.
@@ -18,9 +26,14 @@ class MeshCover {
     float least = 0;
   };
 
-  MeshCover(const CellCosts& costs, const MotionMesh& mesh, const HybridSettings& settings);
+  MeshCover(const CellCosts& costs, const MotionMesh& mesh, Band band,
+            const HybridSettings& settings);
 
-  const Options& at(int column, int row) const { return cells_(column, row); }
+  const Options& at(int column, int row) const { return cells_(column, row - band_.first_row); }
+  bool is_active(int column, int row) const {
+    return band_.contains(row) && column >= 0 && column < cells_.columns() &&
+           costs_.active()(column, row);
+  }
   /// The costs of single guides, with what it takes to say so.
   float torn(int column, int row, const OffsetPair& offsets) const;
   float warped(int column, int row, const std::array<TriangleWarp, 2>& warps) const;
@@ -31,10 +44,15 @@ class MeshCover {
   /// Calls visit(column, row) for a triangle's active cells.
   template <class Visit>
   void for_each_cell(const GridDelaunay::Triangle& triangle, const Visit& visit) const {
-    for_each_span(mesh_.corners(triangle), cell_centres, [&](int row, int first, int end) {
-      for (int column = next_active_(first, row); column < end;
-           column = next_active_(column + 1, row))
-        visit(column, row);
+    const RasterTriangle corners = mesh_.corners(triangle);
+    const auto [top, bottom] = std::minmax({corners[0].y, corners[1].y, corners[2].y});
+    if (bottom <= std::int64_t{band_.first_row} * cell_side ||
+        top >= std::int64_t{band_.end_row} * cell_side)
+      return;
+    for_each_span(corners, cell_centres, [&](int row, int first, int end) {
+      if (!band_.contains(row)) return;
+      const std::int16_t* next = &next_active_(0, row - band_.first_row);
+      for (int column = next[first]; column < end; column = next[column + 1]) visit(column, row);
     });
   }
 
@@ -52,6 +70,8 @@ class MeshCover {
   const CellCosts& costs_;
   const MotionMesh& mesh_;
   const HybridSettings& settings_;
+  Band band_;
+  /// These two start at the band's first row.
   Grid<Options> cells_;
   /// The first active column from each one on.
   Grid<std::int16_t> next_active_;

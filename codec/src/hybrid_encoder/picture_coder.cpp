@@ -5,8 +5,8 @@
 #include "hybrid/deblock.h"
 #include "hybrid/tree_syntax.h"
 #include "hybrid/wiener.h"
+#include "hybrid_encoder/mesh_bands.h"
 #include "hybrid_encoder/tree_search.h"
-#include "hybrid_encoder/vertex_fitter.h"
 #include "hybrid_encoder/wiener_fit.h"
 
 namespace kdt {
@@ -56,22 +56,23 @@ void PictureCoder::code(RangeWriter& writer, Sequence& sequence, const PlannedPi
     for (CachedHalves& cached : halves_) cached.serial = -1;
   }
   TierMemory& memory = sequence.memory_of(*picture);
+  PictureModels& models = sequence.models();
   const PictureTask task{settings_, source, weights, *picture};
   const auto may_move = plan == nullptr || picture->is_intra()
                             ? Grid<std::uint8_t>()
-                            : code_motion(writer, task, *plan, memory.models.mesh);
-  search_trees(task, memory.models, may_move);
+                            : code_motion(writer, task, *plan, models.mesh);
+  search_trees(task, models, may_move);
   for (int row = 0; row < trees_.rows(); ++row) {
     for (int column = 0; column < trees_.columns(); ++column) {
-      code_tree(writer, memory.models, *picture, column * tree_side, row * tree_side,
-                trees_(column, row));
+      code_tree(writer, models, *picture, column * tree_side, row * tree_side, trees_(column, row));
     }
   }
 
   deblock(*picture, *pool_);
-  auto filters = fit_wiener(task, memory.models.filter, memory.filters, *pool_);
+  auto filters = fit_wiener(task, models.filter, memory.filters, *pool_);
   for (int plane = 0; plane < 3; ++plane) {
-    code_filters(writer, memory.models.filter, plane, memory.filters[plane], filters[plane]);
+    code_filters(writer, models.filter, picture->rank(), plane, memory.filters[plane],
+                 filters[plane]);
   }
   apply_wiener(filters, *picture, spare_, *pool_);
   sequence.store(std::move(picture), plan == nullptr);
@@ -96,36 +97,42 @@ Grid<std::uint8_t> PictureCoder::code_motion(RangeWriter& writer, const PictureT
                                              const PlannedPicture& plan, MeshModels& models) {
   CodedPicture& picture = task.picture;
   const auto& [first, second] = picture.references;
-  const CellCosts costs(task, plan,
-                        {&half_samples_of(*first, *second), &half_samples_of(*second, *first)});
+  const CellCosts costs(
+      task, plan, {&half_samples_of(*first, *second), &half_samples_of(*second, *first)}, *pool_);
   const MotionMesh& parent = Sequence::parent_mesh(picture);
   const Times times = picture.mesh.times;
   // Paths do not hold far beyond the pictures that they were measured between.
   const bool inherits =
       settings_.inheritance && (times.lies_between() || times.own - times.references[0] <= 4);
-  MeshUpdate update = VertexFitter(inherits ? parent.advanced_to(times) : picture.mesh, costs, plan,
-                                   models, settings_)
-                          .fit();
+  MeshUpdate update =
+      fit_mesh(inherits ? parent.advanced_to(times, settings_.curved_paths) : picture.mesh, costs,
+               plan, models, settings_, *pool_);
   update.inherits = inherits;
-  picture.mesh = code_mesh(writer, models, parent, times, update);
+  picture.mesh = code_mesh(writer, models, picture, parent, update);
   picture.field = WarpField(picture.mesh);
-  return costs.active();
+  return costs.may_move();
 }
 
 /// Each row of trees prices with models of its own, which start from those of the row above. So
 /// rows can run side by side, with the same result on any number of threads.
 void PictureCoder::search_trees(const PictureTask& task, const PictureModels& models,
                                 const Grid<std::uint8_t>& may_move) {
-  std::vector<PictureModels> row_models(trees_.rows() + 1, models);
+  // A row's models last only as long as its search, so that their memory is soon used again.
+  std::vector<std::unique_ptr<PictureModels>> row_models(trees_.rows());
   std::vector<std::unique_ptr<TreeSearch>> searches(trees_.rows());
+  row_models.front() = std::make_unique<PictureModels>(models);
   run_wavefront(*pool_, trees_.columns(), trees_.rows(), [&](int column, int row) {
-    if (column == 0) searches[row] = std::make_unique<TreeSearch>(task, row_models[row], may_move);
+    PictureModels& own = *row_models[row];
+    if (column == 0) searches[row] = std::make_unique<TreeSearch>(task, own, may_move);
     Tree& tree = trees_(column, row);
     searches[row]->search(column * tree_side, row * tree_side, tree);
     ModelTrainer trainer;
-    code_tree(trainer, row_models[row], task.picture, column * tree_side, row * tree_side, tree);
-    if (column == std::min(1, trees_.columns() - 1)) row_models[row + 1] = row_models[row];
-    if (column == trees_.columns() - 1) searches[row].reset();
+    code_tree(trainer, own, task.picture, column * tree_side, row * tree_side, tree);
+    if (column == std::min(1, trees_.columns() - 1) && row + 1 < trees_.rows())
+      row_models[row + 1] = std::make_unique<PictureModels>(own);
+    if (column < trees_.columns() - 1) return;
+    searches[row].reset();
+    row_models[row].reset();
   });
 }
 

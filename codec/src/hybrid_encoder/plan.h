@@ -28,6 +28,8 @@ struct SourcePicture {
   int time = 0;
   /// Counts frames since the key frame.
   int frame_in_gop = 0;
+  std::int64_t frame_number = 0;
+  bool follows_cut = false;
 };
 
 using SourcePointer = std::shared_ptr<const SourcePicture>;

@@ -39,7 +39,8 @@ class Predictions {
     keys_.clear();
     in_use_.clear();
   }
-  QuarterCosts eventual_costs(Motion motion, const Rectangle& area);
+  /// A rough one leaves its path unrefined, which is much quicker.
+  QuarterCosts eventual_costs(Motion motion, const Rectangle& area, bool rough = false);
   /// Of all planes.
   Errors weighted_errors(Motion motion, const Rectangle& area);
   /// After weighted_errors() for an area that includes the position.
@@ -56,6 +57,7 @@ class Predictions {
     Entry() {}
 
     Motion motion;
+    bool is_refined;
     /// For luma, then chroma: a bit for each cell that is done, and their weighted errors.
     std::array<std::uint64_t, 2> done{};
     std::array<CellValues, 2> errors;
@@ -64,10 +66,11 @@ class Predictions {
   };
 
   static std::uint64_t mask_of(const Rectangle& area);
-  Entry& find(Motion motion);
+  Entry& find(Motion motion, bool rough = false);
   ConstView view(Entry& entry, int plane, int x, int y) const;
   void complete(Entry& entry, const Rectangle& area, bool chroma);
   void predict(Entry& entry, const Rectangle& area, int plane);
+  void derive(Entry& entry, const Rectangle& area, bool chroma);
   void measure(Entry& entry, const Rectangle& area, int plane) const;
 
   const PictureTask& task_;

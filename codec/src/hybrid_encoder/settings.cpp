@@ -9,14 +9,19 @@
 namespace kdt {
 namespace {
 
+/// How much waits in the look-ahead: 64 pictures of 1080p, and no fewer of any size.
+constexpr std::int64_t look_ahead_pixels = 64LL * 1920 * 1080;
+constexpr int least_look_ahead = 64;
+
 struct Tool {
   const char* name;
   bool HybridSettings::* enabled;
 };
 
-constexpr std::array<Tool, 12> tools{{
+constexpr std::array<Tool, 16> tools{{
     {"reordering", &HybridSettings::reordering},
     {"background", &HybridSettings::background},
+    {"shared-background", &HybridSettings::shared_background},
     {"importance", &HybridSettings::importance},
     {"temporal-filter", &HybridSettings::temporal_filter},
     {"repeats", &HybridSettings::repeats},
@@ -24,6 +29,9 @@ constexpr std::array<Tool, 12> tools{{
     {"warping", &HybridSettings::warping},
     {"tearing", &HybridSettings::tearing},
     {"inheritance", &HybridSettings::inheritance},
+    {"curved-paths", &HybridSettings::curved_paths},
+    {"refined-paths", &HybridSettings::refined_paths},
+    {"cut-outs", &HybridSettings::cut_outs},
     {"sine-transforms", &HybridSettings::sine_transforms},
     {"deblocking", &HybridSettings::deblocking},
     {"wiener", &HybridSettings::wiener},
@@ -31,24 +39,26 @@ constexpr std::array<Tool, 12> tools{{
 
 }  // namespace
 
-HybridSettings::HybridSettings(const EncoderOptions& options)
+HybridSettings::HybridSettings(const EncoderOptions& options, const VideoFormat& format)
     : live(options.live), gop(options.gop) {
   if (options.preset == Preset::fast) {
-    groups_ahead = 2;
+    groups_ahead = 1;
     filter_radius = 2;
     inter_trials = intra_trials = transform_trials = 1;
     impatience = 3;
     crf_offset = -1.2;
-    least_motion_gain = 3;
-    search_reach = 2;
+    least_motion_gain = 2;
+    polished_candidates = 1;
     bend_pixels = 0;
-    most_users = 12;
+    most_users = 32;
+    most_active_cells = 400;
     thorough_refining = false;
     vertex_trials = 2;
   } else if (options.preset == Preset::slow) {
     groups_ahead = 4;
     filter_radius = 8;
     mesh_rounds = 3;
+    polished_candidates = 5;
     inter_trials = 4;
     intra_trials = 4;
     transform_trials = 4;
@@ -57,6 +67,7 @@ HybridSettings::HybridSettings(const EncoderOptions& options)
     search_reach = 8;
     bend_pixels = 16;
     most_users = 200;
+    most_active_cells = 8000;
   }
   for (const std::string& name : options.disabled_tools) {
     const auto* tool = std::ranges::find(tools, name, &Tool::name);
@@ -66,6 +77,13 @@ HybridSettings::HybridSettings(const EncoderOptions& options)
     }
     this->*tool->enabled = false;
   }
+  shared_background = shared_background && background && options.share_background;
+  cut_outs = cut_outs && background;
+  const std::int64_t pixels = std::int64_t{format.width} * format.height;
+  const auto room =
+      static_cast<int>(std::max<std::int64_t>(look_ahead_pixels / pixels, least_look_ahead));
+  if (room < 3 * group_size) group_size /= 2;
+  groups_ahead = std::min(groups_ahead, room / group_size - 2);
   if (live) reordering = temporal_filter = false;
 }
 

@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "format/features.h"
 #include "kdt/codec.h"
 
 namespace kdt {
@@ -16,8 +17,12 @@ struct Threshold {
 /// How hard the hybrid encoder tries, and with which tools.
 struct HybridSettings {
   /// Throws UsageError for a tool that does not exist.
-  explicit HybridSettings(const EncoderOptions& options);
+  HybridSettings(const EncoderOptions& options, const VideoFormat& format);
   static std::vector<std::string> tool_names();
+
+  HybridFeatures features() const {
+    return {true, shared_background, refined_paths, cut_outs, curved_paths};
+  }
 
   /// The squared error, in 8-bit samples, that one bit must remove from a picture that nothing
   /// refers to.
@@ -34,6 +39,7 @@ struct HybridSettings {
   // Tools, each of which can be switched off.
   bool reordering = true;
   bool background = true;
+  bool shared_background = true;
   bool importance = true;
   bool temporal_filter = true;
   bool repeats = true;
@@ -41,12 +47,15 @@ struct HybridSettings {
   bool warping = true;
   bool tearing = true;
   bool inheritance = true;
+  bool curved_paths = true;
+  bool refined_paths = true;
+  bool cut_outs = true;
   bool sine_transforms = true;
   bool deblocking = true;
   bool wiener = true;
 
   /// Distinct pictures from one picture of the highest tier to the next.
-  int group_size = 16;
+  int group_size = 32;
   /// Groups that are analysed beyond the one being coded.
   int groups_ahead = 3;
   /// Pictures on each side that the temporal filter blends into one of the highest tier.
@@ -60,12 +69,16 @@ struct HybridSettings {
   int search_reach = 3;
   /// The search warps the quarters of a cell apart if offsets change by a pixel over this many.
   int bend_pixels = 12;
+  /// With more cells in motion, the mesh is fitted to a half or a quarter of them.
+  int most_active_cells = 1000;
   /// The most cells by which a vertex's offsets are judged.
   int most_users = 48;
   /// Whether a vertex's two offsets are also refined one at a time, and again after a birth nearby.
   bool thorough_refining = true;
   /// How many of the vertices that a block could follow are tried.
   int vertex_trials = 5;
+  /// How many of the best candidates have their paths refined, and are tried as cut-outs.
+  int polished_candidates = 3;
   /// How many candidates get a residual before one is chosen.
   int inter_trials = 2;
   int intra_trials = 2;

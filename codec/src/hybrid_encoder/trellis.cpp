@@ -44,15 +44,15 @@ int cheapest_state(const Costs& costs) {
 
 class Trellis {
  public:
-  Trellis(const float* coefficients, int log_size, int qp, float weight,
-          const CoefficientModels& models)
+  Trellis(const float* coefficients, int qp, float weight,
+          const UnitSyntax<const CoefficientModels>& syntax)
       : coefficients_(coefficients),
-        log_size_(log_size),
-        scan_(scan_of(log_size)),
-        models_(models),
+        log_size_(syntax.log_size),
+        scan_(scan_of(log_size_)),
+        syntax_(syntax),
         per_half_step_(16.0F / static_cast<float>(half_step_16ths(qp))),
         weight_(weight / (per_half_step_ * per_half_step_)),
-        map_(log_size) {
+        map_(log_size_) {
     costs_.fill(unreachable);
   }
 
@@ -61,7 +61,6 @@ class Trellis {
     out.count = 0;
     out.cost = out.bits = 0;
     if (last < 0) return;
-    price_last_positions();
     for (int start = last / group_size * group_size; start >= 0; start -= group_size) {
       advance_group(start, std::min(start + group_size, last + 1));
     }
@@ -85,29 +84,36 @@ class Trellis {
                                        least);
   }
 
-  void price_last_positions() {
+  /// The sums of the leans are made only as far as they are needed, which seldom is far.
+  float last_position_bits(ScanPosition at) {
+    const std::array classes{last_class_of(at.x), last_class_of(at.y)};
+    const auto& y_by_x = syntax_.models.last_y_by_x[syntax_.size()][classes[0]];
+    float bits = 0;
     for (int axis = 0; axis < 2; ++axis) {
-      const auto& models = models_.last[log_size_ - smallest_transform_log][axis];
-      float bits = 0;
-      for (int kind = 0, place = 0; kind < 2 * log_size_; ++kind) {
-        const bool is_final = kind == 2 * log_size_ - 1;
-        const int digits = std::max(kind / 2 - 1, 0);
-        std::fill_n(&last_bits_[axis][place], 1 << digits,
-                    bits + static_cast<float>(digits) + (is_final ? 0 : models[kind].cost(false)));
-        place += 1 << digits;
-        if (!is_final) bits += models[kind].cost(true);
+      const int steps = std::min(classes[axis] + 1, 2 * log_size_ - 1);
+      for (int& step = last_steps_summed_[axis]; step < steps; ++step) {
+        last_sums_[axis][step] =
+            syntax_.last_leans(axis, step, [](const auto&... leans) { return sum_of(leans...); });
+      }
+      bits += static_cast<float>(last_class_digits(classes[axis]));
+      for (int step = 0; step < steps; ++step) {
+        bits +=
+            Odds(last_sums_[axis][step] + axis * y_by_x[step].log_odds).cost(step < classes[axis]);
       }
     }
+    return bits;
   }
 
   void advance_group(int start, int end) {
     const ScanPosition corner = scan_.positions[start];
-    const BitModel& flag = models_.group[map_.group_context(corner)];
+    std::array<BitCounter, 2> flag;
+    for (int any = 0; any < 2 && start > 0; ++any)
+      syntax_.code_group(flag[any], map_, corner, recent_, any == 1);
     Costs skipping;
     for (int state = 0; state < trellis_states; ++state) {
       skipping[state_after_empty_group(state)] =
-          start > 0 ? costs_[state] + flag.cost(false) : unreachable;
-      if (start > 0) costs_[state] += flag.cost(true);
+          start > 0 ? costs_[state] + flag[0].bits : unreachable;
+      costs_[state] += flag[1].bits;
     }
     std::array<float, group_size> sizes{};
     for (int index = start; index < end; ++index)
@@ -116,6 +122,7 @@ class Trellis {
     if (start > 0 && std::ranges::max(sizes) < 1 + group_margin / weight_) {
       costs_ = skipping;
       skipped = 0xFF;
+      recent_.add_empty_group();
       return;
     }
     for (int index = end - 1; index >= start; --index) advance(index, sizes[index - start]);
@@ -137,7 +144,7 @@ class Trellis {
                                     std::array<std::int16_t, 2>& levels) const {
     const auto cost = [&](int level) {
       BitCounter counter{nonzero_bits + 1};
-      models.code_magnitude(counter, level);
+      models.code_magnitude(counter, quantiser, zero_bits == unreachable, level);
       return counter.bits + error_change(size, 2 * level - quantiser);
     };
     const int below =
@@ -151,14 +158,15 @@ class Trellis {
 
   void advance(int index, float size) {
     const ScanPosition at = scan_.positions[index];
-    const LevelMap::Contexts contexts = map_.contexts(at);
+    const LevelModels<const CoefficientModels> models(syntax_, map_.contexts(at), at, recent_);
     Step& step = steps_[index];
     std::array<std::array<float, 2>, 2> branches;
     for (int quantiser = 0; quantiser < 2; ++quantiser) {
-      const LevelModels<const CoefficientModels> models(models_, contexts, log_size_, quantiser,
-                                                        false);
-      branches[quantiser] = price_levels(models, size, quantiser, models.nonzero.cost(true),
-                                         models.nonzero.cost(false), step.levels[quantiser]);
+      std::array<BitCounter, 2> flag;
+      models.code_nonzero(flag[0], quantiser, false);
+      models.code_nonzero(flag[1], quantiser, true);
+      branches[quantiser] =
+          price_levels(models, size, quantiser, flag[1].bits, flag[0].bits, step.levels[quantiser]);
     }
     Costs next;
     unsigned odd = 0;
@@ -173,20 +181,24 @@ class Trellis {
     }(std::make_integer_sequence<int, trellis_states>());
     step.odd = odd;
     step.starts = 0;
-    if (size > 1) consider_start(step, at, size, contexts, next);
+    if (size > 1) consider_start(step, at, size, next);
     costs_ = next;
-    map_.set(at, step.level_into(cheapest_state(costs_)));
+    const int cheapest = cheapest_state(costs_);
+    const int level = step.level_into(cheapest);
+    map_.set(at, level);
+    if (step.starts >> cheapest & 1) recent_ = {};
+    recent_.add(level);
   }
 
   /// Dropping all later coefficients costs nothing, since errors are counted from there.
-  void consider_start(Step& step, ScanPosition at, float size, const LevelMap::Contexts& contexts,
-                      Costs& next) const {
-    const float position_bits = last_bits_[0][at.x] + last_bits_[1][at.y];
-    if (position_bits - weight_ * size * size >
-        std::max(next[next_state(0, 0)], next[next_state(0, 1)]))
-      return;
-    const LevelModels<const CoefficientModels> models(models_, {contexts.region, 0, 0, 0},
-                                                      log_size_, 0, true);
+  void consider_start(Step& step, ScanPosition at, float size, Costs& next) {
+    // No place for the last coefficient costs less.
+    constexpr float least_position_bits = 2;
+    const float rival = std::max(next[next_state(0, 0)], next[next_state(0, 1)]);
+    if (least_position_bits - weight_ * size * size > rival) return;
+    const float position_bits = last_position_bits(at);
+    if (position_bits - weight_ * size * size > rival) return;
+    const LevelModels<const CoefficientModels> models(syntax_, {map_.contexts(at).region}, at, {});
     const auto costs = price_levels(models, size, 0, position_bits, unreachable, step.levels[2]);
     for (int parity = 0; parity < 2; ++parity) {
       const int state = next_state(0, parity);
@@ -222,22 +234,25 @@ class Trellis {
   const float* coefficients_;
   int log_size_;
   const Scan& scan_;
-  const CoefficientModels& models_;
+  const UnitSyntax<const CoefficientModels>& syntax_;
   float per_half_step_;
   /// For errors in half steps.
   float weight_;
   LevelMap map_;
   Costs costs_;
-  std::array<std::array<float, largest_transform>, 2> last_bits_;
+  RecentLevels recent_;
+  /// By axis.
+  std::array<std::array<std::int32_t, 2 * largest_transform_log>, 2> last_sums_;
+  std::array<int, 2> last_steps_summed_{};
   std::array<Step, largest_transform * largest_transform> steps_;
   std::array<std::uint8_t, largest_transform * largest_transform / group_size> skipped_;
 };
 
 }  // namespace
 
-void quantise(const float* coefficients, int log_size, int qp, float weight,
-              const CoefficientModels& models, Quantised& out) {
-  Trellis(coefficients, log_size, qp, weight, models).run(out);
+void quantise(const float* coefficients, int qp, float weight,
+              const UnitSyntax<const CoefficientModels>& syntax, Quantised& out) {
+  Trellis(coefficients, qp, weight, syntax).run(out);
 }
 
 }  // namespace kdt

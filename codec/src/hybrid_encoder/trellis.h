@@ -19,7 +19,7 @@ struct Quantised {
 
 /// Finds the cheapest path through the quantisers' trellis, by Viterbi's algorithm. Contexts are
 /// taken from whichever path is cheapest so far, so that each is worked out only once.
-void quantise(const float* coefficients, int log_size, int qp, float weight,
-              const CoefficientModels& models, Quantised& out);
+void quantise(const float* coefficients, int qp, float weight,
+              const UnitSyntax<const CoefficientModels>& syntax, Quantised& out);
 
 }  // namespace kdt

@@ -59,7 +59,9 @@ float ResidualSearch::magnitude(const UnitPlace& place, int kind, ConstView pred
   return transform(task_.source, place, kind, prediction, coefficients);
 }
 
-float ResidualSearch::choose_qp(Block& block, float weight, int expected) const {
+float ResidualSearch::choose_qp(Trial& trial, const Surroundings& around, float weight,
+                                int expected) const {
+  Block& block = trial.block;
   const float wanted = std::clamp(ideal_qp(weight), 0.0F, float{max_qp});
   // A small block seldom earns back the bits for a change.
   const float slack = 2.5F + 0.7F * static_cast<float>(tree_log - 1 - block.log_size);
@@ -71,7 +73,8 @@ float ResidualSearch::choose_qp(Block& block, float weight, int expected) const 
   }
   block.qp = static_cast<std::uint8_t>(qp);
   BitCounter counter;
-  code_qp(counter, models_.block, task_.picture.header.qp, expected, qp);
+  code_qp(counter, models_.block, around, block, expected);
+  trial.clues = UnitClues(around, block);
   return counter.bits;
 }
 
@@ -82,7 +85,7 @@ void ResidualSearch::code_unit(Trial& trial, int plane, int index, ConstView pre
   const UnitError error = error_of(place, prediction);
   const auto flag_bits = [&](bool coded) {
     BitCounter counter;
-    code_unit_coded(counter, models_, block, plane, index, coded);
+    code_unit_coded(counter, models_.unit, trial.clues, block, plane, index, coded);
     return counter.bits;
   };
   Unit& unit = block.units[plane][index];
@@ -91,6 +94,7 @@ void ResidualSearch::code_unit(Trial& trial, int plane, int index, ConstView pre
   float best_bits = best_cost;
   if (error.weighted > task_.settings.limit(worth_transforming, place.log_size)) {
     alignas(32) Spectra coefficients;
+    const UnitClues clues = trial.clues.for_unit(block, index);
     const bool offers_sines = plane == 0 && task_.settings.sine_transforms;
     // Prediction from the sides gets worse with distance, which sines fit best.
     const int usual = offers_sines && block.intra && place.log_size < largest_transform_log;
@@ -110,10 +114,10 @@ void ResidualSearch::code_unit(Trial& trial, int plane, int index, ConstView pre
     for (int i = 0; i < std::min(offered, kinds); ++i) {
       const int kind = ranking[i].second;
       Quantised quantised;
-      quantise(coefficients[kind].data(), place.log_size, task_.picture.qp_of(block.qp, plane),
-               error.weight, models_.coefficients[plane > 0], quantised);
+      quantise(coefficients[kind].data(), task_.picture.qp_of(block.qp, plane), error.weight,
+               {models_.coefficients[plane > 0], clues, place.log_size, kind}, quantised);
       BitCounter side{flag_bits(true)};
-      if (plane == 0) code_transform_kind(side, models_, block.intra, place.log_size, kind);
+      if (plane == 0) code_transform_kind(side, models_.unit, clues, place.log_size, kind);
       if (quantised.count == 0 || quantised.cost + side.bits >= best_cost) continue;
       best_cost = quantised.cost + side.bits;
       best_bits = quantised.bits + side.bits;

@@ -18,6 +18,8 @@ struct Trial {
   float cost() const { return bits + error; }
 
   Block block;
+  /// Once it is going to have a residual.
+  UnitClues clues;
   std::vector<std::int16_t> multiples;
   float bits = 0;
   /// Weighted.
@@ -40,8 +42,8 @@ class ResidualSearch {
   /// The sum of the magnitudes of a unit's coefficients, a quick guide to its cost.
   float magnitude(const UnitPlace& place, int kind, ConstView prediction) const;
 
-  /// Sets the block's QP for a weight, and returns the bits for it.
-  float choose_qp(Block& block, float weight, int expected) const;
+  /// Sets the trial's QP for a weight, and its clues, and returns the bits for the QP.
+  float choose_qp(Trial& trial, const Surroundings& around, float weight, int expected) const;
 
   /// Finds a unit's coefficients, if any pay, and books its bits and remaining error. It tries
   /// `kinds` kinds of transform.

@@ -8,9 +8,9 @@
 namespace kdt {
 namespace {
 
-// Estimated gains flatter a vertex, so its costs are set a little above the true ones.
-constexpr float offset_surcharge = 1.1F;
-constexpr float birth_bits = 14;
+// Estimated gains flatter a vertex, so its costs are set above the true ones.
+constexpr float offset_surcharge = 1.4F;
+constexpr float birth_bits = 22;
 constexpr float survival_bits = 0.5F;
 /// A vertex is born if it earns this share of its bits, since refining it will add to that.
 constexpr float birth_share = 0.7F;
@@ -82,21 +82,23 @@ class PairSearch {
 
 }  // namespace
 
-VertexFitter::VertexFitter(MotionMesh start, const CellCosts& costs, const PlannedPicture& plan,
-                           const MeshModels& models, const HybridSettings& settings)
+VertexFitter::VertexFitter(MotionMesh start, Band band, const CellCosts& costs,
+                           const PlannedPicture& plan, const MeshModels& models,
+                           const HybridSettings& settings)
     : mesh_(std::move(start)),
+      band_(band),
       paths_(paths_of(mesh_)),
       costs_(costs),
       plan_(plan),
       models_(models),
       settings_(settings),
-      cover_(costs, mesh_, settings),
+      cover_(costs, mesh_, band, settings),
       matched_cost_(costs.active().columns(), costs.active().rows(), -1),
       unsettled_(mesh_.shape.id_limit(), true) {}
 
 MeshUpdate VertexFitter::fit() {
   const auto refine_unsettled = [&] {
-    for (const int id : mesh_.ids()) {
+    for (const int id : own_ids()) {
       if (unsettled_[id]) refine(id);
     }
   };
@@ -109,7 +111,7 @@ MeshUpdate VertexFitter::fit() {
 
   MeshUpdate update;
   update.survivors.resize(paths_.size());
-  for (const int id : mesh_.ids()) {
+  for (const int id : own_ids()) {
     const GridPoint at = mesh_.shape.point(id);
     if (is_newborn(id)) {
       update.births.push_back(
@@ -122,18 +124,26 @@ MeshUpdate VertexFitter::fit() {
   return update;
 }
 
+std::vector<int> VertexFitter::own_ids() const {
+  std::vector<int> ids = mesh_.ids();
+  std::erase_if(ids, [&](int id) {
+    return !band_.contains(std::min(mesh_.shape.point(id).y, mesh_.height - 1) / cell_side);
+  });
+  return ids;
+}
+
 Predictors VertexFitter::predictors(int id) {
   const auto coding_rank = [&](int of) {
     const GridPoint at = mesh_.shape.point(of);
     return is_newborn(of) ? std::tuple(1, at.y, at.x) : std::tuple(0, 0, of);
   };
   mesh_.shape.neighbours(id, ring_);
-  return predictors_of(mesh_, paths_, id, ring_,
+  return predictors_of(costs_.picture(), mesh_, paths_, id, ring_,
                        [&](int other) { return coding_rank(other) < coding_rank(id); });
 }
 
 float VertexFitter::offset_bits(const Predictors& predictors, const OffsetPair& pair) const {
-  return offset_surcharge * price_offsets(models_, mesh_.times, predictors, pair);
+  return offset_surcharge * price_offsets(models_, costs_.picture(), predictors, pair);
 }
 
 /// Against not having the vertex.
@@ -256,7 +266,7 @@ void VertexFitter::prune() {
   const std::vector<float> earnings = cover_.earnings();
   // The least useful go first, or two that cover for each other would fall by chance.
   std::vector<std::pair<float, int>> doubtful;
-  for (const int id : mesh_.ids()) {
+  for (const int id : own_ids()) {
     if (id < MotionMesh::corner_count) continue;
     const bool plainly_pays = earnings[id] * std::sqrt(settings_.impatience) > 2 * vertex_bits(id);
     if (plainly_pays) continue;
@@ -280,7 +290,7 @@ float VertexFitter::potential_around(int column, int row) const {
   float sum = 0;
   for (int y = row - 1; y <= row + 1; ++y) {
     for (int x = column - 1; x <= column + 1; ++x) {
-      if (!matched_cost_.contains(x, y) || !costs_.active()(x, y)) continue;
+      if (!cover_.is_active(x, y)) continue;
       const float gain = std::max(cover_.at(x, y).least - matched_cost_(x, y), 0.0F);
       sum += x == column && y == row ? 2 * gain : gain;
     }
@@ -299,7 +309,7 @@ void VertexFitter::try_birth(int column, int row) {
     float loss = 0.5F * offset_bits(cheap, pair);
     for (int y = row - 1; y <= row + 1; ++y) {
       for (int x = column - 1; x <= column + 1; ++x) {
-        if (!matched_cost_.contains(x, y) || !costs_.active()(x, y)) continue;
+        if (!cover_.is_active(x, y)) continue;
         loss += std::min(costs_.shifted(x, y, pair) - cover_.at(x, y).least, 0.0F);
       }
     }
@@ -325,7 +335,7 @@ void VertexFitter::try_birth(int column, int row) {
 
 void VertexFitter::add_vertices() {
   const auto for_each_active = [&](const auto& visit) {
-    for (int row = 0; row < matched_cost_.rows(); ++row) {
+    for (int row = band_.first_row; row < band_.end_row; ++row) {
       for (int column = 0; column < matched_cost_.columns(); ++column) {
         if (costs_.active()(column, row)) visit(column, row);
       }

@@ -11,8 +11,9 @@ namespace kdt {
 /// what they save against the reconstructed references decides.
 class VertexFitter {
  public:
-  /// `start` is the mesh that the update will apply to.
-  VertexFitter(MotionMesh start, const CellCosts& costs, const PlannedPicture& plan,
+  /// `start` is the mesh that the update will apply to. Only the band's vertices are changed, for
+  /// the good of its own cells, and only those are in the update.
+  VertexFitter(MotionMesh start, Band band, const CellCosts& costs, const PlannedPicture& plan,
                const MeshModels& models, const HybridSettings& settings);
 
   /// Leaves MeshUpdate::inherits to the caller.
@@ -31,6 +32,7 @@ class VertexFitter {
   };
 
   bool is_newborn(int id) const { return id >= std::ssize(paths_); }
+  std::vector<int> own_ids() const;
   Predictors predictors(int id);
   float offset_bits(const Predictors& predictors, const OffsetPair& pair) const;
   float vertex_bits(int id);
@@ -46,6 +48,7 @@ class VertexFitter {
   void add_vertices();
 
   MotionMesh mesh_;
+  Band band_;
   const VertexPaths paths_;
   const CellCosts& costs_;
   const PlannedPicture& plan_;

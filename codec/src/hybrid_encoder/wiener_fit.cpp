@@ -7,6 +7,7 @@
 
 #include "format/range_coder.h"
 #include "hybrid/coefficient_syntax.h"
+#include "hybrid/tree_syntax.h"
 #include "hybrid/wiener.h"
 #include "kernels/search_kernels.h"
 
@@ -161,7 +162,7 @@ class PlaneFit {
 
   float tap_bits(int tap, int value) const {
     BitCounter counter;
-    code_signed(counter, models_.tap[tap < 4 || tap >= wiener_first_limited_tap], value);
+    code_tap(counter, models_, tap, value);
     return counter.bits;
   }
 

@@ -42,6 +42,67 @@ void average(ConstView a, ConstView b, Extent extent, View out) {
   }
 }
 
+int absolute_difference(ConstView a, ConstView b, Extent extent) {
+  int total = 0;
+  for (int y = 0; y < extent.height; ++y) {
+    for (int x = 0; x < extent.width; ++x) total += std::abs(a.row(y)[x] - b.row(y)[x]);
+  }
+  return total;
+}
+
+int sample_between(const EighthWindow& window, int x, int y) {
+  const auto across = [&](const Sample* row) {
+    return ((8 - window.right) * row[x] + window.right * row[x + 1]) >> 3;
+  };
+  return ((8 - window.down) * across(window.samples.row(y)) +
+          window.down * across(window.samples.row(y + 1))) >>
+         3;
+}
+
+FlowSums flow_sums(const EighthWindow& first, const EighthWindow& second) {
+  const auto sum = [&](int x, int y) {
+    return sample_between(first, x, y) + sample_between(second, x, y);
+  };
+  FlowSums sums;
+  for (int y = 1; y <= 8 + 2 * flow_margin; ++y) {
+    for (int x = 1; x <= 8 + 2 * flow_margin; ++x) {
+      const int across = (sum(x + 1, y) - sum(x - 1, y) + 8) >> 4;
+      const int down = (sum(x, y + 1) - sum(x, y - 1) + 8) >> 4;
+      const int gap = (sample_between(second, x, y) - sample_between(first, x, y) + 4) >> 3;
+      sums.across_across += across * across;
+      sums.across_down += across * down;
+      sums.down_down += down * down;
+      sums.across_gap += across * gap;
+      sums.down_gap += down * gap;
+    }
+  }
+  return sums;
+}
+
+void find_matte(const std::array<ConstView, 2>& fronts, const std::array<ConstView, 2>& backgrounds,
+                Matte& matte) {
+  const auto apart = [&](int k, int x, int y) {
+    return std::abs(fronts[k].row(y)[x] - backgrounds[k].row(y)[x]);
+  };
+  for (int at = 0; at < 64; ++at) {
+    int sum = 0;
+    for (int y = at / 8; y < at / 8 + 3; ++y) {
+      for (int x = at % 8; x < at % 8 + 3; ++x) sum += (apart(0, x, y) + apart(1, x, y)) >> 3;
+    }
+    matte[at] = static_cast<Sample>(std::clamp((sum - road_contrast) >> 3, 0, int{opaque}));
+  }
+}
+
+void lay_over(ConstView front, ConstView background, const Sample* matte, int side, View out) {
+  for (int y = 0; y < side; ++y) {
+    for (int x = 0; x < side; ++x) {
+      const int behind = background.row(y)[x];
+      const int change = ((front.row(y)[x] - behind) * matte[y * side + x] + opaque / 2) >> 6;
+      out.row(y)[x] = static_cast<Sample>(behind + change);
+    }
+  }
+}
+
 void project(const Sample* line, int slope, bool smoothing, int size, View out) {
   for (int y = 0; y < size; ++y) {
     const int shift = (y + 1) * slope;
@@ -121,7 +182,8 @@ void to_bytes(const Sample* samples, int count, std::uint8_t* out) {
 }  // namespace
 
 PictureKernels scalar_picture_kernels() {
-  return {interpolate, average, project, add_residual, wiener, curvature, to_bytes};
+  return {interpolate,  average, absolute_difference, flow_sums, find_matte, lay_over, project,
+          add_residual, wiener,  curvature,           to_bytes};
 }
 
 }  // namespace kdt

@@ -21,26 +21,6 @@ SearchKernels search_kernel_table() { return scalar_search_kernels(); }
 
 #else
 
-/// Sums the products of 16-bit lanes in 32-bit lanes.
-template <class D>
-class ProductSum {
- public:
-  using Wide = hn::RepartitionToWide<D>;
-
-  HWY_INLINE ProductSum() : first_(hn::Zero(Wide())), second_(hn::Zero(Wide())) {}
-  HWY_INLINE void add(hn::Vec<D> a, hn::Vec<D> b) {
-    first_ = hn::ReorderWidenMulAccumulate(Wide(), a, b, first_, second_);
-  }
-  HWY_INLINE hn::Vec<Wide> lanes() const { return hn::RearrangeToOddPlusEven(first_, second_); }
-  HWY_INLINE float total() const {
-    return static_cast<float>(hn::GetLane(hn::SumOfLanes(Wide(), lanes())));
-  }
-
- private:
-  hn::Vec<Wide> first_;
-  hn::Vec<Wide> second_;
-};
-
 /// Takes as many squares at a time as fit a vector.
 template <int Side, class D>
 HWY_INLINE void square_errors_with(D d, ConstView a, ConstView b, int count, float* errors) {
@@ -78,42 +58,45 @@ HWY_INLINE hn::Vec<D> between(hn::Vec<D> from, hn::Vec<D> to, hn::Vec<D> share) 
 }
 
 /// Reads a patch's rows. Offsets in whole quarter pixels often need only some of the corners.
-template <int Side, class D>
-HWY_INLINE void read_patch(D d, const HalfSamplePatch& patch, std::ptrdiff_t stride, Sample* out) {
+template <int Side, class Rows>
+HWY_INLINE void read_patch(const HalfSamplePatch& patch, std::ptrdiff_t stride, Sample* out) {
+  using D = typename Rows::D;
   const auto [upper_left, upper_right, lower_left, lower_right] = patch.corners;
-  const auto right = hn::Set(d, patch.right);
-  const auto down = hn::Set(d, patch.down);
+  const auto right = hn::Set(D(), patch.right);
+  const auto down = hn::Set(D(), patch.down);
+  const auto mixed = [stride](const Sample* one, const Sample* other, hn::Vec<D> share) HWY_ATTR {
+    return between<D>(Rows::load(one, stride), Rows::load(other, stride), share);
+  };
   if (patch.right != 0 && patch.down != 0) {
-    for (std::ptrdiff_t y = 0, at = 0; y < Side; ++y, at += stride) {
-      const auto upper =
-          between<D>(hn::LoadU(d, upper_left + at), hn::LoadU(d, upper_right + at), right);
-      const auto lower =
-          between<D>(hn::LoadU(d, lower_left + at), hn::LoadU(d, lower_right + at), right);
-      hn::Store(between<D>(upper, lower, down), d, out + y * Side);
+    for (std::ptrdiff_t y = 0, at = 0; y < Side; y += Rows::rows, at += Rows::rows * stride) {
+      hn::Store(between<D>(mixed(upper_left + at, upper_right + at, right),
+                           mixed(lower_left + at, lower_right + at, right), down),
+                D(), out + y * Side);
     }
     return;
   }
-  const Sample* other = patch.down != 0 ? lower_left : upper_right;
-  for (std::ptrdiff_t y = 0, at = 0; y < Side; ++y, at += stride) {
-    hn::Store(
-        between<D>(hn::LoadU(d, upper_left + at), hn::LoadU(d, other + at), hn::Or(right, down)), d,
-        out + y * Side);
-  }
+  // With no share in it, the other plane need not be fetched from memory.
+  const Sample* beside = patch.right != 0 ? upper_right : upper_left;
+  const Sample* other = patch.down != 0 ? lower_left : beside;
+  for (std::ptrdiff_t y = 0, at = 0; y < Side; y += Rows::rows, at += Rows::rows * stride)
+    hn::Store(mixed(upper_left + at, other + at, hn::Or(right, down)), D(), out + y * Side);
 }
 
 template <int Side>
 HWY_INLINE void add_patch_errors_of_side(ConstView source,
                                          const std::array<HalfSamplePatch, 2>& patches,
                                          std::ptrdiff_t patch_stride, PatchErrors& errors) {
-  const hn::FixedTag<Sample, Side> d;
-  alignas(16) std::array<std::array<Sample, Side * Side>, 2> rows;
-  read_patch<Side>(d, patches[0], patch_stride, rows[0].data());
-  read_patch<Side>(d, patches[1], patch_stride, rows[1].data());
-  ProductSum<decltype(d)> first_sum;
-  ProductSum<decltype(d)> second_sum;
-  ProductSum<decltype(d)> mean_sum;
-  for (int y = 0; y < Side; ++y) {
-    const auto wanted = hn::LoadU(d, source.row(y));
+  using Rows = NarrowRows<Side>;
+  using D = typename Rows::D;
+  const D d;
+  alignas(32) std::array<std::array<Sample, Side * Side>, 2> rows;
+  read_patch<Side, Rows>(patches[0], patch_stride, rows[0].data());
+  read_patch<Side, Rows>(patches[1], patch_stride, rows[1].data());
+  ProductSum<D> first_sum;
+  ProductSum<D> second_sum;
+  ProductSum<D> mean_sum;
+  for (int y = 0; y < Side; y += Rows::rows) {
+    const auto wanted = Rows::load(source.row(y), source.stride);
     const auto first = hn::Sub(hn::Load(d, &rows[0][y * Side]), wanted);
     const auto second = hn::Sub(hn::Load(d, &rows[1][y * Side]), wanted);
     const auto mean = hn::ShiftRight<1>(hn::Add(first, second));
@@ -210,8 +193,9 @@ HWY_INLINE void add_wiener_products_of_side(ConstView decoded, ConstView source,
   const auto bound = hn::Set(line, static_cast<Sample>(limit));
   for (int y = 0; y < Side; ++y) {
     const Sample* centre = decoded.row(y);
-    (hn::StoreU(wiener_input<Tap>(line, centre, decoded.stride, bound), line,
-                &terms[Tap][y * Side]),
+    (hn::StoreU(wiener_input<Tap>(OneRow<std::remove_const_t<decltype(line)> >(), centre,
+                                  decoded.stride, bound),
+                line, &terms[Tap][y * Side]),
      ...);
     hn::StoreU(hn::Sub(hn::LoadU(line, source.row(y)), hn::LoadU(line, centre)), line,
                &terms.back()[y * Side]);

@@ -15,7 +15,19 @@ class PlaneSampling {
   template <class Draw>
   void for_each_span_of(RasterTriangle corners, Draw draw) const {
     for (RasterPoint& corner : corners) corner = {corner.x * x_.scale, corner.y * y_.scale};
-    for_each_span(corners, {{x_.first, y_.first}, {x_.step, y_.step}}, draw);
+    // The mesh reaches a pixel beyond the last one's centre, and so beyond the picture.
+    for_each_span(corners, {{x_.first, y_.first}, {x_.step, y_.step}},
+                  [&](int row, int first, int end) {
+                    if (row < y_.count) draw(row, first, std::min(end, x_.count));
+                  });
+  }
+
+  /// An enlarged picture's first rows and columns lie before the mesh, and repeat the next.
+  void fill_margins(Plane& plane) const {
+    const int left = std::min(x_.samples_before_mesh(), plane.width() - 1);
+    const int top = std::min(y_.samples_before_mesh(), plane.height() - 1);
+    for (int y = top; y < plane.height(); ++y) std::fill_n(plane.row(y), left, plane.row(y)[left]);
+    for (int y = 0; y < top; ++y) std::copy_n(plane.row(top), plane.width(), plane.row(y));
   }
 
   /// A ramp's value at a sample, and how much it grows from one column to the next.
@@ -26,15 +38,20 @@ class PlaneSampling {
   }
 
  private:
-  /// Sample i lies at (first + i * step) / scale. Chroma lies between the two pixels that it
-  /// covers.
+  /// Sample i lies at (first + i * step) / scale. The pictures' borders coincide, not their first
+  /// pixels, and chroma lies between the two pixels that it covers.
   struct Axis {
-    Axis(int mesh_size, int output_size, int plane) {
+    Axis(int mesh_size, int output_size, int plane)
+        : count(plane == 0 ? output_size : (output_size + 1) / 2) {
       const int common = std::gcd(mesh_size, output_size);
       const std::int64_t pixel = 2 * mesh_size / common;
       scale = 2 * output_size / common;
       step = plane == 0 ? pixel : 2 * pixel;
-      first = plane == 0 ? 0 : pixel / 2;
+      first = (step - scale) / 2;
+    }
+
+    int samples_before_mesh() const {
+      return static_cast<int>(std::max<std::int64_t>(ceil_divide(-first, step), 0));
     }
 
     std::int64_t times_position(std::int64_t factor, int sample) const {
@@ -42,6 +59,7 @@ class PlaneSampling {
       return factor * (position / scale) + floor_divide(factor * (position % scale), scale);
     }
 
+    int count;
     std::int64_t first;
     std::int64_t step;
     std::int64_t scale;
@@ -120,6 +138,7 @@ Picture draw(const ColourMesh& mesh, int width, int height, DrawTriangle draw_tr
     for (const auto& triangle : triangles) {
       draw_triangle(mesh, triangle, plane, sampling, picture.planes[plane]);
     }
+    sampling.fill_margins(picture.planes[plane]);
   }
   return picture;
 }

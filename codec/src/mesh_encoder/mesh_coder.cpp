@@ -3,6 +3,8 @@
 #include <cmath>
 #include <numeric>
 
+#include <fmt/core.h>
+
 #include "mesh/render.h"
 #include "mesh_encoder/colour_solver.h"
 #include "mesh_encoder/mesh_fitter.h"
@@ -101,10 +103,25 @@ MeshCoder::MeshCoder(const VideoFormat& format, const EncoderOptions& options)
       rate_(options, format.frame_rate, crf_per_halving),
       mesh_(format.width, format.height) {}
 
-int MeshCoder::fixed_vertex_count() const {
+std::int64_t MeshCoder::wanted_vertex_count() const {
   const double share = std::ceil(options_.points_per_pixel * mesh_.width * mesh_.height);
-  return std::min(options_.points > 0 ? options_.points : static_cast<int>(share),
-                  max_colour_vertices);
+  return options_.points > 0 ? options_.points : static_cast<std::int64_t>(share);
+}
+
+int MeshCoder::fixed_vertex_count() const {
+  return static_cast<int>(std::min<std::int64_t>(wanted_vertex_count(), max_colour_vertices));
+}
+
+void MeshCoder::flush(const Emit<Packet>& /*emit*/) {
+  rate_.warn_of_miss(options_.warn);
+  const std::int64_t wanted = wanted_vertex_count();
+  // A few points always fall on each other.
+  if (!options_.warn || frames_coded_ == 0 || std::int64_t{most_vertices_} * 10 >= wanted * 9)
+    return;
+  options_.warn(fmt::format(
+      "the mesh has at most {} points, not the {} that were asked for: {}", most_vertices_, wanted,
+      wanted > max_colour_vertices ? fmt::format("the format's limit is {}", max_colour_vertices)
+                                   : "the pictures have no use for more"));
 }
 
 int MeshCoder::feature_count(double crf) const {
@@ -147,6 +164,7 @@ void MeshCoder::push(AnalysedFrame item, const Emit<Packet>& emit) {
   if (options_.on_reconstruction) options_.on_reconstruction(shown_);
   previous_source_ = frame.picture;
   ++frames_coded_;
+  most_vertices_ = std::max(most_vertices_, mesh_.shape.size());
   emit(std::move(packet));
 }
 

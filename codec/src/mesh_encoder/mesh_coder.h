@@ -16,9 +16,11 @@ class MeshCoder final : public Stage<AnalysedFrame, Packet> {
   /// What the coder needs from feature selection.
   FeatureOptions feature_options() const;
   void push(AnalysedFrame item, const Emit<Packet>& emit) override;
+  void flush(const Emit<Packet>& emit) override;
 
  private:
   bool fits() const { return options_.selection == Selection::fit; }
+  std::int64_t wanted_vertex_count() const;
   int fixed_vertex_count() const;
   int feature_count(double crf) const;
   MeshSettings settings_for(double crf) const;
@@ -35,6 +37,7 @@ class MeshCoder final : public Stage<AnalysedFrame, Packet> {
   ColourMesh mesh_;
   MeshSyntax syntax_;
   std::int64_t frames_coded_ = 0;
+  int most_vertices_ = 0;
   /// The price of a bit that the last key picture's vertex count implied.
   double key_error_per_bit_ = 0;
   std::shared_ptr<const Picture> previous_source_;

@@ -45,27 +45,50 @@ std::unique_ptr<PictureDecoder> make_picture_decoder(const StreamHeader& header,
     throw UsageError(
         "it is in hybrid mode, which always warps: its mesh has no colours to interpolate");
   }
-  return std::make_unique<HybridDecoder>(header.format.width, header.format.height,
-                                         options.threads);
+  return std::make_unique<HybridDecoder>(header, options.threads);
 }
 
 }  // namespace
 
 struct Decoder::State {
+  struct Start {
+    bool is_entry = false;
+    double layer_bytes = 0;
+  };
+
   State(std::span<const std::uint8_t> header_bytes, DecoderOptions decoder_options)
       : header(read_stream_header(header_bytes)),
         options(std::move(decoder_options)),
         format(shown_format(header.format, options)),
         pictures(make_picture_decoder(header, format, options)) {}
 
-  std::optional<Picture> decode(const OpenedPacket& packet) {
+  /// Takes the note about the background off a packet that starts afresh, and follows it. Nothing
+  /// if the background is not to be had.
+  std::optional<Start> start_with(OpenedPacket& packet) {
+    if (!header.features.shared_background) return Start();
+    auto note = take_note(packet.coded);
+    if (!note) return std::nullopt;
+    Start start{.is_entry = note->known_id != 0};
+    for (const LayerBytes& layer : note->layers)
+      start.layer_bytes += static_cast<double>(layer.size());
+    return chain.follow(std::move(*note)) ? std::optional(start) : std::nullopt;
+  }
+
+  std::optional<Picture> decode(OpenedPacket packet) {
+    const auto start = packet.marks.key ? start_with(packet) : Start();
+    if (!start) return std::nullopt;
+    is_entry = start->is_entry;
     RangeReader reader(packet.coded);
     const double bits_at_start = reader.bits_so_far();
     BitLedger ledger(reader, statistics.bytes_by_part);
     try {
+      if (packet.marks.key) pictures->share(chain);
       Picture picture = pictures->decode(reader, packet.marks.key, ledger);
+      if (start->layer_bytes > 0)
+        statistics.bytes_by_part["shared background"] += start->layer_bytes;
       // The whole packet is booked as framing later, so take off what has another name.
-      statistics.bytes_by_part["framing"] -= (reader.bits_so_far() - bits_at_start) / 8;
+      statistics.bytes_by_part["framing"] -=
+          (reader.bits_so_far() - bits_at_start) / 8 + start->layer_bytes;
       return picture;
     } catch (const InvalidStream&) {
       return std::nullopt;
@@ -81,6 +104,9 @@ struct Decoder::State {
   DecoderOptions options;
   VideoFormat format;
   std::unique_ptr<PictureDecoder> pictures;
+  LayerChain chain;
+  /// Of the last packet decoded.
+  bool is_entry = false;
   DecodeStatistics statistics;
 
   /// The last two pictures given, the later first. The earlier is null after a fault.
@@ -131,7 +157,9 @@ void Decoder::push(Packet packet, const Emit<Frame>& emit) {
   state.intact_until_us = packet.time_us + std::min(packet.duration_us, nominal_us);
 
   DecodeStatistics& statistics = state.statistics;
-  statistics.key_frames += marks.key;
+  const bool is_key = marks.key && !state.is_entry;
+  statistics.key_frames += is_key;
+  statistics.entry_frames += state.is_entry;
   statistics.packet_bytes += std::ssize(packet.bytes);
   statistics.vertices += state.pictures->mesh().size();
   statistics.bytes_by_part["framing"] += static_cast<double>(packet.bytes.size());
@@ -144,7 +172,7 @@ void Decoder::push(Packet packet, const Emit<Frame>& emit) {
   }
   state.recent = {std::make_shared<Picture>(std::move(*picture)), state.recent[0]};
   emit({state.recent[0], statistics.frames++, packet.time_us, packet.duration_us,
-        state.format.colour, std::move(packet.sound), std::ssize(packet.bytes), marks.key});
+        state.format.colour, std::move(packet.sound), std::ssize(packet.bytes), is_key});
 }
 
 void Decoder::flush(const Emit<Frame>& /*emit*/) {
@@ -166,6 +194,12 @@ Picture Decoder::picture_between(double fraction) const {
     throw UsageError("the fraction must be from 0 to 1");
   if (!earlier || state_->awaiting_key) return *later;
   return kdt::picture_between(*earlier, *later, state_->pictures->last_step(), fraction);
+}
+
+bool Decoder::skip(const Packet& packet) {
+  if (!starts_afresh(packet.bytes)) return false;
+  auto opened = open_packet(packet.bytes, 0);
+  return opened && state_->start_with(*opened);
 }
 
 void Decoder::restart() {

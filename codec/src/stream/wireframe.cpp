@@ -27,8 +27,8 @@ void add_dot(Coverage& coverage, Point at, double strength) {
 
 void draw_wireframe(const GridDelaunay& mesh, int mesh_width, int mesh_height, Picture& picture) {
   const auto place = [&](int id) {
-    return Point{1.0 * mesh.point(id).x * picture.width() / mesh_width,
-                 1.0 * mesh.point(id).y * picture.height() / mesh_height};
+    return Point{(mesh.point(id).x + 0.5) * picture.width() / mesh_width - 0.5,
+                 (mesh.point(id).y + 0.5) * picture.height() / mesh_height - 0.5};
   };
   Coverage coverage(picture.width(), picture.height());
   for (const auto& [from, to] : mesh.edges()) {

@@ -47,7 +47,8 @@ class PacketSealer final : public Stage<Packet, Packet> {
  private:
   void release(bool last, const Emit<Packet>& emit) {
     if (!held_) return;
-    held_->bytes = seal_packet(std::move(held_->bytes), {held_->key, last, frame_number_++});
+    held_->bytes =
+        seal_packet(std::move(held_->bytes), {held_->key || held_->entry, last, frame_number_++});
     emit(std::move(*held_));
     held_.reset();
   }
@@ -64,6 +65,13 @@ Emit<In> feeder_of(Stage<In, Out>& stage, const Emit<Out>& emit) {
   return [&stage, &emit](In item) { stage.push(std::move(item), emit); };
 }
 
+StreamHeader header_for(const VideoFormat& format, const EncoderOptions& options) {
+  StreamHeader header{format, options.mode};
+  if (options.mode == CodecMode::hybrid)
+    header.features = HybridSettings(options, format).features();
+  return header;
+}
+
 /// Checks the options and fills in the defaults that depend on others.
 EncoderOptions settled(EncoderOptions options) {
   const auto check = [](bool holds, const char* otherwise) {
@@ -72,6 +80,7 @@ EncoderOptions settled(EncoderOptions options) {
   check(options.crf >= 0 && options.crf <= 51, "the CRF must be from 0 to 51");
   check(options.bits_per_second >= 0 && std::isfinite(options.bits_per_second),
         "the bitrate must not be negative");
+  check(options.most_bits_per_second >= 0, "the ceiling on the bitrate must not be negative");
   check(options.gop >= 0, "the distance between key frames must not be negative");
   check(options.threads >= 0, "the thread count must not be negative");
   check(options.points >= 0 && options.points_per_pixel >= 0 && options.points_per_pixel <= 1,
@@ -79,6 +88,7 @@ EncoderOptions settled(EncoderOptions options) {
   check(options.bits_per_second == 0 || (options.points == 0 && options.points_per_pixel == 0),
         "a bitrate decides the number of points, so give only one of the two");
   const bool sampled = options.mode == CodecMode::mesh && options.selection != Selection::fit;
+  if (options.mode == CodecMode::mesh) options.most_bits_per_second = 0;
   if (options.gop == 0) options.gop = sampled ? 6 : 250;
   return options;
 }
@@ -97,7 +107,7 @@ struct Encoder::Stages {
 };
 
 Encoder::Encoder(const VideoFormat& format, const EncoderOptions& options)
-    : stages_(new Stages{write_stream_header({format, options.mode}), SizeCheck(format)}) {
+    : stages_(new Stages{write_stream_header(header_for(format, options)), SizeCheck(format)}) {
   // What no decoder would accept is refused now.
   read_stream_header(stages_->header);
   if (options.mode == CodecMode::mesh) {

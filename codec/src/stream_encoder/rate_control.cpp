@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include <fmt/core.h>
+
 namespace kdt {
 namespace {
 
@@ -13,12 +15,18 @@ constexpr double shortest_horizon_s = 0.4;
 constexpr double overhead_bits_per_frame = 8 * 9;
 /// How long a change in the scene takes to show in the estimates.
 constexpr double memory_s = 1.5;
+/// Under a ceiling. It about halves the rate.
+constexpr double largest_crf_rise = 6;
+/// The share by which the rate may miss without a warning.
+constexpr double tolerated_miss = 0.1;
 
 }  // namespace
 
 RateControl::RateControl(const EncoderOptions& options, Rational frame_rate, double crf_per_halving)
-    : bits_per_second_(options.bits_per_second),
+    : bits_per_second_(options.bits_per_second > 0 ? options.bits_per_second
+                                                   : options.most_bits_per_second),
       fixed_crf_(options.crf),
+      keeps_crf_(options.bits_per_second == 0),
       gop_(options.gop),
       expected_end_s_(static_cast<double>(options.expected_duration_us) / 1e6),
       frame_s_(1 / frame_rate.value()),
@@ -35,7 +43,12 @@ double RateControl::until_reckoning_s() const {
 
 double RateControl::crf(int frames_to_next_key, std::optional<double> seconds_left) const {
   if (!active()) return fixed_crf_;
-  if (key_bits_ == 0) return 28;
+  if (key_bits_ == 0) return keeps_crf_ ? fixed_crf_ : 28;
+  const double crf = crf_for_rate(frames_to_next_key, seconds_left);
+  return keeps_crf_ ? std::clamp(crf, fixed_crf_, fixed_crf_ + largest_crf_rise) : crf;
+}
+
+double RateControl::crf_for_rate(int frames_to_next_key, std::optional<double> seconds_left) const {
   const double horizon_s = std::min(until_reckoning_s(), seconds_left.value_or(INFINITY));
   const double frames = std::max(std::round(horizon_s / frame_s_), 1.0);
   const double keys = std::max(std::ceil((frames - frames_to_next_key) / gop_), 0.0);
@@ -65,6 +78,16 @@ void RateControl::spend(int frames, std::size_t bytes, double seconds) {
   elapsed_s_ += seconds;
   // Frames may come more or less often than the nominal rate says.
   if (seconds > 0) frame_s_ += (seconds / frames - frame_s_) * (1 - std::exp(-frames / 50.0));
+}
+
+void RateControl::warn_of_miss(const WarningHandler& warn) const {
+  if (keeps_crf_ || !warn || elapsed_s_ <= 0) return;
+  const double rate = spent_bits_ / elapsed_s_;
+  if (std::abs(rate / bits_per_second_ - 1) <= tolerated_miss) return;
+  warn(fmt::format("the video takes {:.1f} kbit/s, not the {:.1f} that were asked for: {}",
+                   rate / 1e3, bits_per_second_ / 1e3,
+                   rate > bits_per_second_ ? "it is too short or too busy for so few"
+                                           : "it is too short or too still to use so many"));
 }
 
 }  // namespace kdt

@@ -26,13 +26,18 @@ class RateControl {
   void forget() { other_bits_.reset(); }
   /// Books frames that have been written.
   void spend(int frames, std::size_t bytes, double seconds);
+  /// At the end of the video.
+  void warn_of_miss(const WarningHandler& warn) const;
 
  private:
+  double crf_for_rate(int frames_to_next_key, std::optional<double> seconds_left) const;
   /// The time until the bits spent must next match the target.
   double until_reckoning_s() const;
 
   double bits_per_second_;
   double fixed_crf_;
+  /// The rate is only a ceiling.
+  bool keeps_crf_;
   int gop_;
   double expected_end_s_;
   double frame_s_;

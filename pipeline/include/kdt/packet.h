@@ -16,6 +16,9 @@ struct Packet {
   std::int64_t time_us = 0;
   std::int64_t duration_us = 0;
   std::shared_ptr<const Sound> sound;
+  /// Not a key, but decoding can start here with the background that earlier packets carried; see
+  /// Decoder::skip().
+  bool entry = false;
 };
 
 }  // namespace kdt

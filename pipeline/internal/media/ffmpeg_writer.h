@@ -21,4 +21,7 @@ std::unique_ptr<Sink<Frame>> write_for_comparison(const std::string& path,
                                                   const std::string& encoder_name,
                                                   const std::string& settings);
 
+/// Puts a file of one video stream into Matroska, as the function above would have written it.
+void copy_into_matroska(const std::string& from, const std::string& to, const VideoFormat& format);
+
 }  // namespace kdt

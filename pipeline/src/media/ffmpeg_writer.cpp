@@ -6,6 +6,7 @@
 #include <fmt/core.h>
 
 #include "kdt_support/output_file.h"
+#include "media/demuxer.h"
 #include "media/muxer.h"
 
 namespace kdt {
@@ -209,6 +210,17 @@ std::unique_ptr<Sink<Frame>> write_for_comparison(const std::string& path,
         fmt::format("the installed {} does not take the settings {}", encoder_name, settings));
   }
   return std::make_unique<FfmpegWriter>(path, format, std::move(encoder), MuxerOptions{}, true);
+}
+
+void copy_into_matroska(const std::string& from, const std::string& to, const VideoFormat& format) {
+  Demuxer demuxer(std::make_unique<InputFile>(from));
+  if (demuxer.context().nb_streams == 0) throw Error(from + ": it holds no video");
+  const AVStream& stream = *demuxer.context().streams[0];
+  stream.codecpar->codec_tag = 0;
+  Muxer muxer(to, *stream.codecpar, format, {});
+  const ffmpeg::PacketPtr packet = ffmpeg::make_packet();
+  while (demuxer.read(*packet)) muxer.write_video(*packet, stream.time_base);
+  muxer.finish();
 }
 
 }  // namespace kdt

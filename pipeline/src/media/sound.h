@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "media/ffmpeg.h"
+#include "media/sound_join.h"
 
 namespace kdt {
 
@@ -78,9 +79,6 @@ class SoundCollector {
 };
 
 int count_sound_tracks(const AVFormatContext& context);
-
-/// Whether packets of the one can go into tracks made for the other. Either may be null.
-bool same_codecs(const SoundTracks* a, const SoundTracks* b);
 
 /// Puts the sound of a frame that is dropped in front of that of the next, up to a minute of it.
 void carry_sound(const Frame& dropped, Frame& next);

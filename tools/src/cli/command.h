@@ -22,6 +22,7 @@ std::unique_ptr<Command> make_batch_command();
 std::unique_ptr<Command> make_calibrate_command();
 std::unique_ptr<Command> make_compare_command();
 std::unique_ptr<Command> make_conflicts_command();
+std::unique_ptr<Command> make_cut_command();
 std::unique_ptr<Command> make_decode_command();
 std::unique_ptr<Command> make_encode_command();
 std::unique_ptr<Command> make_graph_command();

@@ -74,6 +74,8 @@ EncoderOptions checked_encoder_options(const Context& context, EncoderOptions op
     throw UsageError("--without is for hybrid mode");
   }
   options.threads = context.threads();
+  options.share_background = true;
+  options.warn = Context::warnings();
   return options;
 }
 

@@ -5,6 +5,9 @@
 
 namespace kdt::cli {
 
+/// Throws UsageError for a name that promises another kind of video.
+void check_kdt_name(const std::string& name, const std::string& command);
+
 /// A .kdt file that is being written.
 class KdtFile final : public Sink<Packet> {
  public:
@@ -16,12 +19,15 @@ class KdtFile final : public Sink<Packet> {
   void flush() override { writer_.flush(); }
   /// Once the file is whole: a line with its size and rate.
   std::string summary() const;
+  /// Says what the video saves against that of the input, and warns if it saves nothing.
+  void compare_with(const Context& context, std::int64_t input_bytes) const;
 
  private:
   OutputFile& file_;
   ArchiveWriter writer_;
   std::int64_t frames_ = 0;
   std::int64_t end_us_ = 0;
+  std::int64_t packet_bytes_ = 0;
 };
 
 /// A file with an encoder of its own, so that it can begin and end while the graph runs on.

@@ -51,7 +51,7 @@ class CompareCommand final : public Command {
               rules_.peers = parse_names(text, peer_codec_names());
             },
             fmt::format("some of {}", fmt::join(peer_codec_names(), ", ")))
-        .default_text = "xvid,x264,x265,av1";
+        .default_text = "xvid,x264,x265,av1,svt-av1";
     options
         .custom(
             "modes", "LIST",

@@ -6,10 +6,23 @@
 #include "cli/kdt_output.h"
 #include "cli/recording.h"
 #include "kdt/tracked_archive.h"
-#include "kdt_support/file.h"
 
 namespace kdt::cli {
 namespace {
+
+/// A source that was compressed hard has no more detail to keep, only its encoder's artefacts.
+/// Unless told otherwise, the result may take this share of its bits.
+constexpr double most_share_of_source = 0.7;
+/// No default encoding comes near a source with more bits for each pixel.
+constexpr double lavish_bits_per_pixel = 0.5;
+
+double default_ceiling(const SourceInfo& info, const VideoFormat& format) {
+  if (info.expected_duration_us <= 0) return 0;
+  const double rate =
+      8e6 * static_cast<double>(info.video_bytes) / static_cast<double>(info.expected_duration_us);
+  const double pixels_per_s = format.frame_rate.value() * format.width * format.height;
+  return rate < lavish_bits_per_pixel * pixels_per_s ? most_share_of_source * rate : 0;
+}
 
 class EncodeCommand final : public Command {
  public:
@@ -37,11 +50,7 @@ class EncodeCommand final : public Command {
 
   void run(Context& context) override {
     EncoderOptions options = checked_encoder_options(context, encoder_options_);
-    const std::string extension = extension_of(output_);
-    if (output_ == "-" || extension == ".mp4" || extension == ".y4m") {
-      throw UsageError(
-          fmt::format("{}: encode writes a .kdt file; give it a name that ends so", output_));
-    }
+    check_kdt_name(output_, "encode");
     const std::optional<Recording> files = context.find_recording(inputs_, recording_.join);
     const auto source =
         anonymise_.apply(recording_.open(context, files, inputs_.front(), true), files);
@@ -67,12 +76,17 @@ class EncodeCommand final : public Command {
       return;
     }
     options.expected_duration_us = info.expected_duration_us;
+    const bool is_whole_file = files && files->files().size() == 1 && !context.given("duration");
+    if (is_whole_file && !context.given("crf"))
+      options.most_bits_per_second = default_ceiling(info, source->format());
     Encoder encoder(source->format(), options);
     KdtFile output(context, output_, source->format(), encoder, options.live, info.clock);
     encoder.connect(frames).into(output);
     context.run(graph);
     context.commit();
     context.summarise(output.summary());
+    if (files && !context.given("duration") && !Context::interrupted())
+      output.compare_with(context, source->info().video_bytes);
   }
 
  private:

@@ -146,6 +146,7 @@ class InfoCommand final : public Command {
     if (verify_) {
       const DecodeStatistics statistics = decoded.statistics();
       faults_ += statistics.faults;
+      facts["entry_frames"] = statistics.entry_frames;
       facts["vertices_per_frame"] =
           static_cast<double>(statistics.vertices) / static_cast<double>(statistics.frames);
       facts["bytes_by_part"] = report::parts_as_json(statistics.bytes_by_part, facts["bytes"]);

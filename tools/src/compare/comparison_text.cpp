@@ -14,11 +14,12 @@ std::string figure(const Json& value, const char* format) {
   return value.is_null() ? "-" : fmt::format(fmt::runtime(format), value.get<double>());
 }
 
-std::vector<RatePoint> curve_of(const CodecResult& result) {
+std::vector<RatePoint> curve_of(const CodecResult& result, bool of_worst_frame = false) {
   std::vector<RatePoint> points;
   points.reserve(result.trials.size());
   for (const CodecTrial& trial : result.trials) {
-    points.push_back({static_cast<double>(trial.bytes), trial.quality.psnr().all});
+    points.push_back({static_cast<double>(trial.bytes),
+                      of_worst_frame ? trial.worst_psnr : trial.quality.psnr().all});
   }
   return points;
 }
@@ -59,7 +60,8 @@ Json match(const CodecResult& ours, const CodecResult& theirs) {
            mean_of(ours, &CodecTrial::encode_s) / mean_of(theirs, &CodecTrial::encode_s)},
           {"decode_time_ratio",
            mean_of(ours, &CodecTrial::decode_s) / mean_of(theirs, &CodecTrial::decode_s)},
-          {"verdict", verdict(ours.name, theirs.name, rate, psnr)}};
+          {"verdict", verdict(ours.name, theirs.name, rate, psnr)},
+          {"worst_frame_bd_psnr", or_null(bd_psnr(curve_of(ours, true), curve_of(theirs, true)))}};
 }
 
 Json describe(const Contest& contest, const CodecResult& result) {
@@ -76,7 +78,8 @@ Json describe(const Contest& contest, const CodecResult& result) {
          {"psnr", trial.quality.psnr().all},
          {"ssim", trial.quality.ssim.all},
          {"encode_seconds", trial.encode_s},
-         {"decode_seconds", trial.decode_s}});
+         {"decode_seconds", trial.decode_s},
+         {"worst_psnr", trial.worst_psnr}});
   }
   return json;
 }
@@ -120,16 +123,17 @@ Json as_json(const std::string& file, const Contest& contest) {
 
 std::string as_table(const Json& json) {
   std::string text =
-      fmt::format("{}: {}{} frames of {}x{}\n\n{:12}{:15}{:>10}{:>11}{:>13}{:>13}\n",
+      fmt::format("{}: {}{} frames of {}x{}\n\n{:12}{:15}{:>10}{:>11}{:>13}{:>13}{:>13}\n",
                   json["file"].get<std::string>(), json["whole_video"] == true ? "" : "the first ",
                   json["frames"].dump(), json["width"].dump(), json["height"].dump(), "Codec",
-                  "Against", "BD-rate", "BD-PSNR", "Encode time", "Decode time");
+                  "Against", "BD-rate", "BD-PSNR", "Encode time", "Decode time", "Worst frame");
   for (const Json& row : json["comparisons"]) {
-    text += fmt::format("{:12}{:15}{:>10}{:>11}{:>13}{:>13}\n", row["codec"].get<std::string>(),
-                        row["against"].get<std::string>(), figure(row["bd_rate"], "{:+.1f}%"),
-                        figure(row["bd_psnr"], "{:+.2f} dB"),
+    text += fmt::format("{:12}{:15}{:>10}{:>11}{:>13}{:>13}{:>13}\n",
+                        row["codec"].get<std::string>(), row["against"].get<std::string>(),
+                        figure(row["bd_rate"], "{:+.1f}%"), figure(row["bd_psnr"], "{:+.2f} dB"),
                         figure(row["encode_time_ratio"], "{:.2f}x"),
-                        figure(row["decode_time_ratio"], "{:.2f}x"));
+                        figure(row["decode_time_ratio"], "{:.2f}x"),
+                        figure(row["worst_frame_bd_psnr"], "{:+.2f} dB"));
   }
   return text +
          "\nA negative BD-rate means that kdt needs fewer bits; a time under 1x, that it is "
@@ -154,7 +158,8 @@ std::string as_page(const Contest& contest, const Json& json, bool with_pictures
   for (Json& row : fields["comparisons"]) {
     row["lost"] = row["verdict"].get<std::string>().find(" loses to ") != std::string::npos;
     row["bd_rate"] = figure(row["bd_rate"], "{:+.1f}%");
-    row["bd_psnr"] = figure(row["bd_psnr"], "{:+.2f} dB");
+    for (const char* key : {"bd_psnr", "worst_frame_bd_psnr"})
+      row[key] = figure(row[key], "{:+.2f} dB");
     for (const char* key : {"encode_time_ratio", "decode_time_ratio"})
       row[key] = figure(row[key], "{:.2f}×");
   }

@@ -178,7 +178,7 @@ class Fitting {
     const double excess_mps = std::abs(speed_mps) - solid_.usual->top_speed_mps;
     if (excess_mps > 0)
       add<jolting>({{at(k, speed), 1}}, std::copysign(excess_mps, speed_mps), speeding_mps,
-                 weight_of(k));
+                   weight_of(k));
     if (knots_.back().time_s - knots_.front().time_s < shortest_stand_s) return;
     // This pull fades with speed, and is no cost, which would favour whatever kind seems slowest.
     const double nearness = cauchy(speed_mps / creep_mps, 1).weight;
@@ -221,8 +221,8 @@ class Fitting {
                  {at(k + 1, heading), -along_mps / 2}},
                 across_mps, slip_mps + slip_share * pace_mps, steps);
     add<jolting>({{at(k, speed), -rate}, {at(k + 1, speed), rate}},
-               (to.speed_mps - from.speed_mps) * rate,
-               walks ? walking_acceleration_mps2 : acceleration_mps2, steps);
+                 (to.speed_mps - from.speed_mps) * rate,
+                 walks ? walking_acceleration_mps2 : acceleration_mps2, steps);
     const double yaw_radps =
         walks ? walking_yaw_radps
               : standing_yaw_radps +
@@ -241,10 +241,10 @@ class Fitting {
     const double late = 1 / ((c.time_s - b.time_s) * span_s);
     const auto add_for = [&](Unknown unknown, double Knot::* value, double deviation) {
       add<jolting>({{at(k, unknown), early},
-                  {at(k + 1, unknown), -early - late},
-                  {at(k + 2, unknown), late}},
-                 (c.*value - b.*value) * late - (b.*value - a.*value) * early, deviation,
-                 span_s / motion_step_s);
+                    {at(k + 1, unknown), -early - late},
+                    {at(k + 2, unknown), late}},
+                   (c.*value - b.*value) * late - (b.*value - a.*value) * early, deviation,
+                   span_s / motion_step_s);
     };
     add_for(speed, &Knot::speed_mps, jerk_mps3);
     if (!solid_.usual->walks()) add_for(heading, &Knot::heading_rad, yaw_acceleration_radps2);

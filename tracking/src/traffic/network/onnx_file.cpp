@@ -93,8 +93,10 @@ void read_ports(OnnxFile& file) {
   }
   for (pbf_reader parts = graph; parts.next(graph_output, nested);)
     file.outputs.push_back(port_from(parts.get_message()));
-  std::ranges::stable_partition(file.inputs,
-                                [](const Port& port) { return port.shape.size() == 4; });
+  // The picture comes first.
+  const auto picture =
+      std::ranges::find_if(file.inputs, [](const Port& port) { return port.shape.size() == 4; });
+  if (picture != file.inputs.end()) std::rotate(file.inputs.begin(), picture, picture + 1);
 }
 
 }  // namespace
