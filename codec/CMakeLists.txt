@@ -78,11 +78,14 @@ kdt_add_library(archive
   src/archive/archive.cpp
   src/archive/clock_stretch.cpp
   src/archive/cut.cpp
+  src/archive/export_record.cpp
   src/archive/joined_tracks.cpp
   src/archive/packet_reader.cpp
+  src/archive/recording_packets.cpp
   src/archive/retimer.cpp
   src/archive/stored_analysis.cpp
   src/archive/stored_clock.cpp
+  src/archive/stretch_video.cpp
   src/archive/tracked_file.cpp
   src/archive/tracked_writer.cpp
   src/contest/contenders.cpp

@@ -10,6 +10,7 @@ kdt_add_library(core
   src/matroska/outline.cpp
   src/matroska/video_blocks.cpp
   support/kdt_support/address.cpp
+  support/kdt_support/coverage.cpp
   support/kdt_support/csv_writer.cpp
   support/kdt_support/file.cpp
   support/kdt_support/file_clocks.cpp
@@ -39,10 +40,12 @@ kdt_add_library(media
   src/media/container_reader.cpp
   src/media/container_writer.cpp
   src/media/demuxer.cpp
+  src/media/digest.cpp
   src/media/ffmpeg.cpp
   src/media/ffmpeg_reader.cpp
   src/media/ffmpeg_writer.cpp
   src/media/muxer.cpp
+  src/media/packet_skipper.cpp
   src/media/picture_converter.cpp
   src/media/pictures.cpp
   src/media/size_watch.cpp

@@ -14,7 +14,9 @@ add_library(kdt_cli STATIC
   src/cli/options.cpp
   src/cli/parse.cpp
   src/cli/recording.cpp
+  src/cli/shell_words.cpp
   src/cli/signals.cpp
+  src/cli/still_output.cpp
   src/cli/terminal.cpp
   src/commands/batch.cpp
   src/commands/calibrate.cpp
@@ -38,6 +40,7 @@ add_library(kdt_cli STATIC
   src/report/measurement_text.cpp
   src/report/page.cpp
   src/report/quality_page.cpp
+  src/study/export_command.cpp
   src/study/study_fields.cpp
   src/study/study_page.cpp
   src/study/study_report.cpp)

@@ -142,6 +142,7 @@ kdt_add_library(traffic
   src/traffic/draw/legend.cpp
   src/traffic/draw/painter.cpp
   src/traffic/draw/plan.cpp
+  src/traffic/draw/stamp.cpp
   src/traffic/draw/tally.cpp
   src/traffic/ground/banded_system.cpp
   src/traffic/ground/calibration.cpp
@@ -166,6 +167,7 @@ kdt_add_library(traffic
   src/traffic/network/opencv_engine.cpp
   src/traffic/network/road_users.cpp
   src/traffic/opencv_settings.cpp
+  src/traffic/rest_of_footage.cpp
   src/traffic/track/assignment.cpp
   src/traffic/track/blob_matching.cpp
   src/traffic/track/box_filter.cpp

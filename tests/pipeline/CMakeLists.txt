@@ -10,6 +10,7 @@ kdt_add_test(media
   SOURCES
     media/container_test.cpp
     media/reader_test.cpp
+    media/seek_test.cpp
     media/time_test.cpp
     media/writer_test.cpp
   LIBRARIES kdt_test_clips)

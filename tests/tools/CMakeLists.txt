@@ -19,7 +19,8 @@ kdt_add_test(service RUNS_KDT
     odd_input_test.cpp
   LIBRARIES kdt_cli kdt_test_clips)
 
-kdt_add_test(recordings RUNS_KDT SOURCES recording_test.cpp LIBRARIES kdt_test_clips)
+kdt_add_test(recordings RUNS_KDT SOURCES export_test.cpp recording_test.cpp
+             LIBRARIES kdt_test_clips)
 target_compile_definitions(test_recordings PRIVATE
                            KDT_SLURM_SCRIPT="${PROJECT_SOURCE_DIR}/tools/slurm/kdt.sbatch")
 

@@ -20,6 +20,8 @@ function playAt(index) {
                                       ...measures, `confidence ${fixed(event.confidence, 2)}`].join(" · ");
   byId("player-pair").textContent = `Solid blue: ${userText(event, 1)}. Dashed orange: ${userText(event, 2)}.`;
   byId("note", HTMLInputElement).value = event.note;
+  byId("export").hidden = !event.export_command;
+  byId("export-command", HTMLInputElement).value = event.export_command ?? "";
   playIn(byId("stage"), event, viewOf(event), () => Number(choice("speed")));
   showVerdict();
 }
@@ -50,6 +52,8 @@ function startPlayer() {
                 arrowleft: actions["earlier-event"], arrowright: actions["later-event"]};
   for (const [id, action] of Object.entries(actions)) byId(id).addEventListener("click", action);
   note.addEventListener("input", () => reviewEvent(playing.events[playing.index], {note: note.value.trim()}));
+  const command = byId("export-command", HTMLInputElement);
+  command.addEventListener("focus", () => command.select());
   // On the window, since the focus is lost with a video that had it.
   addEventListener("keydown", (press) => {
     if (!byId("player", HTMLDialogElement).open || press.ctrlKey || press.metaKey || press.altKey) return;

@@ -12,8 +12,7 @@
 namespace kdt {
 
 struct CutOptions {
-  /// On the recording's clock. One without a clock starts at 00:00:00. Without a date, `from` is
-  /// the first such time in the recording, and `to` the first after `from`. `to` is left out.
+  /// As for find_stretch() in kdt/excerpt.h.
   ClockTime from;
   ClockTime to;
   WarningHandler warn;

@@ -188,8 +188,11 @@ DecodeStatistics ArchiveReader::statistics() const {
 
 void ArchiveReader::skip_to(std::int64_t time_us) {
   State& state = *state_;
-  // Frames in between need an unbroken stream.
-  if (state.retimer) return;
+  if (state.retimer) {
+    // Frames in between need an unbroken stream.
+    if (state.frames_given > 0) return;
+    state.retimer->start_late();
+  }
   time_us += state.first_time_us;
   const bool has_moved = state.container.seek_forwards(time_us);
   if (has_moved) seek_key(state.container, time_us, state.decoder);

@@ -1,16 +1,17 @@
-#include "archive/clock_stretch.h"
-
 #include <algorithm>
 #include <cmath>
 
 #include <fmt/core.h>
 
 #include "kdt/archive.h"
+#include "kdt/excerpt.h"
 
 namespace kdt {
 namespace {
 
 constexpr double day_s = 86'400;
+/// A start is shown in whole seconds, and people type what they were shown.
+constexpr double early_s = 1;
 
 /// The time of day on the same day as another clock.
 ClockTime on_day_of(ClockTime time, const ClockTime& day) {
@@ -35,50 +36,75 @@ ClockTime in_own_zone(ClockTime time, const std::vector<RecordingFile>& files) {
   return time;
 }
 
+/// Both ends, in seconds of UTC.
+std::pair<double, double> ends_of(ClockTime from, std::optional<ClockTime> to,
+                                  const std::vector<RecordingFile>& files) {
+  const ClockTime start = files.front().start.value_or(ClockTime());
+  const auto utc_s = [&](const ClockTime& time) { return in_own_zone(time, files).utc_s(); };
+  const double end_s =
+      files.back().start.value_or(start).utc_s() + files.back().expected_duration_us / 1e6;
+  if (!from.has_date) {
+    from = on_day_of(from, to && to->has_date ? *to : start);
+    const ClockTime end = !to ? from : to->has_date ? *to : on_day_of(*to, from);
+    if (to && to->has_date) {
+      if (utc_s(from) > utc_s(end)) from = from.after(-day_s);
+    } else if (from.seconds <= end.seconds && utc_s(end) <= start.utc_s() - early_s &&
+               utc_s(from) + day_s < end_s) {
+      // It is over before the recording begins, and comes round again before that ends.
+      from = from.after(day_s);
+    }
+  }
+  if (!to) return {utc_s(from), HUGE_VAL};
+  if (!to->has_date) {
+    to = on_day_of(*to, from);
+    if (utc_s(*to) < utc_s(from)) to = to->after(day_s);
+  }
+  return {utc_s(from), utc_s(*to)};
+}
+
 }  // namespace
 
-ClockStretch find_stretch(const Recording& recording, ClockTime from, ClockTime to) {
+ClockStretch find_stretch(const Recording& recording, std::optional<ClockTime> from,
+                          std::optional<ClockTime> to, const JoinOptions& join) {
   std::vector<RecordingFile> files = recording.files();
   // A recording of one file has not looked inside it.
-  if (!files.front().start) files.front().start = PacketReader(files.front().path).info().clock;
+  if (!files.front().start) {
+    const SourceInfo info = recording.open({.sound = false})->info();
+    files.front().start = info.clock;
+    files.front().expected_duration_us = info.expected_duration_us;
+  }
   const ClockTime start = files.front().start.value_or(ClockTime());
-  if (!start.has_date && (from.has_date || to.has_date)) {
+  if (!start.has_date && ((from && from->has_date) || (to && to->has_date))) {
     throw UsageError(fmt::format("{}: it has no date, so give times of day; it starts at {}",
                                  recording.name(), start.text()));
   }
-  if (!from.has_date) {
-    from = on_day_of(from, start);
-    // A stretch that merely begins before the recording does is on its first day.
-    const ClockTime end = to.has_date ? to : on_day_of(to, from);
-    if (from.seconds < end.seconds && in_own_zone(end, files).utc_s() <= start.utc_s())
-      from = from.after(day_s);
-  }
-  if (!to.has_date) {
-    to = on_day_of(to, from);
-    if (in_own_zone(to, files).utc_s() < in_own_zone(from, files).utc_s()) to = to.after(day_s);
-  }
-  const double from_s = in_own_zone(from, files).utc_s();
-  const double to_s = in_own_zone(to, files).utc_s();
-  if (to_s <= from_s) throw UsageError("--to must be later than --from");
+  const auto [from_s, to_s] = ends_of(from.value_or(start), to, files);
+  if (to_s <= from_s)
+    throw UsageError(from
+                         ? "--to must be later than --from"
+                         : fmt::format("{}: it starts only at {}", recording.name(), start.text()));
 
+  ClockStretch stretch{recording, files.front().start};
   // With a clock for each file, those outside the stretch need not be read.
-  std::vector<std::string> paths;
-  std::vector<ClockTime> starts;
-  for (const RecordingFile& file : files) {
-    if (!file.start) break;
-    if (file.start->utc_s() <= from_s) {
-      paths.clear();
-      starts.clear();
+  if (std::ranges::all_of(files, [](const auto& file) { return file.start.has_value(); })) {
+    std::vector<std::string> paths;
+    std::vector<ClockTime> starts;
+    for (const RecordingFile& file : files) {
+      const ClockTime own = file.start.value_or(ClockTime());
+      if (own.utc_s() <= from_s && (starts.empty() || own.utc_s() > starts.back().utc_s())) {
+        paths.clear();
+        starts.clear();
+      }
+      if (!paths.empty() && own.utc_s() >= to_s) break;
+      paths.push_back(file.path);
+      starts.push_back(own);
     }
-    if (!paths.empty() && file.start->utc_s() >= to_s) continue;
-    paths.push_back(file.path);
-    starts.push_back(*file.start);
+    stretch = {find_recording(paths, {.starts = starts, .open = join.open}), starts.front()};
   }
-  const bool has_clocks =
-      std::ranges::all_of(files, [](const RecordingFile& file) { return file.start.has_value(); });
-  const double origin_s = has_clocks ? starts.front().utc_s() : start.utc_s();
-  return {has_clocks ? find_recording(paths, {.starts = starts}) : recording,
-          std::llround((from_s - origin_s) * 1e6), std::llround((to_s - origin_s) * 1e6)};
+  const double origin_s = stretch.start.value_or(ClockTime()).utc_s();
+  stretch.from_us = std::llround((from_s - origin_s) * 1e6);
+  if (to) stretch.to_us = std::llround((to_s - origin_s) * 1e6);
+  return stretch;
 }
 
 }  // namespace kdt

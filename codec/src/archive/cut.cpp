@@ -2,15 +2,14 @@
 
 #include <fmt/core.h>
 
-#include "archive/clock_stretch.h"
 #include "archive/seeking.h"
-#include "archive/stored_clock.h"
 #include "archive/tracked_file.h"
 #include "format/background_layers.h"
 #include "format/packet_frame.h"
 #include "format/stream_header.h"
+#include "kdt/excerpt.h"
+#include "kdt_support/coverage.h"
 #include "media/sound_join.h"
-#include "media/timeline.h"
 #include "recording/joins.h"
 
 namespace kdt {
@@ -29,13 +28,12 @@ struct Piece {
 /// The packets of a recording's files, which must have been coded alike.
 class PieceReader {
  public:
-  PieceReader(const Recording& files, WarningHandler warn)
-      : joins_(files.files(), std::move(warn)) {
+  PieceReader(const ClockStretch& stretch, WarningHandler warn)
+      : joins_(stretch.files.files(), std::move(warn)), clock_(stretch.start) {
     const ContainerReader& first = file_.emplace(path());
     header_ = header_of(first);
     format_ = header_.format;
     format_.sound = first.format().sound;
-    clock_ = joins_.file().start ? joins_.file().start : stored_clock(*file_);
   }
 
   const StreamHeader& header() const { return header_; }
@@ -192,15 +190,15 @@ class PieceWriter {
 CutResult cut_recording(const Recording& recording, const std::string& path,
                         const CutOptions& options) {
   const ClockStretch stretch = find_stretch(recording, options.from, options.to);
-  PieceReader reader(stretch.files, options.warn);
-  const auto nominal_us = frame_time_us(1, reader.format().frame_rate);
+  PieceReader reader(stretch, options.warn);
+  const Coverage coverage(reader.format().frame_rate);
   const auto is_before = [&](const Packet& packet) {
-    // The last frame before a gap is not shown all through it.
-    return packet.time_us + std::min(packet.duration_us, 2 * nominal_us) <=
+    return packet.time_us + coverage.shown_us(packet.duration_us) <=
            stretch.from_us + stored_time_error_us;
   };
   const auto is_inside = [&](const std::optional<Piece>& piece) {
-    return piece && piece->packet.time_us < stretch.to_us - stored_time_error_us;
+    return piece &&
+           piece->packet.time_us < stretch.to_us.value_or(INT64_MAX) - stored_time_error_us;
   };
   std::deque<Piece> waiting;
   std::optional<Piece> piece = reader.next();

@@ -12,6 +12,8 @@ std::int64_t Retimer::time_of(std::int64_t index) const {
 }
 
 void Retimer::take(Frame frame) {
+  if (std::exchange(starts_late_, false))
+    next_index_ = std::llround(frame.time_s() * frame_rate_.value());
   unheard_.push_back({.time_us = frame.time_us, .sound = frame.sound});
   earlier_ = std::exchange(later_, std::move(frame));
 }

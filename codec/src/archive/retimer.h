@@ -14,6 +14,8 @@ class Retimer {
 
   /// Takes the frame that the decoder gave last. The first is at time 0.
   void take(Frame frame);
+  /// The first frame will be a later one, and the times before it are left out.
+  void start_late() { starts_late_ = true; }
   /// No more frames will come; the last is held for its duration.
   void close() { closed_ = true; }
   /// Nothing if it needs another frame first. It must be drained before the decoder goes on.
@@ -31,6 +33,7 @@ class Retimer {
   /// Frames whose sound has not been passed on, without their pictures.
   std::vector<Frame> unheard_;
   std::int64_t next_index_ = 0;
+  bool starts_late_ = false;
   bool closed_ = false;
 };
 

@@ -42,6 +42,9 @@ struct SourceInfo {
   std::optional<ClockTime> clock;
   /// The first frame's time as it is stored. Nothing if frames are only counted, as in Y4M.
   std::optional<std::int64_t> first_timestamp_us;
+  /// What rest_of() left out. It counts the frames only if it was told not to seek.
+  std::int64_t skipped_us = 0;
+  std::int64_t skipped_frames = 0;
 
   /// Sets `clock`, and `start_time_us` to match.
   void set_clock(const std::optional<ClockTime>& start);
@@ -54,7 +57,7 @@ class VideoSource : public Source<Frame> {
   /// Not to be called while another thread is in next().
   virtual SourceInfo info() const { return {}; }
   /// Says that the frames before this time are not wanted. A source that can seek may leave them
-  /// out; the others keep their times.
+  /// out; the others keep their times, but not their numbers.
   virtual void skip_to(std::int64_t /*time_us*/) {}
 };
 
@@ -64,7 +67,7 @@ std::unique_ptr<VideoSource> first_part_of(std::unique_ptr<VideoSource> source,
 /// Begins with the frame that is showing at `start_us`, and counts from it. Throws Error,
 /// with `name`, if the video ends before that.
 std::unique_ptr<VideoSource> rest_of(std::unique_ptr<VideoSource> source, std::int64_t start_us,
-                                     const std::string& name);
+                                     const std::string& name, bool seek = true);
 
 struct ReadOptions {
   /// Threads for decoding; 0 means one for each core.
@@ -86,6 +89,7 @@ class VideoReader final : public VideoSource {
   const VideoFormat& format() const override { return source_->format(); }
   SourceInfo info() const override { return source_->info(); }
   std::optional<Frame> next() override { return source_->next(); }
+  void skip_to(std::int64_t time_us) override { source_->skip_to(time_us); }
 
  private:
   std::unique_ptr<VideoSource> source_;

@@ -56,6 +56,10 @@ class Timeline {
   std::size_t frames_to_judge(std::optional<std::int64_t> stamp_us) const;
   /// The time of the next frame.
   std::int64_t place(std::optional<std::int64_t> stamp_us, const TimeEvidence& evidence = {});
+  /// The stamp that a picture at this time would have, if nothing odd came before it.
+  std::int64_t stamp_at(std::int64_t time_us) const { return origin_us_.value_or(0) + time_us; }
+  /// Takes the next stamp at its word: the pictures before it were skipped.
+  void resume() { last_us_.reset(); }
   /// How long the frame placed last is shown, given what the file says, which may be 0.
   std::int64_t last_duration_us(std::int64_t stated_us) const;
   /// The sound's clock less ours, for the frame placed last.

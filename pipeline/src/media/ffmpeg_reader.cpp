@@ -144,8 +144,12 @@ class FfmpegReader final : public VideoSource {
   }
 
   std::optional<Frame> next() override {
-    return demuxer_->live() ? next_at_once() : next_with_duration();
+    if (demuxer_->live()) return next_at_once();
+    skip_unwanted();
+    return next_with_duration();
   }
+
+  void skip_to(std::int64_t time_us) override { wanted_us_ = time_us; }
 
  private:
   /// A picture whose time is not decided yet.
@@ -287,6 +291,15 @@ class FfmpegReader final : public VideoSource {
     return std::move(next.frame);
   }
 
+  void skip_unwanted() {
+    if (!stamped_ || !ahead_ || ahead_->time_us >= wanted_us_ || !unplaced_.empty() ||
+        !decoder_.skip_towards(timeline_.stamp_at(wanted_us_)))
+      return;
+    sound_.clear();
+    timeline_.resume();
+    ahead_ = place_next();
+  }
+
   /// A camera's frame is not held back to learn how long it lasts.
   std::optional<Frame> next_at_once() {
     std::optional<Frame> frame = ahead_ ? std::exchange(ahead_, std::nullopt) : place_next();
@@ -336,6 +349,7 @@ class FfmpegReader final : public VideoSource {
   std::optional<Frame> ahead_;
   std::optional<std::int64_t> first_stamp_us_;
   std::optional<ClockTime> recorder_clock_;
+  std::int64_t wanted_us_ = 0;
   std::int64_t placed_at_us_ = 0;
   std::int64_t count_ = 0;
   std::int64_t arrival_us_ = 0;

@@ -33,6 +33,14 @@ void check_sizes(const Demuxer& demuxer) {
   }
 }
 
+AVStream* examined_video_stream(Demuxer& demuxer, ffmpeg::SizeWatch& sizes) {
+  // Examining finds the sizes that the header lacks, and forgets those that it cannot decode.
+  check_sizes(demuxer);
+  sizes.watch_during([&] { demuxer.examine_streams(); });
+  check_sizes(demuxer);
+  return main_video_stream(demuxer);
+}
+
 ffmpeg::CodecPtr open_decoder(const std::string& name, const AVStream& stream, int threads,
                               ffmpeg::SizeWatch& sizes) {
   const AVCodecParameters& stored = *stream.codecpar;
@@ -70,14 +78,12 @@ bool is_cut_transport_stream(const AVFormatContext& file) {
 
 }  // namespace
 
-StreamDecoder::StreamDecoder(Demuxer& demuxer, int threads) : demuxer_(demuxer) {
-  // Examining finds the sizes that the header lacks, and forgets those that it cannot decode.
-  check_sizes(demuxer);
-  sizes_.watch_during([&] { demuxer.examine_streams(); });
-  check_sizes(demuxer);
-  stream_ = main_video_stream(demuxer);
-  codec_ = open_decoder(demuxer.name(), *stream_, threads, sizes_);
-  cut_off_ = !demuxer.live() && is_cut_transport_stream(demuxer.context());
+StreamDecoder::StreamDecoder(Demuxer& demuxer, int threads)
+    : demuxer_(demuxer),
+      stream_(examined_video_stream(demuxer, sizes_)),
+      packets_read_(demuxer, *stream_),
+      codec_(open_decoder(demuxer.name(), *stream_, threads, sizes_)),
+      cut_off_(!demuxer.live() && is_cut_transport_stream(demuxer.context())) {
   if (cut_off_) held_back_ = ffmpeg::make_packet();
 }
 
@@ -87,6 +93,21 @@ std::int64_t StreamDecoder::packet_bytes(const AVFrame& frame) {
 #else
   return std::max(frame.pkt_size, 0);
 #endif
+}
+
+void StreamDecoder::note_fault() {
+  if (!resumes_at_ticks_ && faults_++ == 0) first_fault_frame_ = frames_;
+}
+
+bool StreamDecoder::skip_towards(std::int64_t stamp_us) {
+  const auto skip = draining_ ? std::nullopt : packets_read_.skip_towards(stamp_us);
+  if (!skip) return false;
+  avcodec_flush_buffers(codec_.get());
+  if (held_back_) av_packet_unref(held_back_.get());
+  packets_ += skip->pictures;
+  frames_ += skip->pictures;
+  resumes_at_ticks_ = skip->key_ticks;
+  return true;
 }
 
 bool StreamDecoder::is_usable(const AVPacket& packet) {
@@ -104,12 +125,12 @@ bool StreamDecoder::is_usable(const AVPacket& packet) {
     cut_off_ = true;
     return false;
   }
-  if (faults_++ == 0) first_fault_frame_ = frames_;
+  note_fault();
   return true;
 }
 
 void StreamDecoder::feed(const PacketHandler& other_packet) {
-  while (demuxer_.read(*packet_)) {
+  while (packets_read_.read(*packet_)) {
     if (packet_->pts != AV_NOPTS_VALUE) {
       const AVRational time_base = demuxer_.context().streams[packet_->stream_index]->time_base;
       end_us_ = std::max(end_us_, to_microseconds(packet_->pts, time_base) +
@@ -122,15 +143,12 @@ void StreamDecoder::feed(const PacketHandler& other_packet) {
       if (packet_->size == 0) continue;
       const std::intptr_t bytes = packet_->size;
       std::memcpy(static_cast<void*>(&packet_->opaque), &bytes, sizeof bytes);
-      if (avcodec_send_packet(codec_.get(), packet_.get()) < 0 && faults_++ == 0) {
-        first_fault_frame_ = frames_;
-      }
+      if (avcodec_send_packet(codec_.get(), packet_.get()) < 0) note_fault();
       return;
     }
   }
   draining_ = true;
-  if (avcodec_send_packet(codec_.get(), nullptr) < 0 && faults_++ == 0)
-    first_fault_frame_ = frames_;
+  if (avcodec_send_packet(codec_.get(), nullptr) < 0) note_fault();
 }
 
 const AVFrame* StreamDecoder::next(const PacketHandler& other_packet) {
@@ -143,9 +161,13 @@ const AVFrame* StreamDecoder::next(const PacketHandler& other_packet) {
       failures = 0;
       continue;
     }
+    if (result >= 0 && resumes_at_ticks_) {
+      if (frame_->best_effort_timestamp < *resumes_at_ticks_) continue;
+      resumes_at_ticks_.reset();
+    }
     const bool faulty =
         result < 0 || frame_->decode_error_flags || (frame_->flags & AV_FRAME_FLAG_CORRUPT);
-    if (faulty && faults_++ == 0) first_fault_frame_ = frames_;
+    if (faulty) note_fault();
     if (result >= 0) {
       ++frames_;
       return frame_.get();

@@ -3,7 +3,7 @@
 #include <functional>
 
 #include "kdt/error.h"
-#include "media/demuxer.h"
+#include "media/packet_skipper.h"
 #include "media/size_watch.h"
 
 namespace kdt {
@@ -21,6 +21,8 @@ class StreamDecoder {
   AVRational stated_rate() const { return codec_->framerate; }
   /// The next frame in display order, or null at the end. Other streams' packets go to the handler.
   const AVFrame* next(const PacketHandler& other_packet);
+  /// As PacketSkipper::skip_towards(). Returns whether pictures were left out.
+  bool skip_towards(std::int64_t stamp_us);
   /// Once the stream has ended, says what was skipped, damaged or missing.
   void report_faults(const WarningHandler& warn) const;
 
@@ -29,11 +31,15 @@ class StreamDecoder {
  private:
   void feed(const PacketHandler& other_packet);
   bool is_usable(const AVPacket& packet);
+  void note_fault();
   bool ends_early() const;
 
   Demuxer& demuxer_;
-  AVStream* stream_;
   ffmpeg::SizeWatch sizes_;
+  AVStream* stream_;
+  PacketSkipper packets_read_;
+  /// After a skip, the pictures before this one lack their references.
+  std::optional<std::int64_t> resumes_at_ticks_;
   ffmpeg::CodecPtr codec_;
   ffmpeg::PacketPtr packet_ = ffmpeg::make_packet();
   /// Where the last packet is known to be cut, each waits for the next, so that it is never sent.

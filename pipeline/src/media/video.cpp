@@ -49,15 +49,17 @@ class Limited final : public VideoSource {
 
 class Rest final : public VideoSource {
  public:
-  Rest(std::unique_ptr<VideoSource> source, std::int64_t start_us, const std::string& name)
+  Rest(std::unique_ptr<VideoSource> source, std::int64_t start_us, const std::string& name,
+       bool seek)
       : source_(std::move(source)) {
     // Stored times are good to half a millisecond.
     constexpr std::int64_t rounding_us = 500;
-    source_->skip_to(start_us);
-    do {
-      first_ = source_->next();
-      if (!first_) throw Error(fmt::format("{}: it ends before {:.3f} s", name, start_us / 1e6));
-    } while (first_->time_us + first_->duration_us <= start_us + rounding_us);
+    if (seek) source_->skip_to(start_us);
+    for (first_ = source_->next();
+         first_ && first_->time_us + first_->duration_us <= start_us + rounding_us;
+         first_ = source_->next())
+      skipped_frames_ += !seek;
+    if (!first_) throw Error(fmt::format("{}: it ends before {:.3f} s", name, start_us / 1e6));
     first_us_ = first_->time_us;
   }
 
@@ -66,8 +68,11 @@ class Rest final : public VideoSource {
     SourceInfo info = source_->info();
     info.expected_duration_us = std::max<std::int64_t>(info.expected_duration_us - first_us_, 0);
     if (info.clock) info.set_clock(info.clock->after(first_us_ / 1e6));
+    info.skipped_us += first_us_;
+    info.skipped_frames += skipped_frames_;
     return info;
   }
+  void skip_to(std::int64_t time_us) override { source_->skip_to(time_us + first_us_); }
   std::optional<Frame> next() override {
     std::optional<Frame> frame = first_ ? std::exchange(first_, {}) : source_->next();
     if (!frame) return frame;
@@ -80,6 +85,7 @@ class Rest final : public VideoSource {
   std::unique_ptr<VideoSource> source_;
   std::optional<Frame> first_;
   std::int64_t first_us_ = 0;
+  std::int64_t skipped_frames_ = 0;
   std::int64_t count_ = 0;
 };
 
@@ -92,9 +98,9 @@ void SourceInfo::set_clock(const std::optional<ClockTime>& start) {
 }
 
 std::unique_ptr<VideoSource> rest_of(std::unique_ptr<VideoSource> source, std::int64_t start_us,
-                                     const std::string& name) {
+                                     const std::string& name, bool seek) {
   if (start_us == 0) return source;
-  return std::make_unique<Rest>(std::move(source), start_us, name);
+  return std::make_unique<Rest>(std::move(source), start_us, name, seek);
 }
 
 std::unique_ptr<VideoSource> first_part_of(std::unique_ptr<VideoSource> source,

@@ -29,6 +29,21 @@ Rational parse_rate(const std::string& text) {
   return {thousandths / common, 1000 / common};
 }
 
+std::int64_t parse_microseconds(const std::string& text) {
+  return std::llround(std::min(parse_seconds(text), 1e12) * 1e6);
+}
+
+void declare_start(Options& options, std::int64_t& start_us) {
+  options.custom(
+      "start", "TIME",
+      [&start_us](const std::string& text) { start_us = parse_microseconds(text); },
+      "begin this far into the video, such as 90 or 1:30");
+}
+
+void declare_no_sound(Options& options, bool& no_sound) {
+  options.flag("no-sound", no_sound, "leave out the sound");
+}
+
 void declare_rate(Options& options, JoinOptions& join) {
   options.custom(
       "rate", "FPS", [&join](const std::string& text) { join.frame_rate = parse_rate(text); },
@@ -64,12 +79,14 @@ void RecordingOptions::declare(Options& options) {
   };
   options.custom("segment", "TIME", store_segment,
                  "start new files, named by time, this often: 10m, 1h");
+  declare_start(options, start_us);
   options.custom(
       "duration", "TIME",
       [this](const std::string& text) {
         duration_us = std::llround(parse_positive_seconds(text) * 1e6);
       },
       "stop after this much video");
+  declare_no_sound(options, no_sound);
   options
       .custom(
           "timeout", "TIME",
@@ -86,9 +103,12 @@ void RecordingOptions::declare(Options& options) {
 std::unique_ptr<VideoSource> RecordingOptions::open(Context& context,
                                                     const std::optional<Recording>& files,
                                                     const std::string& name, bool sound) const {
-  return first_part_of(
-      files ? context.open_video(*files, sound) : context.open_video(name, sound, camera),
-      duration_us);
+  sound = sound && !no_sound;
+  if (!files && start_us > 0) throw UsageError("--start is for files; a camera begins now");
+  if (!files) return first_part_of(context.open_video(name, sound, camera), duration_us);
+  auto whole = files->open({context.threads(), sound, Context::warn});
+  return first_part_of(context.with_progress(rest_of(std::move(whole), start_us, files->name())),
+                       duration_us);
 }
 
 std::string Segment::name_for(const std::string& name) const {

@@ -14,6 +14,13 @@ namespace kdt::cli {
 /// "25", "29.97" or "30000/1001". Throws UsageError.
 Rational parse_rate(const std::string& text);
 
+/// "90" or "1:30". Throws UsageError.
+std::int64_t parse_microseconds(const std::string& text);
+
+/// Declares --start.
+void declare_start(Options& options, std::int64_t& start_us);
+/// Declares --no-sound.
+void declare_no_sound(Options& options, bool& no_sound);
 /// Declares --rate.
 void declare_rate(Options& options, JoinOptions& join);
 /// Declares --ca-file and --insecure.
@@ -22,16 +29,18 @@ void declare_certificates(Options& options, CameraOptions& camera);
 void declare_start_time(Options& options, std::vector<ClockTime>& starts);
 
 struct RecordingOptions {
-  /// Declares --rate, --segment, --duration, --timeout, --give-up, --ca-file and --insecure.
+  /// Declares --rate, --segment, --start, --duration, --no-sound and the options for cameras.
   void declare(Options& options);
   /// As Context::open_video(), with these options. Without `files`, `name` is a camera's address.
   std::unique_ptr<VideoSource> open(Context& context, const std::optional<Recording>& files,
                                     const std::string& name, bool sound) const;
 
   JoinOptions join;
-  /// 0 stands for none, in both.
+  /// 0 stands for none, in each.
   std::int64_t segment_us = 0;
+  std::int64_t start_us = 0;
   std::int64_t duration_us = 0;
+  bool no_sound = false;
   CameraOptions camera;
 };
 

@@ -52,8 +52,9 @@ class EncodeCommand final : public Command {
     EncoderOptions options = checked_encoder_options(context, encoder_options_);
     check_kdt_name(output_, "encode");
     const std::optional<Recording> files = context.find_recording(inputs_, recording_.join);
-    const auto source =
-        anonymise_.apply(recording_.open(context, files, inputs_.front(), true), files);
+    auto video = recording_.open(context, files, inputs_.front(), true);
+    const double skipped_s = static_cast<double>(video->info().skipped_us) / 1e6;
+    const auto source = anonymise_.apply(std::move(video), files, skipped_s);
     if (files && open_stored_analysis(files->files().front().path)) {
       Context::warn(files->name() +
                     ": its stored tracks are not copied; kdt overlay --archive keeps them");
@@ -76,8 +77,8 @@ class EncodeCommand final : public Command {
       return;
     }
     options.expected_duration_us = info.expected_duration_us;
-    const bool is_whole_file = files && files->files().size() == 1 && !context.given("duration");
-    if (is_whole_file && !context.given("crf"))
+    const bool is_whole = files && !context.given("start") && !context.given("duration");
+    if (is_whole && files->files().size() == 1 && !context.given("crf"))
       options.most_bits_per_second = default_ceiling(info, source->format());
     Encoder encoder(source->format(), options);
     KdtFile output(context, output_, source->format(), encoder, options.live, info.clock);
@@ -85,7 +86,7 @@ class EncodeCommand final : public Command {
     context.run(graph);
     context.commit();
     context.summarise(output.summary());
-    if (files && !context.given("duration") && !Context::interrupted())
+    if (is_whole && !Context::interrupted())
       output.compare_with(context, source->info().video_bytes);
   }
 

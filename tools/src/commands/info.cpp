@@ -1,8 +1,13 @@
+#include <cmath>
+#include <utility>
+
 #include <fmt/format.h>
 
 #include "cli/command.h"
 #include "cli/recording.h"
+#include "kdt/excerpt.h"
 #include "kdt/tracked_archive.h"
+#include "kdt_support/coverage.h"
 #include "report/measurement_text.h"
 
 namespace kdt::cli {
@@ -11,12 +16,16 @@ namespace {
 /// Counts frames or packets.
 template <class Item>
 struct Tally final : Sink<Item> {
+  explicit Tally(Rational frame_rate) : coverage(frame_rate) {}
+
   void push(Item item) override {
+    coverage.add(item.time_us, item.duration_us);
     ++frames;
     key_frames += item.key;
     end_us = std::max(end_us, item.time_us + item.duration_us);
   }
 
+  Coverage coverage;
   std::int64_t frames = 0;
   std::int64_t key_frames = 0;
   std::int64_t end_us = 0;
@@ -26,36 +35,79 @@ std::string ratio_text(Rational ratio, char between) {
   return fmt::format("{}{}{}", ratio.numerator, between, ratio.denominator);
 }
 
-/// Reads the source to its end, since headers' counts cannot be trusted.
-template <class Item, class Reader>
-Json describe(const Context& context, Reader& reader, const VideoFormat& format) {
-  Tally<Item> tally;
+/// The stretches that were recorded, and the gaps between them.
+Json describe_coverage(const Coverage& coverage, const std::optional<ClockTime>& start) {
+  const auto span = [&](std::int64_t from_us, std::int64_t to_us) {
+    const double from_s = static_cast<double>(from_us) / 1e6;
+    const double to_s = static_cast<double>(to_us) / 1e6;
+    return Json{{"start", from_s},
+                {"duration", static_cast<double>(to_us - from_us) / 1e6},
+                {"from", start ? Json(start->after(from_s).iso_text()) : Json()},
+                {"to", start ? Json(start->after(to_s).iso_text()) : Json()}};
+  };
+  Json facts{{"hours_covered", 0.0}, {"covered", Json::array()}, {"gaps", Json::array()}};
+  std::int64_t covered_us = 0;
+  std::optional<std::int64_t> earlier_end_us;
+  for (const auto& [from_us, to_us] : coverage.stretches()) {
+    if (earlier_end_us) facts["gaps"].push_back(span(*earlier_end_us, from_us));
+    facts["covered"].push_back(span(from_us, to_us));
+    covered_us += to_us - from_us;
+    earlier_end_us = to_us;
+  }
+  facts["hours_covered"] = static_cast<double>(covered_us) / 3.6e9;
+  return facts;
+}
+
+/// Reads the source to its end, since headers' counts cannot be trusted. `final_info` is asked
+/// then.
+template <class Item>
+Json describe(const Context& context, Source<Item>& reader, const VideoFormat& format,
+              const std::function<SourceInfo()>& final_info) {
+  Tally<Item> tally(format.frame_rate);
   Graph graph;
   graph.from(reader).into(tally);
   context.run(graph);
-  const SourceInfo info = reader.info();
+  const SourceInfo info = final_info();
   const double duration_s = static_cast<double>(tally.end_us) / 1e6;
   const std::optional<ClockTime>& start = info.clock;
   constexpr std::array field_orders{"progressive", "top field first", "bottom field first"};
-  return {{"container", info.container},
-          {"codec", info.codec},
-          {"width", format.width},
-          {"height", format.height},
-          {"pixel_aspect", ratio_text(format.pixel_aspect, ':')},
-          {"pixel_format", info.pixel_format},
-          {"colour_matrix", format.colour.matrix},
-          {"colour_primaries", format.colour.primaries},
-          {"colour_transfer", format.colour.transfer},
-          {"full_range", format.colour.full_range},
-          {"field_order", field_orders.at(static_cast<std::size_t>(format.field_order))},
-          {"frame_rate", ratio_text(format.frame_rate, '/')},
-          {"frames", tally.frames},
-          {"key_frames", tally.key_frames},
-          {"duration", duration_s},
-          {"bytes", info.video_bytes},
-          {"kbps", duration_s > 0 ? static_cast<double>(info.video_bytes) / 125 / duration_s : 0.0},
-          {"sound_tracks", info.sound_tracks},
-          {"start_time", start ? Json(start->iso_text()) : Json()}};
+  Json facts{
+      {"container", info.container},
+      {"codec", info.codec},
+      {"width", format.width},
+      {"height", format.height},
+      {"pixel_aspect", ratio_text(format.pixel_aspect, ':')},
+      {"pixel_format", info.pixel_format},
+      {"colour_matrix", format.colour.matrix},
+      {"colour_primaries", format.colour.primaries},
+      {"colour_transfer", format.colour.transfer},
+      {"full_range", format.colour.full_range},
+      {"field_order", field_orders.at(static_cast<std::size_t>(format.field_order))},
+      {"frame_rate", ratio_text(format.frame_rate, '/')},
+      {"frames", tally.frames},
+      {"key_frames", tally.key_frames},
+      {"duration", duration_s},
+      {"bytes", info.video_bytes},
+      {"kbps", duration_s > 0 ? static_cast<double>(info.video_bytes) / 125 / duration_s : 0.0},
+      {"sound_tracks", info.sound_tracks},
+      {"start_time", start ? Json(start->iso_text()) : Json()}};
+  facts.update(describe_coverage(tally.coverage, start));
+  return facts;
+}
+
+std::string span_text(const Json& span) {
+  const auto elapsed = [](double time_s) {
+    const std::int64_t second = std::llround(time_s);
+    return fmt::format("{}:{:02}:{:02}", second / 3600, second / 60 % 60, second % 60);
+  };
+  const auto clock = [&](const char* end) {
+    return ClockTime::try_parse(span[end].get<std::string>()).value_or(ClockTime()).text();
+  };
+  const double start_s = span["start"];
+  const double duration_s = span["duration"];
+  return span["from"].is_null()
+             ? fmt::format("{} to {}", elapsed(start_s), elapsed(start_s + duration_s))
+             : fmt::format("{} to {} ({})", clock("from"), clock("to"), elapsed(duration_s));
 }
 
 std::string as_text(const Json& facts, int indent = 0) {
@@ -64,10 +116,14 @@ std::string as_text(const Json& facts, int indent = 0) {
     std::string label = std::string(indent, ' ') + key;
     std::ranges::replace(label, '_', ' ');
     if (value.is_null()) continue;
-    if (value.is_object()) {
+    if (value.is_array()) {
+      for (const Json& span : value)
+        text += fmt::format("{:22}{}\n", std::exchange(label, ""), span_text(span));
+    } else if (value.is_object()) {
       text += label + "\n" + as_text(value, indent + 2);
     } else if (value.is_number_float()) {
-      text += fmt::format("{:22}{:.{}f}{}\n", label, value.get<double>(), key == "duration" ? 3 : 1,
+      text += fmt::format("{:22}{:.{}f}{}\n", label, value.get<double>(),
+                          key == "duration" || key == "hours_covered" ? 3 : 1,
                           key == "duration" ? " s" : "");
     } else if (value.is_boolean()) {
       text += fmt::format("{:22}{}\n", label, value.get<bool>() ? "yes" : "no");
@@ -129,7 +185,16 @@ class InfoCommand final : public Command {
   Json describe_video(const Context& context, const Recording& files) {
     const auto source =
         context.with_progress(files.open({context.threads(), false, fault_handler()}));
-    return describe<Frame>(context, *source, source->format());
+    const auto is_archive = [](const RecordingFile& file) { return is_kdt_file(file.path); };
+    if (verify_ || !std::ranges::all_of(files.files(), is_archive))
+      return describe<Frame>(context, *source, source->format(), [&] { return source->info(); });
+    // Days of video are listed without decoding them.
+    RecordingPackets packets(files, Context::warnings());
+    return describe<Packet>(context, packets, source->format(), [&] {
+      SourceInfo info = source->info();
+      info.video_bytes = packets.video_bytes();
+      return info;
+    });
   }
 
   Json describe_archive(const Context& context, const Recording& files) {
@@ -139,8 +204,10 @@ class InfoCommand final : public Command {
     const ArchiveReader& decoded = *archive;
     const auto source = context.with_progress(std::move(archive));
     PacketReader packets(path);
-    Json facts = verify_ ? describe<Frame>(context, *source, source->format())
-                         : describe<Packet>(context, packets, source->format());
+    Json facts =
+        verify_
+            ? describe<Frame>(context, *source, source->format(), [&] { return source->info(); })
+            : describe<Packet>(context, packets, source->format(), [&] { return packets.info(); });
     facts["format_version"] = decoded.format_version();
     facts["mode"] = decoded.mode() == CodecMode::mesh ? "mesh" : "hybrid";
     if (verify_) {

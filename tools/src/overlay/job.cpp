@@ -22,13 +22,22 @@ class AlertPrinter final : public Sink<Conflict> {
   GroundFrame ground_;
 };
 
+bool recalls(const OverlayRequest& request, const std::optional<StoredAnalysis>& stored) {
+  return stored && !request.analyse_again && request.model.empty() && request.detections.empty();
+}
+
 Footage open_input(Context& context, const OverlayRequest& request,
-                   const std::optional<Recording>& files) {
-  const bool sound = !request.output.empty() || !request.archive.empty();
-  if (!files) return {request.recording.open(context, files, request.inputs.front(), sound)};
+                   const std::optional<Recording>& files, std::optional<StoredAnalysis>& stored) {
+  const RecordingOptions& options = request.recording;
+  const bool sound = (!request.output.empty() || !request.archive.empty()) && !options.no_sound;
+  if (!files) return {options.open(context, files, request.inputs.front(), sound)};
   Footage footage = open_footage(*files, {context.threads(), sound, Context::warn});
+  if (stored && recalls(request, stored)) footage.tracks = std::move(stored->tracks);
+  // A file of detections numbers all the frames, so those before the start must be counted.
+  footage =
+      rest_of(std::move(footage), options.start_us, files->name(), request.detections.empty());
   footage.video =
-      first_part_of(context.with_progress(std::move(footage.video)), request.recording.duration_us);
+      first_part_of(context.with_progress(std::move(footage.video)), options.duration_us);
   return footage;
 }
 
@@ -41,7 +50,7 @@ class Job {
         files_(context.find_recording(request.inputs, request.recording.join)),
         name_(files_ ? files_->name() : request.inputs.front()),
         stored_(files_ ? open_stored_analysis(*files_, Context::warn) : std::nullopt),
-        footage_(open_input(context, request, files_)),
+        footage_(open_input(context, request, files_, stored_)),
         format_(footage_.video->format()),
         info_(footage_.video->info()),
         live_(request.analysis.live || info_.live),
@@ -50,11 +59,9 @@ class Job {
   }
 
   void run() {
-    const bool recalls =
-        stored_ && !request_.analyse_again && request_.model.empty() && request_.detections.empty();
-    if (recalls && context_.given("longest-wait"))
+    const bool is_recalled = recalls(request_, stored_);
+    if (is_recalled && context_.given("longest-wait"))
       throw UsageError("--longest-wait does not change stored tracks; add --analyse-again");
-    if (recalls) footage_.tracks = std::move(stored_->tracks);
     const auto detector = make_detector();
     open_outputs();
 
@@ -78,12 +85,14 @@ class Job {
                     ": no road user was tracked from its boxes; check their frames, sizes, scores "
                     "and classes");
     }
+    if (report_ && !request_.archive.empty() && !in_segments())
+      report_->export_from({{request_.archive}, told_start() ? told_start() : info_.clock});
     if (report_)
       report_->write(files_, in_segments() ? std::vector<std::string>()
                                            : std::vector{request_.archive, request_.output});
     context_.commit();
     if (!live_) {
-      context_.summarise((recalls ? "From the stored tracks: " : "") +
+      context_.summarise((is_recalled ? "From the stored tracks: " : "") +
                          summary_of(tables_->totals(), scene_));
     }
   }
@@ -94,7 +103,9 @@ class Job {
 
   /// From --start-time, now or when the archive was made.
   std::optional<ClockTime> told_start() const {
-    return request_.report.start() || !stored_ ? request_.report.start() : stored_->start;
+    const auto start =
+        request_.report.start() || !stored_ ? request_.report.start() : stored_->start;
+    return start ? std::optional(start->after(static_cast<double>(info_.skipped_us) / 1e6)) : start;
   }
 
   Scene load_scene() const {
@@ -113,7 +124,8 @@ class Job {
 
   std::unique_ptr<TrafficStage> make_detector() const {
     if (!request_.detections.empty())
-      return make_detection_reader(request_.detections, Context::warn);
+      return make_detection_reader(request_.detections, Context::warn,
+                                   {.index = info_.skipped_frames, .time_us = info_.skipped_us});
     if (request_.model.empty()) return nullptr;
     NetworkOptions network = request_.network;
     network.threads = context_.threads();
@@ -130,7 +142,8 @@ class Job {
                       StudySubject{.name = name_,
                                    .scene = scene_,
                                    .conflicts = thresholds(),
-                                   .start = told_start() ? told_start() : info_.clock});
+                                   .start = told_start() ? told_start() : info_.clock},
+                      info_.skipped_us);
     }
     if (!request_.output.empty()) open_drawing();
     if (!request_.archive.empty()) open_archive();

@@ -18,7 +18,7 @@ std::vector<StudySetting> settings_of(const Options& options) {
       "",        "threads", "force",   "quiet",      "verbose",  "start-time", "site",   "before",
       "timeout", "give-up", "segment", "separation", "vertical", "lookahead",  "crf",    "bitrate",
       "preset",  "gop",     "rule",    "distance",   "graph",    "groups",     "layers", "title",
-      "client",  "author",  "notes",   "ca-file",    "insecure"};
+      "client",  "author",  "notes",   "ca-file",    "insecure", "no-sound"};
   std::vector<StudySetting> settings;
   for (const Option& option : options.all()) {
     if (option.is_output() || std::ranges::count(unrelated, option.name) > 0) continue;
@@ -36,12 +36,14 @@ std::vector<StudySetting> settings_of(const Options& options) {
   return settings;
 }
 
-StudySubject adjusted(StudySubject subject, const ReportOptions& report, const Options& options) {
+StudySubject adjusted(StudySubject subject, const ReportOptions& report, const Options& options,
+                      std::int64_t skipped_us) {
   if (is_camera_address(subject.name)) subject.name = shown_name(subject.name);
   subject.site = report.site;
   if (subject.site.empty() && !is_camera_address(subject.name))
     subject.site = std::filesystem::path(subject.name).filename();
-  if (report.start()) subject.start = report.start();
+  if (const auto start = report.start())
+    subject.start = start->after(static_cast<double>(skipped_us) / 1e6);
   subject.settings = settings_of(options);
   return subject;
 }
@@ -65,21 +67,27 @@ void ReportOptions::check(bool start_is_stored) const {
     throw UsageError("--title, --client, --author and --notes need --report");
 }
 
-StudyReport::StudyReport(Context& context, const ReportOptions& options, StudySubject subject)
+StudyReport::StudyReport(Context& context, const ReportOptions& options, StudySubject subject,
+                         std::int64_t skipped_us)
     : context_(context),
       scene_(subject.scene),
+      skipped_us_(skipped_us),
       sightings_(context.given("anonymise") ? std::make_shared<Sightings>(scene_) : nullptr),
       page_(context, options.page, options.before, options.heading),
-      recorder_(adjusted(std::move(subject), options, context.options())) {}
+      recorder_(adjusted(std::move(subject), options, context.options(), skipped_us)) {}
 
 void StudyReport::write(std::optional<Recording> input, const std::vector<std::string>& outputs) {
   StudyRecording recording = recorder_.finish();
+  const std::int64_t start_us = input && input->can_reopen() ? skipped_us_ : 0;
+  if (!archive_ && input) archive_ = export_source(*input, skipped_us_);
+  if (archive_) add_export_commands(recording, *archive_, sightings_ != nullptr);
   for (const std::string& name : outputs) {
     if (!name.empty() && (!input || !input->can_reopen()))
       input = find_recording({context_.present_path(name)});
   }
   if (input && input->can_reopen()) {
-    const auto video = for_clips(input->open({.threads = context_.threads(), .sound = false}));
+    const auto video = for_clips(rest_of(
+        input->open({.threads = context_.threads(), .sound = false}), start_us, input->name()));
     // The Ctrl-C that ended a live analysis asked for this report, and does not cut it short.
     const bool was_interrupted = Context::interrupted();
     const auto should_stop = [&] { return !was_interrupted && Context::interrupted(); };

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "kdt/privacy.h"
+#include "study/export_command.h"
 #include "study/study_page.h"
 
 namespace kdt::cli {
@@ -32,13 +33,16 @@ struct ReportOptions {
 class StudyReport {
  public:
   /// Claims the outputs. The command line gives the subject its site and settings, and any
-  /// --start-time takes the place of its own start.
-  StudyReport(Context& context, const ReportOptions& options, StudySubject subject);
+  /// --start-time takes the place of its own start. The study begins `skipped_us` into the input.
+  StudyReport(Context& context, const ReportOptions& options, StudySubject subject,
+              std::int64_t skipped_us = 0);
 
   /// Sends an analysis to the recorder, and keeps what --anonymise needs of it. A camera's
   /// clips come from an output that is anonymised already, so nothing is kept if it is `endless`.
   void record(Stream<TrafficFrame> items, bool endless = false);
   StudyRecorder& recorder() { return recorder_; }
+  /// Events are exported from this archive, and otherwise from the input if that is one.
+  void export_from(ExportSource archive) { archive_ = std::move(archive); }
   /// Writes the page, with clips from the input if that can be read again, and else from the first
   /// of these outputs that is a file, if any is.
   void write(std::optional<Recording> input, const std::vector<std::string>& outputs = {});
@@ -48,6 +52,8 @@ class StudyReport {
 
   Context& context_;
   Scene scene_;
+  std::int64_t skipped_us_;
+  std::optional<ExportSource> archive_;
   /// Only with --anonymise.
   std::shared_ptr<Sightings> sightings_;
   StudyPage page_;

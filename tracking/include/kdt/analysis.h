@@ -24,6 +24,9 @@ struct Footage {
   std::unique_ptr<Source<TrafficFrame>> tracks;
 };
 
+/// As rest_of() for a video, with its second reading and its tracks.
+Footage rest_of(Footage footage, std::int64_t start_us, const std::string& name, bool seek = true);
+
 struct AnalysisOptions {
   /// In the video's size.
   Scene scene;

@@ -76,6 +76,8 @@ struct StudyEvent {
   std::string movement2;
   Verdict verdict = Verdict::none;
   std::string note;
+  /// The shell command that takes the event out of its archive, if there is one.
+  std::string export_command;
 };
 
 struct StudyCrossing {

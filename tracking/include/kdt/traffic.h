@@ -167,9 +167,11 @@ std::unique_ptr<TrafficStage> make_network_detector(const std::string& onnx_path
                                                     const NetworkOptions& options = {});
 
 /// Takes detections from another program's table, JSON or folder of labels. docs/detection.md lists
-/// the layouts.
+/// the layouts. If the items begin later than the file's video, `first` has that frame's number and
+/// time.
 std::unique_ptr<TrafficStage> make_detection_reader(const std::string& path,
-                                                    const WarningHandler& warn = {});
+                                                    const WarningHandler& warn = {},
+                                                    const Frame& first = {});
 
 struct TrackerOptions {
   /// Frames are held back this long, to show tracks from their first sighting, to fill gaps and to

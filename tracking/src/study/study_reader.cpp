@@ -73,6 +73,7 @@ StudyEvent whole_event_from(const Json& json, const std::string& zone) {
   if (!verdict) reject("an unknown verdict");
   event.verdict = *verdict;
   event.note = json.value("note", "");
+  event.export_command = json.value("export_command", "");
   return event;
 }
 

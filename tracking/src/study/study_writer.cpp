@@ -47,6 +47,7 @@ Json study_event_json(const StudyEvent& event, bool whole_study) {
                {"verdict", study::verdict_name(event.verdict)},
                {"note", event.note}});
   if (!whole_study) return json;
+  if (!event.export_command.empty()) json["export_command"] = event.export_command;
   json["replay"] = list_of(event.replay, step_json);
   if (const auto& clip = event.clip) {
     json.update({{"picture", clip->picture},

@@ -43,8 +43,10 @@ class Agreement {
 
 class DetectionReader final : public TrafficStage {
  public:
-  DetectionReader(const std::string& path, const WarningHandler& warn)
+  DetectionReader(const std::string& path, const WarningHandler& warn, const Frame& first)
       : warn_(warn ? warn : [](const std::string&) {}),
+        skipped_frames_(first.index),
+        skipped_s_(first.time_s()),
         file_(read_box_file(path, warn_)),
         kinds_(kinds_of_labels(file_, warn_)),
         first_frame_(file_.layout.first_frame) {
@@ -89,10 +91,11 @@ class DetectionReader final : public TrafficStage {
   /// Of the times that are nearer to this frame than to its neighbours, the nearest counts.
   std::vector<Detection> take_boxes_of(const Frame& frame, const BoxPlacing& placing) {
     const double duration_s = static_cast<double>(frame.duration_us) / 1e6;
-    frames_ = frame.index + 1;
-    read_s_ = frame.time_s() + duration_s;
-    const double now =
-        first_frame_ ? static_cast<double>(frame.index + *first_frame_) : frame.time_s();
+    const std::int64_t index = skipped_frames_ + frame.index;
+    const double time_s = skipped_s_ + frame.time_s();
+    frames_ = index + 1;
+    read_s_ = time_s + duration_s;
+    const double now = first_frame_ ? static_cast<double>(index + *first_frame_) : time_s;
     const double reach = first_frame_ ? 0 : duration_s / 2;
     std::vector<Detection> detections;
     double nearest = HUGE_VAL;
@@ -112,6 +115,8 @@ class DetectionReader final : public TrafficStage {
   }
 
   WarningHandler warn_;
+  std::int64_t skipped_frames_;
+  double skipped_s_;
   BoxFile file_;
   std::vector<std::optional<std::string>> kinds_;
   std::optional<int> first_frame_;
@@ -128,8 +133,9 @@ class DetectionReader final : public TrafficStage {
 namespace kdt {
 
 std::unique_ptr<TrafficStage> make_detection_reader(const std::string& path,
-                                                    const WarningHandler& warn) {
-  return std::make_unique<traffic::DetectionReader>(path, warn);
+                                                    const WarningHandler& warn,
+                                                    const Frame& first) {
+  return std::make_unique<traffic::DetectionReader>(path, warn, first);
 }
 
 }  // namespace kdt
