@@ -1,5 +1,6 @@
 #include "study/export_command.h"
 
+#include <algorithm>
 #include <cmath>
 #include <filesystem>
 
