@@ -2,12 +2,16 @@ kdt_add_library(core
   src/core/bjontegaard.cpp
   src/core/clock.cpp
   src/core/frame.cpp
+  src/core/frame_times.cpp
   src/core/graph.cpp
   src/core/quality.cpp
   src/matroska/attachments.cpp
   src/matroska/cluster_checker.cpp
   src/matroska/ebml.cpp
   src/matroska/outline.cpp
+  src/matroska/packet_queue.cpp
+  src/matroska/screened_file.cpp
+  src/matroska/track_facts.cpp
   src/matroska/video_blocks.cpp
   support/kdt_support/address.cpp
   support/kdt_support/coverage.cpp

@@ -96,7 +96,8 @@ kdt_add_library(tracks
   src/traffic/stored_tracks/envelope.cpp
   src/traffic/stored_tracks/values.cpp
   src/traffic/stored_tracks/version1.cpp
-  src/traffic/tables.cpp)
+  src/traffic/tables.cpp
+  src/traffic/track_marks.cpp)
 target_link_libraries(kdt_tracks PUBLIC kdt::conflicts
   PRIVATE kdt::kinetic Boost::headers fmt::fmt nlohmann_json::nlohmann_json ZLIB::ZLIB
           PkgConfig::KdtXlsxWriter)

@@ -1,6 +1,7 @@
 // Whole .kdt files: Matroska's structure, its checksums, the attachments, the timestamps and
 // where the stored tracks are.
 
+#include "archive/playback.h"
 #include "fuzz/fuzz.h"
 #include "kdt/archive.h"
 #include "kdt/tracked_archive.h"
@@ -15,6 +16,13 @@ void kdt::fuzz::test_one(Bytes input) {
     const auto stored = open_stored_analysis(path, [](const std::string&) {});
     while (stored && stored->tracks->next()) {
     }
+  });
+  allowing_errors([&] {
+    // A demuxer reads in small pieces, and in large ones where it has lost its way.
+    Playback playback(path, {});
+    const std::int64_t piece_bytes = input.size() % 2 == 0 ? 61 : 4096;
+    for (std::int64_t at = 0; at < std::ssize(input); at += piece_bytes)
+      playback.bytes().read(at, piece_bytes);
   });
   ArchiveReadOptions options{{.threads = 1, .warn = [](const std::string&) {}}};
   if (input.size() % 3 == 1) options.start_us = 500'000;

@@ -6,7 +6,9 @@
 #include "kdt/tracked_archive.h"
 #include "matroska/attachments.h"
 #include "matroska/outline.h"
-#include "media/container.h"
+#include "matroska/packet_queue.h"
+#include "matroska/video_blocks.h"
+#include "media/timeline.h"
 #include "traffic/saved_scene.h"
 #include "traffic/stored_tracks.h"
 
@@ -21,18 +23,31 @@ struct Stretch {
   std::optional<std::int64_t> first_time_us;
 };
 
+/// The tracks are worth reading even where the pictures cannot be.
+VideoFormat format_or_default(const std::string& path) {
+  try {
+    return read_stream_header(matroska::kdt_codec_header(path)).format;
+  } catch (const Error&) {
+    return {};
+  }
+}
+
 /// Nothing if the file was joined from pieces, since the tracks then cannot keep pace.
 std::optional<Stretch> stretch_in(const std::string& path) {
-  ContainerReader container(path, {.sound = false});
+  const Rational rate = format_or_default(path).frame_rate;
+  matroska::File file(path);
+  matroska::VideoBlocks blocks(file);
   Stretch stretch;
-  while (const auto packet = container.next()) {
-    const auto opened = packet->key ? open_packet(packet->bytes, 0) : std::nullopt;
+  while (const auto block = blocks.next()) {
+    const std::string stored = file.body_of(block->packet, matroska::max_element_bytes);
+    const std::vector<std::uint8_t> packet(stored.begin(), stored.end());
+    const auto opened = starts_afresh(packet) ? open_packet(packet, 0) : std::nullopt;
     const auto number = opened ? std::optional(opened->marks.frame_number) : std::nullopt;
     if (stretch.first_time_us) {
       ++stretch.last;
       if (number && *number != stretch.last) return std::nullopt;
     } else if (number) {
-      stretch = {*number, *number, packet->time_us};
+      stretch = {*number, *number, snap_to_rate(block->time_us, rate, matroska::rounding_us)};
     }
   }
   return stretch;
@@ -63,16 +78,6 @@ class TracksOfStretch final : public Source<TrafficFrame> {
 
 std::string text_of(const std::vector<std::uint8_t>& bytes) { return {bytes.begin(), bytes.end()}; }
 
-/// A scene file leaves the pixels' shape to the video.
-double pixel_aspect_of(const std::string& path) {
-  try {
-    return read_stream_header(matroska::kdt_codec_header(path)).format.pixel_aspect.value();
-  } catch (const Error&) {
-    // The tracks are worth reading even where the pictures cannot be.
-    return 1;
-  }
-}
-
 std::optional<ClockTime> stored_start(const FoundAttachments& found, const std::string& path,
                                       const WarningHandler& warn) {
   const auto text = found.by_name.find(traffic::stored_clock_name);
@@ -88,7 +93,7 @@ std::optional<StoredAnalysis> open_stored_analysis(const std::string& path,
                                                    const WarningHandler& warn) {
   using traffic::stored_scene_name;
   using traffic::stored_tracks_name;
-  if (!is_kdt_file(path)) return std::nullopt;
+  if (!matroska::holds_kdt_video(path)) return std::nullopt;
   FoundAttachments found =
       read_attachments(path, {stored_scene_name, stored_tracks_name, traffic::stored_clock_name});
   if (!found.by_name.contains(stored_scene_name) || !found.by_name.contains(stored_tracks_name)) {
@@ -98,7 +103,8 @@ std::optional<StoredAnalysis> open_stored_analysis(const std::string& path,
   }
   StoredAnalysis stored{.scene = parse_saved_scene(text_of(found.by_name[stored_scene_name]), path),
                         .start = stored_start(found, path, warn)};
-  stored.scene.pixel_aspect = pixel_aspect_of(path);
+  // A scene file leaves the pixels' shape to the video.
+  stored.scene.pixel_aspect = format_or_default(path).pixel_aspect.value();
   warn_of_mistakes(stored.scene, path, warn);
   std::vector<std::uint8_t>& attachment = found.by_name[stored_tracks_name];
 

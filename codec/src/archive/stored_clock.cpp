@@ -8,12 +8,10 @@ namespace kdt {
 namespace {
 
 /// Damage may take the first frames too, but leaves the others at their times.
-bool was_cut(ContainerReader& container) {
-  const Packet* first = container.peek();
+bool was_cut(const Packet* first, Rational rate) {
   const auto opened = first && first->key ? open_packet(first->bytes, 0) : std::nullopt;
   const std::int64_t lost_frames = opened ? opened->marks.frame_number : 0;
-  return lost_frames > 0 &&
-         first->time_us <= frame_time_us(lost_frames - 1, container.format().frame_rate);
+  return lost_frames > 0 && first->time_us <= frame_time_us(lost_frames - 1, rate);
 }
 
 }  // namespace
@@ -34,15 +32,21 @@ ClockedFile::ClockedFile(std::span<const std::uint8_t> codec_header,
 }
 
 std::optional<ClockTime> stored_clock(ContainerReader& container) {
-  if (was_cut(container)) return std::nullopt;
+  return stored_clock(container.codec_header(), container.peek(), container.info().clock);
+}
+
+std::optional<ClockTime> stored_clock(std::span<const std::uint8_t> codec_header,
+                                      const Packet* first, const std::optional<ClockTime>& stated) {
   try {
-    const std::string text = read_stream_header(container.codec_header()).start_time;
+    const StreamHeader header = read_stream_header(codec_header);
+    if (was_cut(first, header.format.frame_rate)) return std::nullopt;
+    const std::string& text = header.start_time;
     if (!text.empty()) return ClockTime::try_parse(text);
   } catch (const Error&) {
     // Whoever decodes the file says what is wrong with its header.
     return std::nullopt;
   }
-  return container.info().clock;
+  return stated;
 }
 
 }  // namespace kdt

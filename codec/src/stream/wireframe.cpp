@@ -48,6 +48,7 @@ void draw_wireframe(const GridDelaunay& mesh, int mesh_width, int mesh_height, P
         const float cover = (coverage(x << shift, y << shift) +
                              coverage.clamped((x << shift) + shift, (y << shift) + shift)) /
                             2;
+        if (cover == 0) continue;
         std::uint8_t& sample = samples.row(y)[x];
         sample =
             static_cast<std::uint8_t>(std::lerp(static_cast<float>(sample), yellow[plane], cover));

@@ -13,6 +13,8 @@ struct VideoBlock {
   std::optional<Element> addition;
   /// Its checksum has not been looked at.
   Element cluster;
+  /// The block, whose body here is only the packet.
+  Element packet;
 };
 
 /// A place among the video's blocks. A copy goes on by itself. After damage it finds the next
@@ -24,6 +26,10 @@ class VideoBlocks {
   std::optional<VideoBlock> next();
   /// Passes over the rest of the present cluster.
   void leave_cluster();
+  /// Goes on from the first cluster at or after this position in the file.
+  void go_to(std::int64_t position) { enter(file_->find_cluster(position)); }
+  std::int64_t track_number() const { return track_number_; }
+  std::int64_t time_us_of(std::int64_t ticks) const;
   /// After the first block: whether damage may have hidden any before it.
   bool lost_first_blocks() const;
   /// After the last block: whether damage, rather than a cut, has hidden any after it.

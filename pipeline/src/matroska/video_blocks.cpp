@@ -21,6 +21,8 @@ struct BlockHead {
   std::int64_t track_number = 0;
   /// From its cluster's time.
   std::int64_t ticks = 0;
+  /// With the byte of flags that ends it.
+  std::int64_t bytes = 0;
 };
 
 std::optional<BlockHead> parse_block_head(std::string_view bytes) {
@@ -29,7 +31,8 @@ std::optional<BlockHead> parse_block_head(std::string_view bytes) {
   const std::size_t length = std::countl_zero(byte(0)) + 1;
   if (length + 2 > bytes.size()) return std::nullopt;
   BlockHead head{byte(0) & 0xFF >> length,
-                 static_cast<std::int16_t>(byte(length) << 8 | byte(length + 1))};
+                 static_cast<std::int16_t>(byte(length) << 8 | byte(length + 1)),
+                 static_cast<std::int64_t>(length) + 3};
   for (std::size_t at = 1; at < length; ++at) head.track_number = head.track_number << 8 | byte(at);
   return head;
 }
@@ -84,11 +87,16 @@ std::optional<VideoBlock> VideoBlocks::video_block_in(const Element& element,
   const auto block = is_group ? file_->child(element, Id::block) : element;
   const auto head =
       block ? parse_block_head(file_->body_of(*block, longest_block_head_bytes)) : std::nullopt;
-  if (!head || head->track_number != track_number_) return std::nullopt;
-  const double time_us =
-      static_cast<double>(cluster_ticks_ + head->ticks) * static_cast<double>(tick_ns_) / 1000;
-  return VideoBlock{std::llround(std::clamp(time_us, -latest_us, latest_us)),
-                    is_group ? addition_in(*file_, element) : std::nullopt, cluster};
+  if (!block || !head || head->track_number != track_number_) return std::nullopt;
+  Element packet = *block;
+  packet.body = std::min(packet.body + head->bytes, packet.end);
+  return VideoBlock{time_us_of(cluster_ticks_ + head->ticks),
+                    is_group ? addition_in(*file_, element) : std::nullopt, cluster, packet};
+}
+
+std::int64_t VideoBlocks::time_us_of(std::int64_t ticks) const {
+  const double time_us = static_cast<double>(ticks) * static_cast<double>(tick_ns_) / 1000;
+  return std::llround(std::clamp(time_us, -latest_us, latest_us));
 }
 
 std::optional<VideoBlock> VideoBlocks::next() {

@@ -23,24 +23,8 @@ constexpr std::int64_t long_gap_frames = 25;
 
 }  // namespace
 
-std::int64_t clamp_time(std::int64_t time_us) {
-  constexpr std::int64_t limit_us = std::int64_t{1} << 53;
-  return std::clamp(time_us, -limit_us, limit_us);
-}
-
 std::int64_t to_microseconds(std::int64_t ticks, AVRational time_base) {
   return clamp_time(av_rescale_q(ticks, time_base, ffmpeg::microseconds));
-}
-
-std::int64_t frame_time_us(std::int64_t index, Rational rate) {
-  return to_microseconds(index, av_inv_q(ffmpeg::to_av(rate)));
-}
-
-std::int64_t snap_to_rate(std::int64_t time_us, Rational rate, std::int64_t tolerance_us) {
-  const std::int64_t index =
-      av_rescale_q(time_us, ffmpeg::microseconds, av_inv_q(ffmpeg::to_av(rate)));
-  const std::int64_t on_grid_us = frame_time_us(index, rate);
-  return std::abs(on_grid_us - time_us) <= tolerance_us ? on_grid_us : time_us;
 }
 
 // The first stamp and each later one may be off by half a tick, in opposite directions.

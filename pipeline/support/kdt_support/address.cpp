@@ -37,7 +37,7 @@ bool is_host_and_port(std::string_view server) {
 
 /// The length of "rtsp://", also of "rtps://", "rtsp:/" or "rtsp//"; 0 if there is no such thing.
 std::size_t scheme_length(std::string_view name) {
-  const auto* const end =
+  const std::string_view::iterator end =
       std::ranges::find_if_not(name, [](unsigned char c) { return std::isalpha(c) || c == ' '; });
   const std::string word = lower_case({name.begin(), end});
   const std::size_t length = std::min(name.find_first_not_of(":;/\\", word.size()), name.size());

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "traffic/seekable_tracks.h"
 #include "traffic/stored_tracks/chunk_index.h"
 
 namespace kdt::traffic {
@@ -29,10 +30,17 @@ void report_gaps(const std::vector<Piece>& pieces, const std::string& path,
 }
 
 /// Holds one chunk at a time.
-class PieceReader final : public Source<TrafficFrame> {
+class PieceReader final : public SeekableTracks {
  public:
   PieceReader(const std::string& path, const Scene& scene, std::vector<Piece> pieces)
-      : file_(path), chunks_(scene, path), pieces_(std::move(pieces)) {}
+      : path_(path), scene_(scene), file_(path), chunks_(scene, path), pieces_(std::move(pieces)) {}
+
+  std::unique_ptr<Source<TrafficFrame>> from(std::int64_t time_us) const override {
+    auto reader = std::make_unique<PieceReader>(path_, scene_, pieces_);
+    const auto later = std::ranges::upper_bound(pieces_, time_us, {}, &Piece::time_us);
+    reader->next_piece_ = std::max<std::ptrdiff_t>(later - pieces_.begin() - 1, 0);
+    return reader;
+  }
 
   std::optional<TrafficFrame> next() override {
     if (next_item_ == items_.size()) {
@@ -67,6 +75,8 @@ class PieceReader final : public Source<TrafficFrame> {
     return item;
   }
 
+  std::string path_;
+  Scene scene_;
   matroska::File file_;
   ChunkReader chunks_;
   std::vector<Piece> pieces_;
