@@ -1,7 +1,7 @@
-# Run as a script: writes OUTPUT, a source file that holds the text of every file in FOLDER.
+# Run as a script: writes OUTPUT, a source file whose FUNCTION gives the text of every file in FOLDER.
 file(GLOB names RELATIVE ${FOLDER} ${FOLDER}/*)
 set(source "#include \"report/embedded.h\"\n\nnamespace kdt::report {\n\n")
-string(APPEND source "std::vector<EmbeddedFile> embedded_files() {\n  return {\n")
+string(APPEND source "std::vector<EmbeddedFile> ${FUNCTION}() {\n  return {\n")
 foreach(name IN LISTS names)
   file(READ ${FOLDER}/${name} text)
   string(APPEND source "    {\"${name}\", R\"embedded(${text})embedded\"},\n")

@@ -31,7 +31,7 @@ function(kdt_add_library name)
   endif()
 endfunction()
 
-# Only tests, fuzzers and benchmarks may link this.
+# Only tests, fuzzers, benchmarks and the player's module may link this.
 add_library(kdt_insides INTERFACE)
 target_include_directories(kdt_insides INTERFACE
   pipeline/support pipeline/internal pipeline/src tracking/internal tracking/src codec/src tools/src)

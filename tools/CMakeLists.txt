@@ -29,6 +29,7 @@ add_library(kdt_cli STATIC
   src/commands/info.cpp
   src/commands/model.cpp
   src/commands/overlay.cpp
+  src/commands/player.cpp
   src/commands/report.cpp
   src/commands/sample.cpp
   src/commands/study.cpp
@@ -82,11 +83,14 @@ endif()
 file(GLOB pages CONFIGURE_DEPENDS pages/*)
 add_custom_command(OUTPUT embedded.cpp
   COMMAND ${CMAKE_COMMAND} -DFOLDER=${CMAKE_CURRENT_SOURCE_DIR}/pages -DOUTPUT=embedded.cpp
-          -P ${PROJECT_SOURCE_DIR}/cmake/Embed.cmake
+          -DFUNCTION=embedded_files -P ${PROJECT_SOURCE_DIR}/cmake/Embed.cmake
   DEPENDS ${pages} ${PROJECT_SOURCE_DIR}/cmake/Embed.cmake
   VERBATIM)
 target_sources(kdt_cli PRIVATE embedded.cpp)
 target_include_directories(kdt_cli SYSTEM PRIVATE ${MUSTACHE_INCLUDE_DIR})
+
+add_subdirectory(player)
+target_link_libraries(kdt_cli PRIVATE kdt_player_parts)
 
 # A peer, CGAL, and the libraries' insides come with the tests.
 if(KDT_BUILD_TESTS)
@@ -98,4 +102,10 @@ if(KDT_BUILD_TESTS)
   kdt_configure_target(benchmark_network)
   target_link_libraries(benchmark_network
                         PRIVATE fmt::fmt kdt::media kdt::opencv kdt::traffic kdt_insides)
+
+  add_executable(benchmark_player EXCLUDE_FROM_ALL benchmarks/player.cpp
+                 ${PROJECT_SOURCE_DIR}/tests/support/player_page.cpp)
+  kdt_configure_target(benchmark_player)
+  target_compile_options(benchmark_player PRIVATE -O0)
+  target_link_libraries(benchmark_player PRIVATE kdt::archive kdt_test_browser)
 endif()

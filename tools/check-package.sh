@@ -45,6 +45,8 @@ $kdt encode junction.mp4 -o junction.kdt --preset fast --quiet
 $kdt decode junction.kdt -o decoded.mkv --quiet
 $kdt overlay junction.mp4 --scene junction-scene.json -o overlay.mp4 --report study.html --quiet
 $kdt report junction.mp4 decoded.mkv | grep -F '150 frames of 320x180'
+# Without Emscripten it says how to get that.
+[ ! -e "$build/tools/player/parts" ] || $kdt player junction.kdt -o player.html
 zgrep -q 'kdt encode IN' prefix/share/man/man1/kdt.1.gz
 bash -n prefix/share/bash-completion/completions/kdt
 
@@ -72,3 +74,4 @@ done
 apt-get --simulate install ./debs/*.deb >/dev/null
 dpkg-deb --extract debs/kdt_*.deb unpacked
 unpacked/usr/bin/kdt --version
+[ ! -e player.html ] || unpacked/usr/bin/kdt player junction.kdt -o - | cmp - player.html

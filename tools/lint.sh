@@ -64,13 +64,17 @@ lint_pages() {
     local page failed=0
     install_page_linters || return 1
     NODE_PATH=$page_linters "$page_linters/.bin/eslint" --max-warnings 0 \
-        --config tools/lint/eslint.config.cjs tools/pages || failed=1
+        --config tools/lint/eslint.config.cjs tools/pages tools/player || failed=1
     # Each page is a program of its own: the helpers, and then its scripts.
     for page in $(find tools/pages -name '*.js' -printf '%f\n' | sed 's/[-.].*//' | sort -u); do
         [ "$page" != page ] || continue
         "$page_linters/.bin/tsc" --allowJs --checkJs --noEmit --skipLibCheck --target es2023 \
             --typeRoots tools/pages tools/pages/{page,"$page"}[-.]*js || failed=1
     done
+    install_player_libraries || return 1
+    "$page_linters/.bin/tsc" --allowJs --checkJs --noEmit --skipLibCheck --target es2023 \
+        --lib es2023,webworker,esnext.disposable --typeRoots tools/player \
+        "$player_libraries/mediabunny/dist/mediabunny.d.ts" tools/player/*.{js,d.ts} || failed=1
     return $failed
 }
 
@@ -92,7 +96,7 @@ for file in "${files[@]}"; do
         *.h | tools/lint/*.cpp) code+=("$file") ;;
         *.cpp) code+=("$file") sources+=("$file") ;;
         *.sh | *.sbatch | .ci/run) scripts+=("$file") ;;
-        tools/pages/*.js) pages+=("$file") ;;
+        tools/pages/*.js | tools/player/*.js | tools/player/*.ts) pages+=("$file") ;;
     esac
 done
 

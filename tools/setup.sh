@@ -90,6 +90,38 @@ install_page_linters() {
     npm ci --prefix "$folder" --ignore-scripts --no-audit --no-fund --loglevel error >/dev/null
 }
 
+# Puts the player's JavaScript libraries in the cache, at the versions of
+# tools/player/package-lock.json, and sets player_libraries to their node_modules.
+install_player_libraries() {
+    local folder lock=$root/tools/player/package-lock.json
+    folder=${XDG_CACHE_HOME:-$HOME/.cache}/kdt/player-libraries-$(sha256sum <"$lock" | cut -c1-16)
+    player_libraries=$folder/node_modules
+    [ ! -e "$player_libraries/.package-lock.json" ] || return 0
+    command -v npm >/dev/null || install_packages node
+    echo "Installing: Mediabunny and pako, in $folder"
+    mkdir -p "$folder"
+    cp "$root/tools/player/package.json" "$lock" "$folder"
+    npm ci --prefix "$folder" --ignore-scripts --no-audit --no-fund --loglevel error >/dev/null
+}
+
+# Puts what builds the player where CMake looks for it. Debian 12's Emscripten is too old, so that
+# comes from conda-forge, and takes 2 GB. Without it all the rest is built.
+install_player_tools() {
+    local version=4.0.9 folder
+    folder=${XDG_CACHE_HOME:-$HOME/.cache}/kdt/emscripten-$version
+    if [ ! -e "$folder/bin/em++" ] && command -v micromamba >/dev/null; then
+        echo "Installing: Emscripten $version, in $folder"
+        micromamba create --yes --quiet --prefix "$folder" --channel conda-forge \
+            "emscripten=$version" || echo "Emscripten could not be installed." >&2
+    elif [ ! -e "$folder/bin/em++" ] && ! command -v em++ >/dev/null; then
+        echo "kdt player needs Emscripten, which is installed with micromamba. To get that, see" >&2
+        echo "https://mamba.readthedocs.io/en/latest/installation/micromamba-installation.html" >&2
+    fi
+    [ -e "$folder/bin/em++" ] || command -v em++ >/dev/null || return 0
+    PATH=$PATH:$folder/bin install_player_libraries ||
+        echo "The player's libraries could not be installed, so it will be left out." >&2
+}
+
 # configure FOLDER [CMAKE_OPTION...]: keeps the generator of a folder that exists.
 configure() {
     local folder=$1 generator=()

@@ -9,6 +9,7 @@ source "$(dirname "$0")/setup.sh"
 install_packages library build test browser
 install_onnx_runtime
 install_rtsp_server
+install_player_tools
 configure "$build" -DKDT_BUILD_TESTS=ON
 compile "$build"
 run_tests "$build" "$@"

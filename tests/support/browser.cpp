@@ -59,7 +59,7 @@ bool skipped_without_browser() { return skipped_without(browser_program()); }
 
 Browser::Browser(const std::string& path) : driver_(start_browser(folder_)) {
   resize(1280, 800);
-  driver_->navigate(file_address(path));
+  driver_->navigate(path.starts_with("http://127.0.0.1:") ? path : file_address(path));
   wait_until_loaded();
 }
 
@@ -68,8 +68,9 @@ Browser::~Browser() = default;
 void Browser::wait_until_loaded() {
   const auto is_loaded = [&] {
     try {
-      return evaluate("!window.isBeingLeft && location.protocol + document.readyState") ==
-             "file:complete";
+      return evaluate(
+                 "!window.isBeingLeft && location.protocol !== 'about:' && document.readyState") ==
+             "complete";
     } catch (const std::runtime_error&) {
       // The old page went while it was being asked.
       return false;

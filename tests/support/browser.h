@@ -26,7 +26,7 @@ bool skipped_without_browser();
 /// A selector means the first element that matches, and places on it are fractions of its size.
 class Browser {
  public:
-  /// Returns once the page has loaded.
+  /// Opens a file, or an address at http://127.0.0.1. Returns once the page has loaded.
   explicit Browser(const std::string& path);
   ~Browser();
   Browser(const Browser&) = delete;

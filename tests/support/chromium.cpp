@@ -28,7 +28,7 @@ class Chromium final : public BrowserDriver {
         " --disable-background-networking --disable-component-update --disable-sync --mute-audio"
         " --remote-debugging-pipe");
     arguments.push_back("--user-data-dir=" + folder / "profile");
-    arguments.emplace_back("--host-resolver-rules=MAP * ~NOTFOUND");
+    arguments.emplace_back("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1");
     // Chromium's sandbox refuses to run as root.
     if (::geteuid() == 0) arguments.emplace_back("--no-sandbox");
     process_.emplace(folder, arguments, ends[1]);

@@ -30,6 +30,14 @@ kdt_add_test(models RUNS_KDT
     model_test.cpp
   LIBRARIES kdt::traffic nlohmann_json::nlohmann_json)
 
+kdt_add_test(player RUNS_KDT
+  SOURCES
+    ../support/player_page.cpp
+    ../support/web_server.cpp
+    player_test.cpp
+  LIBRARIES kdt::archive kdt_player_parts kdt_test_browser kdt_test_clips ZLIB::ZLIB)
+target_compile_definitions(test_player PRIVATE KDT_TESTS_FOLDER="${PROJECT_SOURCE_DIR}/tests")
+
 kdt_add_test(geometry_commands RUNS_KDT
   SOURCES
     conflicts_test.cpp

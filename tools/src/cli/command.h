@@ -29,6 +29,7 @@ std::unique_ptr<Command> make_graph_command();
 std::unique_ptr<Command> make_info_command();
 std::unique_ptr<Command> make_model_command();
 std::unique_ptr<Command> make_overlay_command();
+std::unique_ptr<Command> make_player_command();
 std::unique_ptr<Command> make_report_command();
 std::unique_ptr<Command> make_sample_command();
 std::unique_ptr<Command> make_study_command();

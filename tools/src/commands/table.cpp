@@ -8,6 +8,7 @@ std::span<const CommandEntry> command_table() {
   static const std::vector<CommandEntry> table{
       {"encode", "Compress a video into a .kdt file", make_encode_command},
       {"decode", "Turn a .kdt file into an ordinary video", make_decode_command},
+      {"player", "Write a web page that plays .kdt files", make_player_command},
       {"cut", "Copy a stretch of .kdt files, without loss", make_cut_command},
       {"info", "Describe a file, and check it for damage", make_info_command},
       {"overlay", "Track road users and draw their graph and near misses", make_overlay_command},

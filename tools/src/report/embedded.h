@@ -12,5 +12,7 @@ struct EmbeddedFile {
 
 /// The files in tools/pages as they were at build time, in the order of their names.
 std::vector<EmbeddedFile> embedded_files();
+/// What tools/player built. There are none if its compiler was absent.
+std::vector<EmbeddedFile> player_parts();
 
 }  // namespace kdt::report

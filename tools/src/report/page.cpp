@@ -71,6 +71,7 @@ std::string render_page(const std::string& name, const std::string& title, const
   mustache::data page;
   page.set("title", as_utf8(title));
   page.set("version", KDT_VERSION);
+  page.set("runs_workers", mustache::data(fields.contains("runs_workers")));
   page.set("style", source("page", ".css") + source(name, ".css"));
   page.set("body", fill(name, to_mustache(fields)));
   page.set("data", script_safe(data_json));
