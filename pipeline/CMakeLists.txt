@@ -52,6 +52,7 @@ kdt_add_library(media
   src/media/packet_skipper.cpp
   src/media/picture_converter.cpp
   src/media/pictures.cpp
+  src/media/rgb.cpp
   src/media/size_watch.cpp
   src/media/sound.cpp
   src/media/sound_join.cpp

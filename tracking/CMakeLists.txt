@@ -127,6 +127,7 @@ kdt_add_library(traffic
   src/traffic/box_files/box_placing.cpp
   src/traffic/box_files/box_records.cpp
   src/traffic/box_files/detection_reader.cpp
+  src/traffic/box_files/own_detector.cpp
   src/traffic/detect/background.cpp
   src/traffic/detect/motion_detector.cpp
   src/traffic/detect/pattern.cpp

@@ -28,7 +28,31 @@ constexpr std::string_view other_things =
     "remote keyboard cellphone microwave oven toaster sink refrigerator book clock vase scissors "
     "teddybear hairdrier toothbrush trafficsign face licenseplate package wastebin ";
 
-std::optional<int> number_of(const std::string& label) {
+/// The classes of MOT16 and later. From 8 to 12 are posters, things in the way and reflections.
+Kind mot_kind(int number) {
+  constexpr std::array kinds{"",        "pedestrian", "", "car",
+                             "bicycle", "motorcycle", "", "pedestrian"};
+  return number < std::ssize(kinds) ? Kind(kinds[number]) : Kind();
+}
+
+/// On a road, most of what a COCO detector finds apart from people is cars.
+bool looks_like_coco(const BoxFile& file, const std::vector<std::string>& coco) {
+  std::vector<std::int64_t> counts(file.labels.size());
+  for (const BoxRow& row : file.rows) ++counts[row.label];
+  std::int64_t cars = 0;
+  std::int64_t others = 0;
+  for (std::size_t label = 0; label < counts.size(); ++label) {
+    const std::optional<int> number = class_number(file.labels[label]);
+    if (!number) continue;
+    const std::string kind = *number < std::ssize(coco) ? coco[*number] : "";
+    if (kind != "pedestrian") (kind == "car" ? cars : others) += counts[label];
+  }
+  return cars > 0 && cars >= others;
+}
+
+}  // namespace
+
+std::optional<int> class_number(const std::string& label) {
   constexpr double most_classes = 1e6;
   const auto number = read_number(label);
   if (!number || number->value < 0 || number->value > most_classes) return std::nullopt;
@@ -44,41 +68,17 @@ Kind kind_named(std::string label) {
   return is_other ? Kind() : "";
 }
 
-/// The classes of MOT16 and later. From 8 to 12 are posters, things in the way and reflections.
-Kind mot_kind(int number) {
-  constexpr std::array kinds{"",        "pedestrian", "", "car",
-                             "bicycle", "motorcycle", "", "pedestrian"};
-  return number < std::ssize(kinds) ? Kind(kinds[number]) : Kind();
-}
-
-/// On a road, most of what a COCO detector finds apart from people is cars.
-bool looks_like_coco(const BoxFile& file, const std::vector<std::string>& coco) {
-  std::vector<std::int64_t> counts(file.labels.size());
-  for (const BoxRow& row : file.rows) ++counts[row.label];
-  std::int64_t cars = 0;
-  std::int64_t others = 0;
-  for (std::size_t label = 0; label < counts.size(); ++label) {
-    const std::optional<int> number = number_of(file.labels[label]);
-    if (!number) continue;
-    const std::string kind = *number < std::ssize(coco) ? coco[*number] : "";
-    if (kind != "pedestrian") (kind == "car" ? cars : others) += counts[label];
-  }
-  return cars > 0 && cars >= others;
-}
-
-}  // namespace
-
 std::vector<Kind> kinds_of_labels(const BoxFile& file, const WarningHandler& warn) {
   const bool from_1 = file.layout.class_numbers == ClassNumbers::coco_from_1;
   const std::vector<std::string> coco =
       coco_road_users(from_1 ? coco_numbers_from_1 : coco_numbers_from_0);
   const bool is_coco = looks_like_coco(file, coco);
   // A detector of one class numbers it 0, whatever it is.
-  const bool has_one_class = file.labels.size() == 1 && number_of(file.labels[0]) == 0;
+  const bool has_one_class = file.labels.size() == 1 && class_number(file.labels[0]) == 0;
   bool has_guessed = false;
   std::vector<Kind> kinds;
   for (const std::string& label : file.labels) {
-    const std::optional<int> number = number_of(label);
+    const std::optional<int> number = class_number(label);
     if (!number) {
       kinds.push_back(kind_named(label));
     } else if (has_one_class) {
