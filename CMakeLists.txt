@@ -7,6 +7,7 @@ option(KDT_GEOMETRY_ONLY "Build only kdt::kinetic, which needs neither FFmpeg no
 cmake_dependent_option(KDT_BUILD_PROGRAM "Build the kdt command and the samples"
                        ${PROJECT_IS_TOP_LEVEL} "NOT KDT_GEOMETRY_ONLY" OFF)
 cmake_dependent_option(KDT_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL} KDT_BUILD_PROGRAM OFF)
+cmake_dependent_option(KDT_BUILD_PYTHON "Build the Python module" OFF KDT_BUILD_PROGRAM OFF)
 option(KDT_INSTALL "Make install rules" ${PROJECT_IS_TOP_LEVEL})
 option(KDT_WERROR "Treat compiler warnings as errors" OFF)
 
@@ -29,6 +30,9 @@ endif()
 if(KDT_BUILD_PROGRAM)
   add_subdirectory(samples)
   add_subdirectory(tools)
+endif()
+if(KDT_BUILD_PYTHON)
+  add_subdirectory(tools/python)
 endif()
 if(KDT_BUILD_TESTS)
   enable_testing()

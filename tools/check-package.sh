@@ -2,7 +2,7 @@
 # usage: tools/check-package.sh
 #
 # Uses the finished build as its users would, from outside the checkout: installed under a prefix,
-# from the Debian packages, with find_package and with FetchContent.
+# from the Debian packages, with find_package, with FetchContent and with pip.
 set -euo pipefail
 # shellcheck source=tools/setup.sh
 source "$(dirname "$0")/setup.sh"
@@ -75,3 +75,5 @@ apt-get --simulate install ./debs/*.deb >/dev/null
 dpkg-deb --extract debs/kdt_*.deb unpacked
 unpacked/usr/bin/kdt --version
 [ ! -e player.html ] || unpacked/usr/bin/kdt player junction.kdt -o - | cmp - player.html
+
+"$root/tools/check-wheel.sh"

@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
 # usage: tools/lint.sh [FILE...]
 #
-# Checks the files, or the whole project, with clang-format, clang-tidy, shellcheck, ESLint and
-# TypeScript; it installs the last two. A header is tidied through the sources that include it, and
+# Checks the files, or the whole project, with clang-format, clang-tidy, shellcheck, ruff, mypy,
+# ESLint and TypeScript; it installs the last four. A header is tidied through its sources, and
 # any page's script has all of them checked. Needs a configured build folder.
 #
 #   KDT_BUILD       the build folder (default: build)
@@ -78,6 +78,16 @@ lint_pages() {
     return $failed
 }
 
+# The package is typed as a whole, whichever files are given.
+lint_python() {
+    local failed=0
+    install_python_tools || return 1
+    "$python_tools/ruff" check --quiet --no-cache "$@" || failed=1
+    "$python_tools/ruff" format --quiet --no-cache --diff "$@" || failed=1
+    "$python_tools/mypy" --cache-dir "$build/mypy" --no-error-summary tools || failed=1
+    return $failed
+}
+
 if [ "${1:-}" = --tidy-one ]; then
     tidy "$2"
     exit
@@ -91,10 +101,12 @@ else
     mapfile -t files < <(find .ci codec pipeline samples tests tools tracking -type f | sort)
 fi
 code=() sources=() scripts=() pages=()
+python=()
 for file in "${files[@]}"; do
     case $file in
         *.h | tools/lint/*.cpp) code+=("$file") ;;
         *.cpp) code+=("$file") sources+=("$file") ;;
+        *.py | *.pyi) python+=("$file") ;;
         *.sh | *.sbatch | .ci/run) scripts+=("$file") ;;
         tools/pages/*.js | tools/player/*.js | tools/player/*.ts) pages+=("$file") ;;
     esac
@@ -106,11 +118,12 @@ if [ ${#code[@]} -gt 0 ] && grep -n '^#include ["<].*\.\./' "${code[@]}" >&2; th
 [ ${#code[@]} -eq 0 ] || clang-format-19 --dry-run --Werror "${code[@]}" || status=1
 [ ${#scripts[@]} -eq 0 ] || shellcheck --external-sources "${scripts[@]}" || status=1
 [ ${#pages[@]} -eq 0 ] || lint_pages || status=1
+[ ${#python[@]} -eq 0 ] || lint_python "${python[@]}" || status=1
 if [ ${#sources[@]} -gt 0 ]; then
     mkdir -p "$cache"
     build_plugin
     printf '%s\0' "${sources[@]}" |
         KDT_BUILD=$build xargs -0 -n1 -P "${KDT_JOBS:-$(nproc)}" tools/lint.sh --tidy-one || status=1
 fi
-[ $status -ne 0 ] || echo "lint: $((${#code[@]} + ${#scripts[@]} + ${#pages[@]})) files are clean"
+[ $status -ne 0 ] || echo "lint: $((${#code[@]} + ${#scripts[@]} + ${#pages[@]} + ${#python[@]})) files are clean"
 exit $status

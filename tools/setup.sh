@@ -122,6 +122,26 @@ install_player_tools() {
         echo "The player's libraries could not be installed, so it will be left out." >&2
 }
 
+# Puts the packages of tools/python/requirements.txt in a virtual environment in the cache, and sets
+# python_tools to its folder of programs.
+install_python_tools() {
+    local folder pins=$root/tools/python/requirements.txt
+    install_packages python
+    folder=${XDG_CACHE_HOME:-$HOME/.cache}/kdt/python-$(python3 -VV | cat - "$pins" | sha256sum | cut -c1-16)
+    python_tools=$folder/bin
+    [ ! -e "$folder/complete" ] || return 0
+    echo "Installing: the Python package's tools, in $folder"
+    python3 -m venv --clear "$folder" &&
+        "$python_tools/python" -m pip install --quiet --disable-pip-version-check -r "$pins" &&
+        touch "$folder/complete"
+}
+
+# configure_python FOLDER: adds the Python module to a build.
+configure_python() {
+    install_python_tools
+    configure "$1" -DKDT_BUILD_PYTHON=ON -DPython_EXECUTABLE="$python_tools/python"
+}
+
 # configure FOLDER [CMAKE_OPTION...]: keeps the generator of a folder that exists.
 configure() {
     local folder=$1 generator=()

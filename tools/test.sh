@@ -11,5 +11,6 @@ install_onnx_runtime
 install_rtsp_server
 install_player_tools
 configure "$build" -DKDT_BUILD_TESTS=ON
+configure_python "$build"
 compile "$build"
 run_tests "$build" "$@"
