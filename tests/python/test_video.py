@@ -24,6 +24,15 @@ def test_an_ordinary_video_is_what_ffmpeg_decodes(pattern):
     assert np.array_equal(frames[3].bgr, frames[3].rgb[..., ::-1])
 
 
+@pytest.mark.parametrize("size", ["16x16", "16x18", "48x34", "64x33", "320x180"])
+def test_rgb_is_ffmpegs_where_rows_are_converted_without_a_copy(tmp_path, size):
+    path = tmp_path / "noise.y4m"
+    noise = f"nullsrc=s={size},format=yuv420p,geq=random(1)*255:random(2)*255:random(3)*255"
+    ffmpeg("-f", "lavfi", "-i", noise, "-frames:v", 1, path)
+    (frame,) = kdt.open(path)
+    assert np.array_equal(frame.rgb.ravel(), raw_video(path, "rgb24"))
+
+
 @pytest.mark.parametrize(
     ("size", "matrix", "levels", "red", "blue"),
     [

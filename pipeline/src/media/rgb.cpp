@@ -1,6 +1,7 @@
 #include "kdt/rgb.h"
 
 #include <algorithm>
+#include <array>
 #include <tuple>
 
 #include <fmt/core.h>
@@ -42,33 +43,77 @@ ffmpeg::FramePtr make_padded(int width, int height, AVPixelFormat format) {
   return frame;
 }
 
+using Scaler = std::unique_ptr<SwsContext, void (*)(SwsContext*)>;
+
+Scaler make_scaler(int width, int height, const Colour& colour, AVPixelFormat format) {
+  constexpr int unchanged = 1 << 16;
+  Scaler scaler(ffmpeg::allocated(sws_getContext(width, height, AV_PIX_FMT_YUV420P, width, height,
+                                                 format, SWS_BICUBIC, nullptr, nullptr, nullptr)),
+                sws_freeContext);
+  const int* matrix = sws_getCoefficients(colour.matrix);
+  sws_setColorspaceDetails(scaler.get(), matrix, colour.full_range, matrix, 1, 0, unchanged,
+                           unchanged);
+  return scaler;
+}
+
+/// Copying to and from padded planes costs as much as converting. Where the scaler's vectors fill
+/// the rows exactly, only the last rows are copied, and they serve as padding for the others.
+int rows_without_copy(int width, int height) {
+  constexpr int vector_pixels = 16;
+  constexpr int last_rows = 16;
+  return width % vector_pixels == 0 && height % 2 == 0 ? std::max(height - last_rows, 0) : 0;
+}
+
 class Unpacker {
  public:
   Unpacker(int width, int height, const Colour& colour, AVPixelFormat format)
-      : yuv_(make_padded(width, height, AV_PIX_FMT_YUV420P)),
-        rgb_(make_padded(width, height, format)),
-        scaler_(ffmpeg::allocated(sws_getContext(width, height, AV_PIX_FMT_YUV420P, width, height,
-                                                 format, SWS_BICUBIC, nullptr, nullptr, nullptr)),
-                sws_freeContext) {
-    constexpr int unchanged = 1 << 16;
-    const int* matrix = sws_getCoefficients(colour.matrix);
-    sws_setColorspaceDetails(scaler_.get(), matrix, colour.full_range, matrix, 1, 0, unchanged,
-                             unchanged);
+      : top_rows_(rows_without_copy(width, height)),
+        yuv_(make_padded(width, height - top_rows_, AV_PIX_FMT_YUV420P)),
+        rgb_(make_padded(width, height - top_rows_, format)),
+        bottom_scaler_(make_scaler(width, height - top_rows_, colour, format)) {
+    if (top_rows_ > 0) top_scaler_ = make_scaler(width, top_rows_, colour, format);
   }
 
   void convert(const Picture& picture, std::uint8_t* pixels) {
-    ffmpeg::copy_picture(picture, *yuv_);
-    sws_scale(scaler_.get(), yuv_->data, yuv_->linesize, 0, yuv_->height, rgb_->data,
-              rgb_->linesize);
-    const std::ptrdiff_t row_bytes = pixel_bytes * rgb_->width;
-    for (std::ptrdiff_t y = 0; y < rgb_->height; ++y)
-      std::copy_n(rgb_->data[0] + y * rgb_->linesize[0], row_bytes, pixels + y * row_bytes);
+    if (top_rows_ > 0) convert_top(picture, pixels);
+    convert_bottom(picture, pixels + top_rows_ * row_bytes());
   }
 
  private:
+  std::ptrdiff_t row_bytes() const { return pixel_bytes * rgb_->width; }
+
+  void convert_top(const Picture& picture, std::uint8_t* pixels) {
+    // The scaler reads four of each.
+    const auto& [y, u, v] = picture.planes;
+    const std::array<const std::uint8_t*, 4> from{y.row(0), u.row(0), v.row(0)};
+    const std::array<int, 4> from_strides{y.width(), u.width(), v.width()};
+    std::array<std::uint8_t*, 4> to{};
+    to[0] = pixels;
+    const std::array<int, 4> to_strides{static_cast<int>(row_bytes())};
+    sws_scale(top_scaler_.get(), from.data(), from_strides.data(), 0, top_rows_, to.data(),
+              to_strides.data());
+  }
+
+  void convert_bottom(const Picture& picture, std::uint8_t* pixels) {
+    for (int index = 0; index < 3; ++index) {
+      const Plane& plane = picture.planes[index];
+      const int first = index == 0 ? top_rows_ : top_rows_ / 2;
+      for (int y = first; y < plane.height(); ++y) {
+        std::copy_n(plane.row(y), plane.width(),
+                    yuv_->data[index] + std::ptrdiff_t{y - first} * yuv_->linesize[index]);
+      }
+    }
+    sws_scale(bottom_scaler_.get(), yuv_->data, yuv_->linesize, 0, yuv_->height, rgb_->data,
+              rgb_->linesize);
+    for (std::ptrdiff_t y = 0; y < rgb_->height; ++y)
+      std::copy_n(rgb_->data[0] + y * rgb_->linesize[0], row_bytes(), pixels + y * row_bytes());
+  }
+
+  int top_rows_;
   ffmpeg::FramePtr yuv_;
   ffmpeg::FramePtr rgb_;
-  std::unique_ptr<SwsContext, void (*)(SwsContext*)> scaler_;
+  Scaler bottom_scaler_;
+  Scaler top_scaler_{nullptr, sws_freeContext};
 };
 
 class Packer {
