@@ -81,6 +81,7 @@ kdt_add_library(archive
   src/archive/export_record.cpp
   src/archive/joined_tracks.cpp
   src/archive/packet_reader.cpp
+  src/archive/picture_writer.cpp
   src/archive/playback.cpp
   src/archive/recording_packets.cpp
   src/archive/retimer.cpp

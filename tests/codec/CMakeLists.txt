@@ -8,6 +8,7 @@ kdt_add_test(codec RUNS_KDT
     hybrid_test.cpp
     kernels_test.cpp
     mesh_test.cpp
+    picture_writer_test.cpp
     shared_background_test.cpp
     support/round_trip.cpp
     trellis_test.cpp

@@ -37,7 +37,7 @@ struct NewArray {
 
 /// Bytes that are not UTF-8 are replaced.
 inline nb::object text_of(std::string_view text) {
-  PyObject* decoded = PyUnicode_DecodeUTF8(text.data(), std::ssize(text), "replace");
+  PyObject* decoded = PyUnicode_DecodeUTF8(text.data(), text.size(), "replace");
   if (!decoded) throw nb::python_error();
   return nb::steal(decoded);
 }

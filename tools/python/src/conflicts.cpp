@@ -115,7 +115,7 @@ nb::dict conflict_table(std::vector<Conflict> conflicts, bool in_pixels) {
 }
 
 void bind_conflicts(nb::module_& module) {
-  nb::class_<ConflictOptions>(module, "ConflictOptions");
+  const nb::class_<ConflictOptions> opaque(module, "ConflictOptions");
   module.def("conflict_options", conflict_options);
   module.def("find_conflicts", find_conflicts);
 }

@@ -1,4 +1,3 @@
-#include <fmt/core.h>
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/string.h>
 
@@ -67,16 +66,18 @@ class Stretch final : public Source<VideoFrame> {
  public:
   Stretch(const Recording& recording, std::int64_t start_us, std::int64_t end_us, int threads,
           const Control& control)
-      : name_(recording.name()),
-        start_us_(start_us),
-        end_us_(end_us),
+      : end_us_(end_us),
         control_(control),
-        video_(control.watch(recording.open({threads, false, control.warner()}))),
+        video_(rest_of(control.watch(recording.open({threads, false, control.warner()})), start_us,
+                       recording.name())),
+        skipped_us_(video_->info().skipped_us),
         tracks_(recording, control) {}
 
   std::optional<VideoFrame> next() override {
-    std::optional<Frame> frame = count_ == 0 ? first_frame() : video_->next();
-    if (!frame || (count_ > 0 && frame->time_us >= end_us_ - rounding_us)) return std::nullopt;
+    std::optional<Frame> frame = video_->next();
+    if (!frame) return std::nullopt;
+    frame->time_us += skipped_us_;
+    if (count_ > 0 && frame->time_us >= end_us_ - rounding_us) return std::nullopt;
     frame->index = count_++;
     VideoFrame shown{std::move(*frame), video_->format().pixel_aspect};
     try {
@@ -90,15 +91,6 @@ class Stretch final : public Source<VideoFrame> {
   }
 
  private:
-  std::optional<Frame> first_frame() {
-    if (start_us_ == 0) return video_->next();
-    video_->skip_to(start_us_);
-    while (std::optional<Frame> frame = video_->next()) {
-      if (frame->time_us + frame->duration_us > start_us_ + rounding_us) return frame;
-    }
-    throw Error(fmt::format("{}: it ends before {:.3f} s", name_, start_us_ / 1e6));
-  }
-
   void add_users(Source<TrafficFrame>& items, VideoFrame& shown) {
     const std::int64_t time_us = shown.frame.time_us;
     while (!item_ || item_->frame.time_us < time_us - 2 * rounding_us) {
@@ -114,11 +106,10 @@ class Stretch final : public Source<VideoFrame> {
     item_.reset();
   }
 
-  std::string name_;
-  std::int64_t start_us_;
   std::int64_t end_us_;
   Control control_;
   std::unique_ptr<VideoSource> video_;
+  std::int64_t skipped_us_;
   Tracks tracks_;
   std::optional<TrafficFrame> item_;
   std::int64_t count_ = 0;
@@ -136,7 +127,7 @@ struct Reader {
 }  // namespace
 
 void bind_video(nb::module_& module) {
-  nb::class_<Recording>(module, "Recording");
+  const nb::class_<Recording> opaque(module, "Recording");
   module.def("find_recording", find, WithoutGil());
 
   nb::class_<VideoFacts>(module, "VideoFacts")
