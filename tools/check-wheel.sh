@@ -18,7 +18,8 @@ unset PYTHONPATH
 # ccache knows a compilation again only by the same compiler and options, and relative paths.
 setting() { sed -n "s/^$1:[A-Z]*=//p" "$build/CMakeCache.txt"; }
 CXX=$(setting CMAKE_CXX_COMPILER)
-CMAKE_ARGS=-DKDT_WERROR=$(setting KDT_WERROR)
+# pip's own copy of nanobind is the same version, but has a new path each time.
+CMAKE_ARGS="-DKDT_WERROR=$(setting KDT_WERROR) -Dnanobind_DIR=$("$python_tools/python" -m nanobind --cmake_dir)"
 CMAKE_BUILD_PARALLEL_LEVEL=$(job_count)
 export CXX CMAKE_ARGS CMAKE_BUILD_PARALLEL_LEVEL CMAKE_CXX_COMPILER_LAUNCHER=ccache CCACHE_NOHASHDIR=1
 export PIP_QUIET=1 PIP_DISABLE_PIP_VERSION_CHECK=1
