@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import kdt
-from programs import assert_table_is, command
+from programs import assert_table_is, command, planes_of
 
 BOX_COLUMNS = ["frame", "left", "top", "right", "bottom", "seen", "confidence"]
 SECONDS = 3
@@ -47,6 +47,20 @@ def test_the_tables_and_the_archive_are_the_commands(junction, tmp_path):
     assert (tmp_path / "ours.csv").read_text() == (tmp_path / "theirs.csv").read_text()
     assert_table_is(kdt.analyse(archive).tracks, tmp_path / "ours.csv", more=BOX_COLUMNS)
     assert len(kdt.conflicts(found.tracks)["time"]) > 0
+
+
+def test_an_archive_is_anonymised_as_by_the_command(junction, tmp_path):
+    def pictures(name, **options):
+        kdt.analyse(junction.archive, duration=1, archive=tmp_path / name, preset="fast", **options)
+        return planes_of(kdt.open(tmp_path / name))
+
+    command(
+        *("overlay", junction.archive, "--duration", 1, "--anonymise"),
+        *("--archive", tmp_path / "command.kdt", "--preset", "fast"),
+    )
+    hidden = pictures("hidden.kdt", anonymise=True)
+    assert np.array_equal(hidden, planes_of(kdt.open(tmp_path / "command.kdt")))
+    assert not np.array_equal(hidden, pictures("plain.kdt"))
 
 
 class Tensor:

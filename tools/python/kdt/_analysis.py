@@ -49,6 +49,7 @@ def analyse(
     min_confidence: float = 0.5,
     predict: Prediction = "path",
     archive: Path | None = None,
+    anonymise: bool = False,
     crf: float | None = None,
     preset: Preset = "medium",
     overwrite: bool = False,
@@ -70,6 +71,7 @@ def analyse(
         duration: Stops after this many seconds of video.
         ttc, pet, min_confidence, predict: As for `kdt.conflicts()`.
         archive: Also writes the video, its sound and its tracks to this .kdt file.
+        anonymise: Hides faces and number plates in the archive, as `--anonymise` does.
         crf, preset, overwrite: For the archive, as for `kdt.Writer`.
         threads: 0 means one for each core.
     """
@@ -79,14 +81,15 @@ def analyse(
         raise UsageError("detector and model both find the road users; give only one")
     if detector_rate is not None and detector is None and model is None:
         raise UsageError("detector_rate needs a detector or a model")
-    if archive is None and (crf is not None or preset != "medium"):
-        raise UsageError("crf and preset need an archive")
+    if archive is None and (anonymise or crf is not None or preset != "medium"):
+        raise UsageError("anonymise, crf and preset need an archive")
 
     request = _native.AnalysisRequest()
     request.conflicts = conflict_options(ttc, pet, min_confidence, predict)
     request.encoder = encoder_options(crf, None, preset, 0, threads)
     request.threads = _arguments.thread_count(threads)
     request.analyse_again = bool(analyse_again)
+    request.anonymise = bool(anonymise)
     request.replace = bool(overwrite)
     if scene is not None:
         request.scene = _arguments.input_path(scene)

@@ -108,6 +108,7 @@ class AnalysisRequest:
     conflicts: ConflictOptions
     archive: str | None
     replace: bool
+    anonymise: bool
     encoder: EncoderOptions
     threads: int
 

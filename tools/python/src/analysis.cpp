@@ -11,6 +11,7 @@
 #include "frame.h"
 #include "kdt/models.h"
 #include "kdt/own_detector.h"
+#include "kdt/privacy.h"
 #include "kdt/tracked_archive.h"
 #include "kdt_support/output_file.h"
 #include "paths.h"
@@ -27,6 +28,7 @@ struct AnalysisRequest {
   ConflictOptions conflicts;
   std::optional<Path> archive;
   bool replace = false;
+  bool anonymise = false;
   EncoderOptions encoder;
   int threads = 0;
 };
@@ -183,7 +185,10 @@ void run(const Recording& recording, const AnalysisRequest& request, nb::handle 
   storing.encoder.warn = warn;
   if (stored) storing.start = stored->start;
   TrackedArchiveWriter archive(file.path(), format, scene, storing);
-  options.pictures = [&](Stream<TrafficFrame> items) { items.into(archive); };
+  const auto anonymiser = request.anonymise ? make_anonymiser(scene, false) : nullptr;
+  options.pictures = [&](Stream<TrafficFrame> items) {
+    (anonymiser ? items.then(*anonymiser) : items).into(archive);
+  };
   analyse(std::move(footage), options);
   control.check();
   file.commit();
@@ -216,6 +221,7 @@ void bind_analysis(nb::module_& module) {
       .def_rw("conflicts", &Request::conflicts)
       .def_rw("archive", &Request::archive)
       .def_rw("replace", &Request::replace)
+      .def_rw("anonymise", &Request::anonymise)
       .def_rw("encoder", &Request::encoder)
       .def_rw("threads", &Request::threads);
   module.def("analyse", analyse_recording);
