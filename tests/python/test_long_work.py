@@ -23,7 +23,7 @@ def interrupt(work):
         timer.cancel()
         signal.signal(signal.SIGINT, previous)
     for thread in threading.enumerate():
-        if thread is not threading.current_thread():
+        if thread is not threading.current_thread() and thread.is_alive():
             thread.join(30)
             assert not thread.is_alive()
 

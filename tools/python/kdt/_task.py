@@ -1,5 +1,6 @@
 """Runs the libraries' long work so that Python stays in charge."""
 
+import contextlib
 import queue
 import threading
 from collections.abc import Callable
@@ -32,25 +33,27 @@ class Task:
         # Not a Future, whose lock Ctrl-C can leave held.
         results: list[T] = []
         failures: list[BaseException] = []
+        ended: queue.SimpleQueue[None] = queue.SimpleQueue()
 
         def work_and_wake() -> None:
             try:
                 results.append(work())
             except BaseException as error:
                 failures.append(error)
+            ended.put(None)
             self._callbacks.put(lambda: None)
 
-        thread = threading.Thread(target=work_and_wake, name="kdt")
         try:
-            thread.start()
+            threading.Thread(target=work_and_wake, name="kdt").start()
             while not results and not failures:
                 self._serve()
             self.report_warnings()
         except BaseException:
             if stoppable:
                 self.control.stop()
-            if thread.is_alive():
-                thread.join(_PATIENCE_S)
+            # Not join(): Ctrl-C may come within start(), before the thread counts as alive.
+            with contextlib.suppress(queue.Empty):
+                ended.get(timeout=_PATIENCE_S)
             raise
         if failures:
             raise failures.pop()
