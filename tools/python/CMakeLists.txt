@@ -1,6 +1,6 @@
 # The Python package: the files in kdt/, around the module kdt._native.
 find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
-if(NOT nanobind_DIR)
+if(NOT EXISTS "${nanobind_DIR}")
   execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir OUTPUT_VARIABLE nanobind_DIR
                   OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
 endif()
