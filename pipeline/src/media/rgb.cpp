@@ -119,12 +119,18 @@ class Unpacker {
 class Packer {
  public:
   Packer(int width, int height, const Colour& colour, AVPixelFormat format)
-      : rgb_(make_padded(width, height, format)), converter_(width, height, colour) {}
+      : rgb_(make_padded(width + 1, height, format)), converter_(width, height, colour) {
+    rgb_->width = width;
+  }
 
   Picture convert(const std::uint8_t* pixels) {
     const std::ptrdiff_t row_bytes = pixel_bytes * rgb_->width;
-    for (std::ptrdiff_t y = 0; y < rgb_->height; ++y)
-      std::copy_n(pixels + y * row_bytes, row_bytes, rgb_->data[0] + y * rgb_->linesize[0]);
+    for (std::ptrdiff_t y = 0; y < rgb_->height; ++y) {
+      std::uint8_t* end =
+          std::copy_n(pixels + y * row_bytes, row_bytes, rgb_->data[0] + y * rgb_->linesize[0]);
+      // The scaler takes colour from pairs of pixels, and in an odd row from one past the end.
+      std::copy_n(end - pixel_bytes, pixel_bytes, end);
+    }
     return converter_.convert(*rgb_);
   }
 
