@@ -1,8 +1,9 @@
 #!/usr/bin/env bash
 # usage: tools/benchmarks/codec.sh [VIDEO]
 #
-# Times the codec beside x264 and FFmpeg's H.264 decoder, on one thread each, and measures its
-# memory at 1080p. The default video is the sample. Exits with 1 if a target is missed.
+# Times the codec beside x264 and FFmpeg's H.264 decoder, on one thread each, and on two threads
+# beside one, and measures its memory at 1080p. The default video is the sample. Exits with 1 if a
+# target is missed.
 set -euo pipefail
 
 kdt=${KDT:-$(dirname "$0")/../../build/bin/kdt}
@@ -10,10 +11,10 @@ scratch=$(mktemp -d)
 trap 'rm -rf -- "$scratch"' EXIT
 missed=0
 
-# measure COMMAND...: sets cpu_s and peak_mb.
+# measure COMMAND...: sets cpu_s, wall_s and peak_mb.
 measure() {
-    command time -f '%U %S %M' -o "$scratch/usage" "$@"
-    read -r cpu_s peak_mb < <(awk '{ print $1 + $2, $3 / 1024 }' "$scratch/usage")
+    command time -f '%U %S %e %M' -o "$scratch/usage" "$@"
+    read -r cpu_s wall_s peak_mb < <(awk '{ print $1 + $2, $3, $4 / 1024 }' "$scratch/usage")
 }
 
 # judge WHAT VALUE DIVISOR LIMIT UNIT
@@ -32,18 +33,21 @@ else
 fi
 
 x264=(-i "$scratch/in.y4m" -threads 1 -c:v libx264 -preset medium -tune psnr -crf 27)
-encode=("$kdt" encode "$scratch/in.y4m" -o "$scratch/out.kdt" --crf 27 --threads 1 "${quietly[@]}")
+encode=("$kdt" encode "$scratch/in.y4m" -o "$scratch/out.kdt" --crf 27 "${quietly[@]}")
 measure "${ff[@]}" "${x264[@]}" -bf 0 -rc-lookahead 0 "$scratch/out.mkv"
 peer_s=$cpu_s
-measure "${encode[@]}" --preset fast --live
+measure "${encode[@]}" --threads 1 --preset fast --live
 judge "encode --preset fast --live" "$cpu_s" "$peer_s" 2 "x x264"
 
 measure "${ff[@]}" "${x264[@]}" "$scratch/out.mkv"
 peer_s=$cpu_s
-measure "${encode[@]}" --preset slow
+measure "${encode[@]}" --threads 1 --preset slow
 judge "encode --preset slow" "$cpu_s" "$peer_s" 30 "x x264"
-measure "${encode[@]}" --preset medium
+measure "${encode[@]}" --threads 1 --preset medium
 judge "encode --preset medium" "$cpu_s" "$peer_s" 8 "x x264"
+peer_s=$wall_s
+measure "${encode[@]}" --threads 2 --preset medium
+judge "encode on two threads" "$wall_s" "$peer_s" 0.59 "x one"
 
 measure "${ff[@]}" -threads 1 -i "$scratch/out.mkv" "$scratch/out.y4m"
 peer_s=$cpu_s
@@ -52,7 +56,7 @@ judge "decode" "$cpu_s" "$peer_s" 3 "x FFmpeg"
 
 "${ff[@]}" -i "$scratch/in.y4m" -vf scale=1920:1080 "$scratch/hd.y4m"
 measure "$kdt" encode "$scratch/hd.y4m" -o "$scratch/out.kdt" "${quietly[@]}"
-judge "memory to encode 1080p" "$peak_mb" 1 1000 MB
+judge "memory to encode 1080p" "$peak_mb" 1 600 MB
 measure "$kdt" decode "$scratch/out.kdt" -o "$scratch/out.y4m" "${quietly[@]}"
 judge "memory to decode 1080p" "$peak_mb" 1 200 MB
 exit "$missed"
