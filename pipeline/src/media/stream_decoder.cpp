@@ -105,7 +105,8 @@ bool StreamDecoder::skip_towards(std::int64_t stamp_us) {
   avcodec_flush_buffers(codec_.get());
   if (held_back_) av_packet_unref(held_back_.get());
   packets_ += skip->pictures;
-  frames_ += skip->pictures;
+  // The pictures that the decoder held have been passed over too.
+  frames_ = packets_ - skipped_;
   resumes_at_ticks_ = skip->key_ticks;
   return true;
 }
