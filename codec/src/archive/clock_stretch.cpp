@@ -45,7 +45,7 @@ std::pair<double, double> ends_of(ClockTime from, std::optional<ClockTime> to,
       files.back().start.value_or(start).utc_s() + files.back().expected_duration_us / 1e6;
   if (!from.has_date) {
     from = on_day_of(from, to && to->has_date ? *to : start);
-    const ClockTime end = !to ? from : to->has_date ? *to : on_day_of(*to, from);
+    const ClockTime end = to && !to->has_date ? on_day_of(*to, from) : to.value_or(from);
     if (to && to->has_date) {
       if (utc_s(from) > utc_s(end)) from = from.after(-day_s);
     } else if (from.seconds <= end.seconds && utc_s(end) <= start.utc_s() - early_s &&

@@ -30,7 +30,8 @@ class PieceReader {
  public:
   PieceReader(const ClockStretch& stretch, WarningHandler warn)
       : joins_(stretch.files.files(), std::move(warn)), clock_(stretch.start) {
-    const ContainerReader& first = file_.emplace(path());
+    file_ = std::make_unique<ContainerReader>(path());
+    const ContainerReader& first = *file_;
     header_ = header_of(first);
     format_ = header_.format;
     format_.sound = first.format().sound;
@@ -69,7 +70,8 @@ class PieceReader {
   }
 
   void open_next() {
-    const ContainerReader& file = file_.emplace(path());
+    file_ = std::make_unique<ContainerReader>(path());
+    const ContainerReader& file = *file_;
     next_number_.reset();
     if (write_stream_header(header_of(file)) != write_stream_header(header_) ||
         !same_codecs(file.format().sound.get(), format_.sound.get())) {
@@ -99,7 +101,7 @@ class PieceReader {
   }
 
   Joins joins_;
-  std::optional<ContainerReader> file_;
+  std::unique_ptr<ContainerReader> file_;
   StreamHeader header_;
   VideoFormat format_;
   std::optional<ClockTime> clock_;

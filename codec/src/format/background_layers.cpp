@@ -1,6 +1,7 @@
 #include "format/background_layers.h"
 
 #include <algorithm>
+#include <ranges>
 
 #include <boost/crc.hpp>
 
@@ -33,9 +34,9 @@ std::optional<BackgroundNote> take_note(std::span<const std::uint8_t>& coded) {
   };
   BackgroundNote note{.known_id = read_big_endian(take(number_bytes))};
   note.layers.resize(read_big_endian(take(1)));
-  for (auto layer = note.layers.rbegin(); layer != note.layers.rend(); ++layer) {
+  for (auto& layer : std::views::reverse(note.layers)) {
     const auto bytes = take(read_big_endian(take(number_bytes)));
-    layer->assign(bytes.begin(), bytes.end());
+    layer.assign(bytes.begin(), bytes.end());
   }
   return fits ? std::optional(std::move(note)) : std::nullopt;
 }

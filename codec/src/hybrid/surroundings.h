@@ -7,7 +7,7 @@ namespace kdt {
 /// What the contexts and candidates of a block's syntax come from: the cells to its left and above,
 /// and the triangle at its centre.
 struct Surroundings {
-  Surroundings(const CodedPicture& picture, int x, int y, int log_size);
+  Surroundings(const CodedPicture& of, int x, int y, int block_log_size);
 
   template <class Predicate>
   int count(Predicate holds) const {

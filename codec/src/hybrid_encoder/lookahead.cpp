@@ -114,6 +114,7 @@ void Lookahead::remember(const SourcePicture& source) {
 /// None if there are too few.
 std::vector<const Picture*> Lookahead::pictures_for_background() const {
   std::vector<const Picture*> pictures;
+  pictures.reserve(past_.size());
   for (const auto& picture : past_) pictures.push_back(picture.get());
   const std::int64_t first = groups_.front().pictures.front().source->serial;
   const std::int64_t last = groups_.back().pictures.front().source->serial;
