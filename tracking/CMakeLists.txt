@@ -158,6 +158,7 @@ kdt_add_library(traffic
   src/traffic/ground/shape.cpp
   src/traffic/ground/sighting.cpp
   src/traffic/ground/solid_fit.cpp
+  src/traffic/ground/turning_back.cpp
   src/traffic/groups.cpp
   src/traffic/live_assessor.cpp
   src/traffic/network/far_road.cpp

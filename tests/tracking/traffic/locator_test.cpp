@@ -4,9 +4,11 @@
 #include <Eigen/LU>
 #include <catch2/catch.hpp>
 
+#include "conflicts/footprint.h"
 #include "scores.h"
 #include "traffic/ground/banded_system.h"
 #include "traffic/ground/camera.h"
+#include "traffic/ground/turning_back.h"
 
 using namespace kdt;
 using namespace kdt::test;
@@ -158,6 +160,41 @@ TEST_CASE("one who comes back the way that another went is somebody else") {
     for (TrackedUser& user : item.users) user.id = time_s < turn_s ? 1 : 2;
   });
   CHECK(ids_in(locate(video.scene(), items)) == std::set{1, 2});
+}
+
+TEST_CASE("a track that comes straight back is two road users, unless it is parking") {
+  const SampleVideo video;
+  const int id = main_car(video);
+  const double pace = GENERATE(1.0, 0.2);
+  const double turn_s = 2.8 / pace;
+  const Items items = scripted(2 * turn_s, [&](double time_s, TrafficFrame& item) {
+    item.users = true_outlines(video, 7.5 - pace * std::abs(time_s - turn_s));
+    std::erase_if(item.users, [&](const TrackedUser& user) { return user.id != id; });
+    // A latecomer has the id that the second half would take.
+    if (time_s > 1.9 * turn_s) item.users.push_back({id + 1, {600, 600, 700, 660}});
+  });
+  const double look_ahead_s = GENERATE(0, 30);
+  const Items located = through(*make_locator(video.scene(), {look_ahead_s, true}), items);
+  CAPTURE(pace, look_ahead_s);
+  CHECK(ids_in(located).size() == (pace == 1 ? 3 : 2));
+  CHECK(located.front().users.at(0).id == id);
+  CHECK(located.back().users.size() == 2);
+  CHECK(ids_in(locate(video.scene(), items, look_ahead_s)) == std::set{id, id + 1});
+}
+
+TEST_CASE("a U-turn is not turning back") {
+  const Scene scene = SampleVideo().scene();
+  const traffic::Camera camera(*scene.calibration, scene.width, scene.height, scene.pixel_aspect);
+  const double radius_m = GENERATE(1.5, 5.0);
+  std::vector<traffic::Knot> knots;
+  const auto visit = [&](Point centre) {
+    knots.push_back(
+        {.sighting = {.sides = {600, 400, 700, 460}}, .centre = centre, .speed_mps = 5});
+  };
+  for (int x_m = -20; x_m < 0; ++x_m) visit({1.0 * x_m, -radius_m});
+  for (int step = -3; step <= 3; ++step) visit(direction_of(30 * step) * radius_m);
+  for (int x_m = -1; x_m >= -20; --x_m) visit({1.0 * x_m, radius_m});
+  CHECK(traffic::turning_back(camera, knots).value_or(0) == (radius_m < 2 ? 23 : 0));
 }
 
 TEST_CASE("a double is merged") {

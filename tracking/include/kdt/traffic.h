@@ -186,6 +186,9 @@ std::unique_ptr<TrafficStage> make_tracker(const Scene& scene, const TrackerOpti
 struct LocatorOptions {
   /// Items are held back this long, to judge sizes, classes and motion from more of each track.
   double look_ahead_s = 1;
+  /// Whether a track that drives off and comes straight back is cut into two road users. The second
+  /// needs an id, so from then on new tracks no longer keep the ids that they came with.
+  bool split_tracks = false;
 };
 
 /// Fits a moving solid to each track's boxes. With enough look-ahead it also gives one id to tracks

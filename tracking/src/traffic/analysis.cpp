@@ -136,7 +136,7 @@ class Analysis {
   }
 
   Items locate(Items items, Foresight foresight) {
-    LocatorOptions locator;
+    LocatorOptions locator{.split_tracks = true};
     if (foresight == Foresight::brief) locator.look_ahead_s = brief_look_ahead_s;
     if (foresight == Foresight::full) locator.look_ahead_s = full_look_ahead_s;
     return add(items, make_locator(options_.scene, locator));

@@ -188,6 +188,23 @@ GroundTrack GroundTrack::joined(const GroundTrack& other) const {
   return both;
 }
 
+GroundTrack GroundTrack::split_after(std::size_t knot) {
+  std::vector<Knot>& knots = solid_.knots;
+  GroundTrack rest = *this;
+  rest.solid_ = {};
+  rest.solid_.knots.assign(knots.begin() + static_cast<std::ptrdiff_t>(knot) + 1, knots.end());
+  knots.resize(knot + 1);
+  last_s_ = knots.back().time_s;
+  rest.first_s_ = rest.solid_.knots.front().time_s;
+  rest.seen_s_ = std::min(seen_s_, rest.last_s_ - rest.first_s_);
+  rest.handed_on_ = false;
+  std::erase_if(bridges_s_, [&](const auto& bridge) { return bridge.second > last_s_; });
+  std::erase_if(rest.bridges_s_, [&](const auto& bridge) { return bridge.first < rest.first_s_; });
+  chosen_s_.reset();
+  rest.chosen_s_.reset();
+  return rest;
+}
+
 bool GroundTrack::bridges(double time_s) const {
   return std::ranges::any_of(bridges_s_, [&](const auto& bridge) {
     return time_s > bridge.first && time_s < bridge.second;

@@ -24,6 +24,8 @@ class GroundTrack {
 
   /// This track, with the other's sightings from before and after it. It is not solved yet.
   GroundTrack joined(const GroundTrack& other) const;
+  /// Ends this track with a knot, and returns the rest as a new one. Neither is solved yet.
+  GroundTrack split_after(std::size_t knot);
   /// Whether a time is between two tracks that were joined.
   bool bridges(double time_s) const;
 

@@ -2,6 +2,7 @@
 
 #include "traffic/ground/camera_guess.h"
 #include "traffic/ground/mending.h"
+#include "traffic/ground/turning_back.h"
 
 namespace kdt::traffic {
 namespace {
@@ -18,7 +19,7 @@ constexpr double longest_repeat_s = 1.1;
 class Locator final : public TrafficStage {
  public:
   Locator(const Scene& scene, const LocatorOptions& options)
-      : scene_(scene), look_ahead_s_(options.look_ahead_s) {
+      : scene_(scene), look_ahead_s_(options.look_ahead_s), splits_(options.split_tracks) {
     if (scene.calibration) {
       camera_ = std::make_shared<Camera>(*scene.calibration, scene.width, scene.height,
                                          scene.pixel_aspect);
@@ -30,6 +31,7 @@ class Locator final : public TrafficStage {
   void push(TrafficFrame item, const Emit<TrafficFrame>& emit) override {
     if (item.view != view_) change_view(item.view, emit);
     if (view_ != 0 && !guess_) item.users.clear();
+    for (TrackedUser& user : item.users) user.id = own_id_of(user.id);
     observe(item);
     newest_s_ = item.frame.time_s();
     held_.push_back(std::move(item));
@@ -48,8 +50,16 @@ class Locator final : public TrafficStage {
     view_ = view;
     tracks_.clear();
     owners_.clear();
+    own_ids_.clear();
     solved_until_s_ = -HUGE_VAL;
     if (guess_) guess_.emplace(scene_);
+  }
+
+  int own_id_of(int trackers_id) {
+    const int id =
+        own_ids_.try_emplace(trackers_id, has_split_ ? last_id_ + 1 : trackers_id).first->second;
+    last_id_ = std::max(last_id_, id);
+    return id;
   }
 
   int owner_of(int id) const {
@@ -72,6 +82,26 @@ class Locator final : public TrafficStage {
     }
   }
 
+  /// New tracks have the highest ids, so the loop comes to them too.
+  void split_tracks() {
+    for (auto& [id, track] : tracks_) {
+      const auto tip = turning_back(*camera_, track.solid().knots);
+      if (!tip) continue;
+      const int new_id = ++last_id_;
+      has_split_ = true;
+      (tracks_[new_id] = track.split_after(*tip)).solve(*camera_);
+      track.solve(*camera_);
+      for (auto& [trackers_id, own_id] : own_ids_) {
+        if (owner_of(own_id) == id) own_id = new_id;
+      }
+      for (TrafficFrame& item : held_) {
+        for (TrackedUser& user : item.users) {
+          if (item.frame.time_s() > track.last_s() && owner_of(user.id) == id) user.id = new_id;
+        }
+      }
+    }
+  }
+
   void solve(double until_s, double known_s) {
     if (guess_ && guess_->camera() != camera_) {
       camera_ = guess_->camera();
@@ -80,8 +110,11 @@ class Locator final : public TrafficStage {
     std::erase_if(tracks_, [&](const auto& entry) {
       return entry.second.last_s() < released_s_ - longest_gap_s;
     });
+    std::erase_if(own_ids_,
+                  [&](const auto& entry) { return !tracks_.contains(owner_of(entry.second)); });
     std::erase_if(owners_, [&](const auto& entry) { return !tracks_.contains(entry.second); });
     for (auto& [id, track] : tracks_) track.solve(*camera_);
+    if (splits_) split_tracks();
     const double mendable_s = std::min(until_s + longest_gap_s, known_s - mending_evidence_s);
     for (const auto& [gone, owner] : mend(*camera_, tracks_, released_s_, mendable_s)) {
       for (auto& [id, its_owner] : owners_) {
@@ -137,11 +170,16 @@ class Locator final : public TrafficStage {
 
   Scene scene_;
   double look_ahead_s_;
+  bool splits_;
   std::optional<CameraGuess> guess_;
   std::shared_ptr<const Camera> camera_;
   int view_ = 0;
   GroundTracks tracks_;
-  /// For each of the tracker's ids that was a fragment or a double, the id that it now has.
+  /// By the tracker's ids, which they equal until the first track is split.
+  std::map<int, int> own_ids_;
+  int last_id_ = 0;
+  bool has_split_ = false;
+  /// For each id that was a fragment or a double, the id that it now has.
   std::map<int, int> owners_;
   std::deque<TrafficFrame> held_;
   double newest_s_ = 0;

@@ -1,6 +1,7 @@
 #include "traffic/ground/mending.h"
 
 #include "conflicts/footprint.h"
+#include "traffic/ground/turning_back.h"
 
 namespace kdt::traffic {
 namespace {
@@ -84,7 +85,7 @@ std::optional<std::pair<int, GroundTrack>> find_owner(const Camera& camera,
     if (doubles) return std::pair(id, std::move(both));
     const double cost = both.solid().cost - early.solid().cost - late.solid().cost +
                         gap_cost_per_s * (late.first_s() - early.last_s());
-    if (cost >= least) continue;
+    if (cost >= least || turning_back(camera, both.solid().knots)) continue;
     least = cost;
     best.emplace(id, std::move(both));
   }
