@@ -101,8 +101,12 @@ TEST_CASE_METHOD(Archive, "encoding says what it saves, and warns if that is not
   const Outcome usual = kdt("encode silent.mp4 -o b.kdt --preset fast");
   CHECK_THAT(usual.out, Contains("smaller than the input's"));
   CHECK(usual.err.empty());
-  CHECK_THAT(kdt("encode silent.mp4 -o c.kdt --preset fast --crf 0").err,
-             Contains("nothing is saved"));
+  CHECK_THAT(
+      kdt("encode silent.mp4 -o c.kdt --preset fast --gop 1 --without shared-background").err,
+      Contains("nothing is saved"));
+  const Outcome chosen = kdt("encode silent.mp4 -o d.kdt --preset fast --crf 0");
+  CHECK_THAT(chosen.out, Contains("larger than the input's"));
+  CHECK(chosen.err.empty());
 }
 
 TEST_CASE_METHOD(Archive, "FFmpeg can copy a .kdt file") {

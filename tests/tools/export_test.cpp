@@ -91,7 +91,7 @@ TEST_CASE_METHOD(Segments, "a stretch says where nothing was recorded") {
   CHECK(facts["hours_covered"].get<double>() == Approx(16 / 3600.0));
   REQUIRE(facts["gaps"].size() == 1);
   CHECK(facts["gaps"][0]["from"] == "2024-05-02T00:00:00+02:00");
-  CHECK(facts["gaps"][0]["duration"] == 4);
+  CHECK(facts["gaps"][0]["duration_s"] == 4);
   CHECK_THAT(must("info north").out, Contains("2024-05-02 00:00:00 to 2024-05-02 00:00:04"));
 }
 

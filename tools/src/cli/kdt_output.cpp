@@ -52,6 +52,11 @@ void KdtFile::compare_with(const Context& context, std::int64_t input_bytes) con
         fmt::format("Its video is {:.1f}% smaller than the input's.\n", 100 - percent));
     return;
   }
+  if (context.given("crf") || context.given("bitrate")) {
+    context.summarise(
+        fmt::format("Its video is {:.1f}% larger than the input's.\n", percent - 100));
+    return;
+  }
   Context::warn(
       fmt::format("{}: its video takes {:.0f}% of the input's bytes, so nothing is saved; keep the "
                   "input, or give a higher --crf",

@@ -19,7 +19,8 @@ class KdtFile final : public Sink<Packet> {
   void flush() override { writer_.flush(); }
   /// Once the file is whole: a line with its size and rate.
   std::string summary() const;
-  /// Says what the video saves against that of the input, and warns if it saves nothing.
+  /// Says what the video saves against that of the input, and warns if it saves nothing at a
+  /// quality that the user did not choose.
   void compare_with(const Context& context, std::int64_t input_bytes) const;
 
  private:

@@ -35,13 +35,14 @@ std::string ratio_text(Rational ratio, char between) {
   return fmt::format("{}{}{}", ratio.numerator, between, ratio.denominator);
 }
 
-/// The stretches that were recorded, and the gaps between them.
+/// The stretches that were recorded, and the gaps between them. Their keys differ from the file's
+/// own, which scripts find with grep.
 Json describe_coverage(const Coverage& coverage, const std::optional<ClockTime>& start) {
   const auto span = [&](std::int64_t from_us, std::int64_t to_us) {
     const double from_s = static_cast<double>(from_us) / 1e6;
     const double to_s = static_cast<double>(to_us) / 1e6;
-    return Json{{"start", from_s},
-                {"duration", static_cast<double>(to_us - from_us) / 1e6},
+    return Json{{"start_s", from_s},
+                {"duration_s", static_cast<double>(to_us - from_us) / 1e6},
                 {"from", start ? Json(start->after(from_s).iso_text()) : Json()},
                 {"to", start ? Json(start->after(to_s).iso_text()) : Json()}};
   };
@@ -103,8 +104,8 @@ std::string span_text(const Json& span) {
   const auto clock = [&](const char* end) {
     return ClockTime::try_parse(span[end].get<std::string>()).value_or(ClockTime()).text();
   };
-  const double start_s = span["start"];
-  const double duration_s = span["duration"];
+  const double start_s = span["start_s"];
+  const double duration_s = span["duration_s"];
   return span["from"].is_null()
              ? fmt::format("{} to {}", elapsed(start_s), elapsed(start_s + duration_s))
              : fmt::format("{} to {} ({})", clock("from"), clock("to"), elapsed(duration_s));
