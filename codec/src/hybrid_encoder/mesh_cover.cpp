@@ -80,6 +80,12 @@ std::vector<float> MeshCover::earnings() const {
   return result;
 }
 
+float MeshCover::pending_loss() const {
+  float loss = 0;
+  for (const auto& [cell, options] : pending_) loss += std::max(options.least - cell->least, 0.0F);
+  return loss;
+}
+
 void MeshCover::commit() {
   for (const auto& [cell, options] : pending_) *cell = options;
   pending_.clear();

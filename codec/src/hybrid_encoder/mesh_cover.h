@@ -59,6 +59,8 @@ class MeshCover {
   /// Returns how much the triangle's cells would gain. What is known about `changed` is out of
   /// date.
   float cover(const GridDelaunay::Triangle& triangle, int changed = -1);
+  /// What the cells that are worse off would lose.
+  float pending_loss() const;
   void commit();
 
   void discard() { pending_.clear(); }

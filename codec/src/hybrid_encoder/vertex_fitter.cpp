@@ -1,5 +1,6 @@
 #include "hybrid_encoder/vertex_fitter.h"
 
+#include <cmath>
 #include <tuple>
 #include <utility>
 
@@ -14,6 +15,10 @@ constexpr float birth_bits = 22;
 constexpr float survival_bits = 0.5F;
 /// A vertex is born if it earns this share of its bits, since refining it will add to that.
 constexpr float birth_share = 0.7F;
+/// In a mesh this coarse any birth may spoil a warp that half of the picture uses. Further births
+/// would mend that, but there is never a first unless it is blamed for only so much of the loss.
+constexpr int coarse_vertices = 12;
+constexpr float coarse_blame_bits = 150;
 
 // The search gives up below these gains in bits, scaled by the preset's impatience.
 constexpr float least_to_refine = 18;
@@ -104,7 +109,8 @@ MeshUpdate VertexFitter::fit() {
   };
   refine_unsettled();
   for (int round = 0; round < settings_.mesh_rounds; ++round) {
-    add_vertices();
+    add_vertices(INFINITY);
+    if (mesh_.shape.size() < coarse_vertices) add_vertices(coarse_blame_bits);
     refine_unsettled();
     prune();
   }
@@ -298,7 +304,7 @@ float VertexFitter::potential_around(int column, int row) const {
   return sum;
 }
 
-void VertexFitter::try_birth(int column, int row) {
+void VertexFitter::try_birth(int column, int row, float most_blame_bits) {
   const GridPoint point = centre_of_cell(column, row);
   if (mesh_.shape.size() >= MotionMesh::max_vertices || mesh_.has_vertex_at(point)) return;
   const int id = mesh_.add(point, {}, static_cast<int>(paths_.size()));
@@ -320,8 +326,12 @@ void VertexFitter::try_birth(int column, int row) {
   for (const OffsetPair& pair : proposals) search.consider(pair);
   if (search.best_cost() < 4) search.descend(1, false, 1);
   mesh_.offsets[id] = search.best();
-  if (search.best_cost() > -3 * (settings_.impatience - 1) ||
-      cover_star(id) < birth_share * vertex_bits(id)) {
+  const auto pays = [&] {
+    const float gain = cover_star(id);
+    const float forgiven = std::max(cover_.pending_loss() - most_blame_bits, 0.0F);
+    return gain + forgiven >= birth_share * vertex_bits(id);
+  };
+  if (search.best_cost() > -3 * (settings_.impatience - 1) || !pays()) {
     cover_.discard();
     mesh_.shape.remove(id);
     return;
@@ -333,7 +343,7 @@ void VertexFitter::try_birth(int column, int row) {
   for (const int other : ring_) unsettled_[other] = true;
 }
 
-void VertexFitter::add_vertices() {
+void VertexFitter::add_vertices(float most_blame_bits) {
   const auto for_each_active = [&](const auto& visit) {
     for (int row = band_.first_row; row < band_.end_row; ++row) {
       for (int column = 0; column < matched_cost_.columns(); ++column) {
@@ -360,7 +370,7 @@ void VertexFitter::add_vertices() {
     const float own_gain = cover_.at(column, row).least - matched_cost_(column, row);
     if (own_gain > least_at_birth * settings_.impatience &&
         potential_around(column, row) > least_potential)
-      try_birth(column, row);
+      try_birth(column, row, most_blame_bits);
   }
 }
 

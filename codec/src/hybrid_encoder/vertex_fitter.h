@@ -44,8 +44,9 @@ class VertexFitter {
   void refine(int id);
   void prune();
   float potential_around(int column, int row) const;
-  void try_birth(int column, int row);
-  void add_vertices();
+  /// A birth is blamed for no more than `most_blame_bits` of what other cells lose by it.
+  void try_birth(int column, int row, float most_blame_bits);
+  void add_vertices(float most_blame_bits);
 
   MotionMesh mesh_;
   Band band_;
