@@ -78,11 +78,13 @@ inline float CellCosts::cost_of(int column, int row, const PatchErrors& errors) 
 /// Whether both offsets are far from where block matching clearly placed the cell.
 inline bool CellCosts::is_hopeless(int column, int row, Offset first_32nds,
                                    Offset second_32nds) const {
+  // It grows with the match's length. A quarter of it costs fast traffic several per cent.
+  constexpr int reach_half_pixels = 12;
   const auto is_far = [&](const CellMatch& match, Offset offset_32nds) {
     const int distance = std::abs(offset_32nds.x - 8 * match.vector.x) +
                          std::abs(offset_32nds.y - 8 * match.vector.y);
     const int length = std::abs(match.vector.x) + std::abs(match.vector.y);
-    return distance > task_.settings.search_reach * (16 + length);
+    return distance > reach_half_pixels * (16 + length);
   };
   return is_far(plan_.matches[0](column, row), first_32nds) &&
          (plan_.matches[1].empty() || is_far(plan_.matches[1](column, row), second_32nds));

@@ -47,13 +47,13 @@ HybridSettings::HybridSettings(const EncoderOptions& options, const VideoFormat&
     inter_trials = intra_trials = transform_trials = 1;
     impatience = 3;
     crf_offset = -1.2;
-    least_motion_gain = 2;
+    least_motion_gain = 1;
     polished_candidates = 1;
     bend_pixels = 0;
     most_users = 32;
     most_active_cells = 400;
     thorough_refining = false;
-    vertex_trials = 2;
+    vertex_trials = 5;
   } else if (options.preset == Preset::slow) {
     groups_ahead = 4;
     filter_radius = 8;
@@ -64,7 +64,6 @@ HybridSettings::HybridSettings(const EncoderOptions& options, const VideoFormat&
     transform_trials = 4;
     impatience = 0.3F;
     least_motion_gain = 0.3F;
-    search_reach = 8;
     bend_pixels = 16;
     most_users = 200;
     most_active_cells = 8000;

@@ -64,19 +64,16 @@ struct HybridSettings {
   int mesh_rounds = 1;
   /// Cells that block matching improves by fewer bits than this are left out of the mesh's search.
   float least_motion_gain = 0.7F;
-  /// How far from a cell's block match the search still measures offsets, in half pixels. It grows
-  /// with the match's length.
-  int search_reach = 3;
   /// The search warps the quarters of a cell apart if offsets change by a pixel over this many.
   int bend_pixels = 12;
   /// With more cells in motion, the mesh is fitted to a half or a quarter of them.
-  int most_active_cells = 1000;
+  int most_active_cells = 2500;
   /// The most cells by which a vertex's offsets are judged.
   int most_users = 48;
   /// Whether a vertex's two offsets are also refined one at a time, and again after a birth nearby.
   bool thorough_refining = true;
   /// How many of the vertices that a block could follow are tried.
-  int vertex_trials = 5;
+  int vertex_trials = 8;
   /// How many of the best candidates have their paths refined, and are tried as cut-outs.
   int polished_candidates = 3;
   /// How many candidates get a residual before one is chosen.
@@ -84,7 +81,7 @@ struct HybridSettings {
   int intra_trials = 2;
   int transform_trials = 2;
   /// Scales the thresholds below which a search gives up early.
-  float impatience = 1;
+  float impatience = 0.6F;
   /// Makes up for some of the PSNR that giving up early loses at a given CRF.
   double crf_offset = 0;
 };
