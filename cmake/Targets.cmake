@@ -12,6 +12,14 @@ function(kdt_configure_target target)
   endif()
 endfunction()
 
+# Reading these is a third of a sanitizer's build. Other builds show that no #include is missing.
+function(kdt_precompile_when_sanitized target)
+  if(CMAKE_BUILD_TYPE STREQUAL "Sanitized")
+    target_precompile_headers(${target} PRIVATE <algorithm> <chrono> <cmath> <deque> <filesystem>
+                              <functional> <map> <memory> <optional> <ranges> <set> <span> <vector>)
+  endif()
+endfunction()
+
 # kdt_add_library(NAME SOURCE...) defines kdt_NAME, also known as kdt::NAME. Whoever links it sees
 # only its folder's include/. It sees its folder's src/, and the internal/ of the folders below.
 function(kdt_add_library name)
@@ -19,6 +27,7 @@ function(kdt_add_library name)
   add_library(kdt::${name} ALIAS kdt_${name})
   set_target_properties(kdt_${name} PROPERTIES EXPORT_NAME ${name})
   kdt_configure_target(kdt_${name})
+  kdt_precompile_when_sanitized(kdt_${name})
   target_include_directories(kdt_${name}
     PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
     PRIVATE src ${PROJECT_SOURCE_DIR}/pipeline/support)
