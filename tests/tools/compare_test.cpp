@@ -88,3 +88,24 @@ TEST_CASE("the quality page pools a long video and copes with a perfect one", "[
   CHECK(page.evaluate("data.points.length") == 1125);
   CHECK(page.problems().empty());
 }
+
+TEST_CASE("compare gives SVT-AV1's program the score of its own stream") {
+  if (skipped_without("SvtAv1EncApp")) return;
+  const Folder folder;
+  make_clip(folder, "in.y4m", "-pix_fmt yuv420p", 8, "size=96x64:rate=25");
+  const Json result = Json::parse(
+      run_kdt(folder, words("compare in.y4m --against svt-av1 --modes hybrid --preset fast --json"))
+          .out);
+  REQUIRE(result["notes"].empty());
+  const Json svt = *std::ranges::find_if(
+      result["codecs"], [](const Json& codec) { return codec["name"] == "svt-av1"; });
+
+  REQUIRE(
+      run(folder,
+          words(
+              "SvtAv1EncApp -i in.y4m -b own.ivf --preset 4 --keyint 250 --tune 1 --lp 1 --crf 36"))
+          .status == 0);
+  const Json own = Json::parse(run_kdt(folder, words("report in.y4m own.ivf --json")).out);
+  CHECK(svt["points"][1]["psnr"].get<double>() ==
+        Approx(own["psnr"]["all"].get<double>()).margin(0.01));
+}

@@ -214,6 +214,8 @@ std::unique_ptr<Sink<Frame>> write_for_comparison(const std::string& path,
 
 void copy_into_matroska(const std::string& from, const std::string& to, const VideoFormat& format) {
   Demuxer demuxer(std::make_unique<InputFile>(from));
+  // Finds the codec's header, which Matroska needs and a bare stream has among its packets.
+  demuxer.examine_streams();
   if (demuxer.context().nb_streams == 0) throw Error(from + ": it holds no video");
   const AVStream& stream = *demuxer.context().streams[0];
   stream.codecpar->codec_tag = 0;
