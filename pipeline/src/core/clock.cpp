@@ -77,7 +77,10 @@ std::optional<int> read_offset_min(std::string_view zone) {
   constexpr auto farthest = std::chrono::hours(24);
   std::chrono::minutes offset{};
   const bool packed = zone.size() == 5 && zone.find(':') == std::string_view::npos;
-  if (zone.find_first_of("+-") != 0 || !read(std::string(zone), packed ? "%z" : "%Ez", &offset) ||
+  // Without the hours' digits, the library negates a number that it never read.
+  if (zone.find_first_of("+-") != 0 || leading_digits(zone.substr(1)) < (packed ? 4U : 1U))
+    return std::nullopt;
+  if (!read(std::string(zone), packed ? "%z" : "%Ez", &offset) ||
       std::chrono::abs(offset) >= farthest || (zone.size() >= 5 && zone[zone.size() - 2] > '5'))
     return std::nullopt;
   return static_cast<int>(offset.count());

@@ -73,6 +73,7 @@ TrackedUser user_of(const Row& row) {
   user.error = {error_of_step(row[along_error_field]), error_of_step(row[across_error_field]),
                 error_of_step(row[speed_error_field]), error_of_step(row[heading_error_field])};
   user.confidence = static_cast<double>(row[confidence_field]) / confidence_steps;
+  if (std::min({user.ground.length, user.ground.width, user.height_m}) < 0) throw Malformed();
   if (user.confidence < 0 || user.confidence > 1) throw Malformed();
   return user;
 }
