@@ -59,6 +59,11 @@ std::optional<double> read_date(std::string_view text, const std::string& format
 
 std::optional<double> read_time(std::string text, bool has_date) {
   std::ranges::replace(text, ',', '.');
+  // No field is longer than 235959, and the library's nanoseconds would overflow.
+  constexpr int too_many_digits = 7;
+  const std::string_view whole = std::string_view(text).substr(0, text.find('.'));
+  if (!std::ranges::search_n(whole, too_many_digits, ':', std::not_equal_to()).empty())
+    return std::nullopt;
   // The library would carry 61 minutes into the next hour.
   const std::size_t colon = text.find(':');
   const std::size_t minutes_at = colon == std::string::npos ? 2 : colon + 1;

@@ -15,9 +15,10 @@ TEST_CASE("clock times are read as they are written") {
     CHECK(ClockTime::parse(iso).iso_text() == iso);
   CHECK(ClockTime::parse("8:30").after(5).text() == "08:30:05");
   CHECK(ClockTime::parse("1970-01-02 00:01Z").seconds == 86'460);
-  for (const char* wrong : {"", "01/02/2024 08:00", "2023-02-29 08:00", "24:00", "8:30 pm",
-                            "2024-05-01", "2024", "8:61", "0861", "2024-05-01 24:10", "08:30:61",
-                            "08:30+02:61", "08:30+24", "08:30+", "1.5.24 08:30"}) {
+  for (const char* wrong :
+       {"", "01/02/2024 08:00", "2023-02-29 08:00", "24:00", "8:30 pm", "2024-05-01", "2024",
+        "8:61", "0861", "2024-05-01 24:10", "08:30:61", "08:30+02:61", "08:30+24", "08:30+",
+        "08:30--1", "8:30:55555555555555555555555", "1.5.24 08:30"}) {
     INFO(wrong);
     CHECK_THROWS_AS(ClockTime::parse(wrong), kdt::UsageError);
   }

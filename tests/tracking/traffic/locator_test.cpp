@@ -184,7 +184,8 @@ TEST_CASE("a track that comes straight back is two road users, unless it is park
 
 TEST_CASE("a U-turn is not turning back") {
   const Scene scene = SampleVideo().scene();
-  const traffic::Camera camera(*scene.calibration, scene.width, scene.height, scene.pixel_aspect);
+  const traffic::Camera camera(scene.calibration.value_or(Calibration{}), scene.width,
+                               scene.height);
   const double radius_m = GENERATE(1.5, 5.0);
   std::vector<traffic::Knot> knots;
   const auto visit = [&](Point centre) {
