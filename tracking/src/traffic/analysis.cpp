@@ -94,8 +94,12 @@ class Analysis {
   /// There is no second reading, so the pictures take a branch that holds only a few seconds.
   void connect_pipe() {
     const Items tracked = track(detect(*footage_.video));
-    deliver_results(assess(locate(without_pictures(tracked), Foresight::full), Foresight::full));
-    deliver(options_.pictures, assess(locate(tracked, Foresight::brief), Foresight::brief));
+    // Each branch would renumber after its own splits, and the labels would not match the tables.
+    const LocatorOptions keeping_ids{.split_tracks = false};
+    deliver_results(
+        assess(locate(without_pictures(tracked), Foresight::full, keeping_ids), Foresight::full));
+    deliver(options_.pictures,
+            assess(locate(tracked, Foresight::brief, keeping_ids), Foresight::brief));
   }
 
   static void deliver(const std::function<void(Items)>& connect, Items items) {
@@ -135,8 +139,7 @@ class Analysis {
     return add(items, make_tracker(options_.scene, tracker));
   }
 
-  Items locate(Items items, Foresight foresight) {
-    LocatorOptions locator{.split_tracks = true};
+  Items locate(Items items, Foresight foresight, LocatorOptions locator = {.split_tracks = true}) {
     if (foresight == Foresight::brief) locator.look_ahead_s = brief_look_ahead_s;
     if (foresight == Foresight::full) locator.look_ahead_s = full_look_ahead_s;
     return add(items, make_locator(options_.scene, locator));
