@@ -44,6 +44,8 @@ kdt_add_library(conflicts
   src/conflicts/parabola_fit.cpp
   src/conflicts/smoother.cpp
   src/conflicts/study.cpp
+  src/site/polygon.cpp
+  src/site/site_map.cpp
   src/tracks/columns.cpp
   src/tracks/event_fields.cpp
   src/tracks/geojson_writer.cpp

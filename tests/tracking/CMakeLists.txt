@@ -15,6 +15,7 @@ kdt_add_test(conflicts
     conflicts/sampling_test.cpp
     conflicts/study_test.cpp
     conflicts/track_files_test.cpp
+    site/site_map_test.cpp
   LIBRARIES kdt::conflicts nlohmann_json::nlohmann_json)
 
 kdt_add_test(traffic

@@ -26,6 +26,7 @@ class NumberColumn {
                double factor = 1);
 
   explicit operator bool() const { return table_ != nullptr; }
+  double factor() const { return factor_; }
   /// In the table's present row. Throws if the cell is empty.
   double value() const { return table_->number(index_) * factor_; }
   std::optional<double> optional_value() const;
