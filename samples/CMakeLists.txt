@@ -31,6 +31,7 @@ kdt_add_library(sample
   src/junction/renderer.cpp
   src/junction/sample.cpp
   src/junction/scenery.cpp
-  src/junction/script.cpp)
-target_link_libraries(kdt_sample PUBLIC kdt::core kdt::kinetic)
+  src/junction/script.cpp
+  src/junction/tables.cpp)
+target_link_libraries(kdt_sample PUBLIC kdt::core kdt::kinetic PRIVATE kdt::conflicts)
 target_compile_options(kdt_sample PRIVATE -fno-math-errno -fno-trapping-math)

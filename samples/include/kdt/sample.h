@@ -69,4 +69,13 @@ class SampleVideo : public Source<Frame> {
   std::unique_ptr<State> state_;
 };
 
+struct SampleTable {
+  /// "map", "walkers", "preferences", "discs" or "points".
+  std::string name;
+  std::string csv;
+};
+
+/// The junction's map, and other inputs for the commands that plan and measure on the ground.
+std::vector<SampleTable> sample_tables();
+
 }  // namespace kdt

@@ -4,11 +4,9 @@ namespace kdt::junction {
 namespace {
 
 constexpr float kerb_width_m = 0.28f;
-constexpr float pavement_width_m = 3.4f;
 
 /// The distance beyond the kerb; negative on the road.
 float off_road_m(float x, float y) {
-  constexpr float corner_radius_m = 4.5f;
   const float east = std::abs(x) - road_half_width_m;
   const float north = std::abs(y) - road_half_width_m;
   if (east >= corner_radius_m || north >= corner_radius_m) return std::min(east, north);
@@ -17,7 +15,8 @@ float off_road_m(float x, float y) {
 
 /// `along` counts outwards from the centre, and `across` is positive in the lane that leads in.
 bool is_marked(float along, float across) {
-  if (within(along, 8.6f, 11.4f)) return std::abs(across) < 3.5f && fraction(across + 0.25f) < 0.5f;
+  if (within(along, crossing_near_m, crossing_far_m))
+    return std::abs(across) < 3.5f && fraction(across + 0.25f) < 0.5f;
   if (within(along, stop_line_m - 0.4f, stop_line_m)) return within(across, -0.07f, 4.05f);
   if (along < stop_line_m) return false;
   if (std::abs(across) < 0.07f) return along < 26 || fraction(along / 5) < 0.55f;

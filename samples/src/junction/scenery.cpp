@@ -5,13 +5,6 @@ namespace {
 
 constexpr Vec dark_metal{0.045f, 0.05f, 0.055f};
 
-struct Building {
-  Vec low;
-  Vec high;
-  Vec wall;
-  Vec awning;
-};
-
 constexpr float bay_m = 3;
 constexpr float storey_m = 3.3f;
 
@@ -109,9 +102,7 @@ void add_plants(Model& model) {
         tube({tree.x, tree.y, 0}, centre, 0.07f * tree.z, plain({0.09f, 0.06f, 0.04f})));
     add_foliage(model, centre, tree.z, dice);
   }
-  for (const Vec bush : {Vec{-10, 10.4f, 0.8f}, Vec{-13, 9.4f, 0.7f}, Vec{-15.5f, 9.5f, 0.9f},
-                         Vec{-9.4f, 18, 0.8f}, Vec{10, -10.2f, 0.9f}, Vec{12, -9.4f, 0.7f},
-                         Vec{9.3f, -12.2f, 0.7f}, Vec{15, -9.5f, 0.8f}}) {
+  for (const Vec bush : bushes) {
     add_foliage(model, {bush.x, bush.y, 0.5f * bush.z}, bush.z, dice);
   }
 }
@@ -150,15 +141,7 @@ constexpr std::array<Signal, 4> signals{{{{-12, -5, 0}, {-1, 0, 0}},
 
 Model scenery() {
   Model model;
-  for (const Building& building : {
-           Building{{14, 13.5f, 0}, {26, 25.5f, 13}, {0.42f, 0.17f, 0.10f}, {0.03f, 0.16f, 0.12f}},
-           Building{{26, 12, 0}, {41, 25, 10}, {0.66f, 0.56f, 0.38f}, {0.45f, 0.05f, 0.04f}},
-           Building{{41, 12.5f, 0}, {71, 25, 13}, {0.36f, 0.42f, 0.46f}, {0.04f, 0.1f, 0.3f}},
-           Building{{10, 25.5f, 0}, {24, 40.5f, 10}, {0.62f, 0.58f, 0.52f}, {0.04f, 0.1f, 0.3f}},
-           Building{{10.5f, 40.5f, 0}, {24, 85.5f, 13}, {0.5f, 0.3f, 0.17f}, {0.45f, 0.05f, 0.04f}},
-       }) {
-    add_building(model, building);
-  }
+  for (const Building& building : buildings) add_building(model, building);
   add_plants(model);
   for (const float y : {22.0f, 42.0f}) add_street_lamp(model, {5.1f, y, 0}, {-1, 0, 0});
   for (const float x : {-17.0f, 26.0f}) add_street_lamp(model, {x, 5.1f, 0}, {0, -1, 0});

@@ -80,12 +80,17 @@ class SampleCommand final : public Command {
     options.value("fps", "N", sample_.frame_rate.numerator, "frames a second").range(1, 240);
     options.value("noise", "LEVELS", sample_.noise, "the sensor's noise").range(0, 50);
     options.value("seed", "N", seed_, "varies the noise and the vehicles' colours").range(0, 1e9);
+    options.flag("tables", tables_,
+                 "also write NAME-map.csv, -walkers.csv, -preferences.csv, -discs.csv and "
+                 "-points.csv, to try view, corridor, swarm and regions on");
     options.example("Make the sample:", "kdt sample -o sample.mp4");
     options.example("Then look for its near miss:",
                     "kdt overlay sample.mp4 --scene sample-scene.json -o overlay.mp4");
   }
 
   void run(Context& context) override {
+    const bool is_stream = output_ == "-" || output_.starts_with("/dev/");
+    if (tables_ && is_stream) throw UsageError("--tables needs a file's name after -o");
     sample_.seed = seed_;
     SampleVideo video(sample_);
     const auto source =
@@ -94,7 +99,7 @@ class SampleCommand final : public Command {
     Graph graph;
     const auto frames = graph.from(*source);
     frames.into(*writer);
-    if (output_ == "-" || output_.starts_with("/dev/")) {
+    if (is_stream) {
       context.run(graph);
       return;
     }
@@ -103,15 +108,25 @@ class SampleCommand final : public Command {
     context.output(stem + "-scene.json").stream() << scene_text(video.scene());
     TruthWriter truth(video, context.output(stem + "-tracks.csv"));
     frames.into(truth);
+    std::string summary =
+        fmt::format("Wrote {0}, {1}-tracks.csv and {1}-scene.json\n", output_, stem);
+    if (tables_) {
+      for (const SampleTable& table : sample_tables()) {
+        const std::string name = fmt::format("{}-{}.csv", stem, table.name);
+        context.output(name).stream() << table.csv;
+        summary += fmt::format("Wrote {}\n", name);
+      }
+    }
     context.run(graph);
     context.commit();
-    context.summarise(fmt::format("Wrote {0}, {1}-tracks.csv and {1}-scene.json\n", output_, stem));
+    context.summarise(summary);
   }
 
  private:
   std::string output_;
   SampleOptions sample_;
   int seed_ = 1;
+  bool tables_ = false;
 };
 
 }  // namespace
