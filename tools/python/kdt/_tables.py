@@ -1,15 +1,18 @@
-"""Tables of the user's, on their way to the libraries' one reader of tracks."""
+"""Tables of the user's, on their way to the libraries' readers."""
 
 import csv
+import os
 import re
+import tempfile
 from collections.abc import Mapping
-from typing import Any
+from types import TracebackType
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arguments import Columns
-from ._errors import UsageError
+from ._arguments import Columns, input_path
+from ._errors import Error, UsageError
 
 _ROWS_AT_ONCE = 20_000
 _LARGEST_EXACT_FLOAT = 2**53
@@ -84,12 +87,57 @@ def write_csv(columns: Columns, path: str) -> None:
             writer.writerows(zip(rows, *cells, strict=True))
 
 
-def in_rows(message: str, path: str) -> str:
+def in_rows(message: str, path: str, name: str = "the table") -> str:
     """A message about that file, as one about the table, whose rows count from 0."""
     first_line = 2
-    message = message.replace(path, "the table")
+    message = message.replace(path, name)
     return re.sub(
         r"\bline (\d+)",
         lambda line: f"row {int(line[1]) - first_line}" if int(line[1]) > 1 else "its header",
         message,
-    ).replace("the table: its header: ", "the table: ")
+    ).replace(f"{name}: its header: ", f"{name}: ")
+
+
+class TableFiles:
+    """Gives each table of a call a file, so that it gets the command's names, units and checks.
+
+        with TableFiles() as files:
+            path = files.path("walkers", walkers)
+            task = Task(files.reword)
+
+    Errors that leave the block name the argument and its row, instead of the file and its line.
+    """
+
+    def __init__(self) -> None:
+        self._folder: tempfile.TemporaryDirectory[str] | None = None
+        self._names: dict[str, str] = {}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: type | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        if self._folder:
+            self._folder.cleanup()
+        if isinstance(error, Error):
+            error.args = (self.reword(str(error)),)
+
+    def path(self, name: str, table: Any) -> str:
+        """Of the argument of this name, which is a path or columns."""
+        if isinstance(table, str | bytes | os.PathLike):
+            return input_path(os.fsdecode(table))
+        columns = columns_of(table)
+        if columns is None:
+            raise TypeError(f"{name} must be a path, or named columns such as a DataFrame")
+        self._folder = self._folder or tempfile.TemporaryDirectory(prefix="kdt-")
+        path = os.path.join(self._folder.name, f"{name}.csv")
+        write_csv(columns, path)
+        self._names[path] = name
+        return path
+
+    def reword(self, message: str) -> str:
+        for path, name in self._names.items():
+            if path in message:
+                message = in_rows(message, path, name)
+        return message
