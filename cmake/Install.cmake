@@ -25,7 +25,7 @@ if(KDT_GEOMETRY_ONLY)
           tracking/include/kdt/hull.h tracking/include/kdt/kinetic.h tracking/include/kdt/point.h
           DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/kdt COMPONENT development)
 else()
-  kdt_install_libraries(kdtVideo core media motion conflicts tracks traffic decoder encoder archive)
+  kdt_install_libraries(kdtVideo core media motion conflicts planning tracks traffic decoder encoder archive)
   install(DIRECTORY pipeline/include/ tracking/include/ codec/include/
           DESTINATION ${CMAKE_INSTALL_INCLUDEDIR} COMPONENT development)
   install(FILES cmake/Libraries.cmake cmake/OpenCV.cmake DESTINATION ${package_dir} COMPONENT development)

@@ -1,5 +1,6 @@
-# find_package(kdt) defines kdt::core, media, kinetic, motion, conflicts, tracks, traffic, decoder,
-# encoder and archive. With COMPONENTS kinetic it defines only that one, which needs nothing else.
+# find_package(kdt) defines kdt::core, media, kinetic, motion, conflicts, planning, tracks, traffic,
+# decoder, encoder and archive. With COMPONENTS kinetic it defines only that one, which needs
+# nothing else.
 include(${CMAKE_CURRENT_LIST_DIR}/kdtGeometry.cmake)
 if(EXISTS ${CMAKE_CURRENT_LIST_DIR}/kdtVideo.cmake AND NOT "${kdt_FIND_COMPONENTS}" STREQUAL "kinetic")
   include(${CMAKE_CURRENT_LIST_DIR}/Libraries.cmake)

@@ -79,6 +79,7 @@ kdt_add_library(archive
   src/archive/clock_stretch.cpp
   src/archive/cut.cpp
   src/archive/export_record.cpp
+  src/archive/ground_tracks.cpp
   src/archive/joined_tracks.cpp
   src/archive/packet_reader.cpp
   src/archive/picture_writer.cpp

@@ -8,6 +8,7 @@ add_library(kdt_cli STATIC
   src/cli/anonymise.cpp
   src/cli/context.cpp
   src/cli/encoder_options.cpp
+  src/cli/ground_input.cpp
   src/cli/help.cpp
   src/cli/kdt_output.cpp
   src/cli/manual.cpp
@@ -22,6 +23,7 @@ add_library(kdt_cli STATIC
   src/commands/calibrate.cpp
   src/commands/compare.cpp
   src/commands/conflicts.cpp
+  src/commands/corridor.cpp
   src/commands/cut.cpp
   src/commands/decode.cpp
   src/commands/encode.cpp
@@ -30,11 +32,18 @@ add_library(kdt_cli STATIC
   src/commands/model.cpp
   src/commands/overlay.cpp
   src/commands/player.cpp
+  src/commands/regions.cpp
   src/commands/report.cpp
   src/commands/sample.cpp
   src/commands/study.cpp
+  src/commands/swarm.cpp
   src/commands/table.cpp
+  src/commands/view.cpp
   src/compare/comparison_text.cpp
+  src/drawings/drawing.cpp
+  src/drawings/plan_drawings.cpp
+  src/drawings/site_drawing.cpp
+  src/drawings/view_drawings.cpp
   src/overlay/job.cpp
   src/overlay/layers.cpp
   src/overlay/tables.cpp
@@ -59,6 +68,7 @@ target_link_libraries(kdt_cli PUBLIC
   kdt::conflicts
   kdt::kinetic
   kdt::media
+  kdt::planning
   kdt::sample
   kdt::traffic
   kdt_support

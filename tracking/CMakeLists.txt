@@ -61,9 +61,41 @@ kdt_add_library(conflicts
   src/tracks/track_table.cpp
   src/tracks/track_writer.cpp
   src/tracks/wall_clock.cpp
-  src/tracks/xml_reader.cpp)
+  src/tracks/xml_reader.cpp
+  src/view/body.cpp
+  src/view/certificate.cpp
+  src/view/leg_queue.cpp
+  src/view/occlusion.cpp
+  src/view/sight_lines.cpp
+  src/view/sight_window.cpp
+  src/view/solid.cpp
+  src/view/sorted_view.cpp
+  src/view/surroundings.cpp)
 target_link_libraries(kdt_conflicts PUBLIC kdt::core
                       PRIVATE kdt::kinetic Boost::headers fmt::fmt nlohmann_json::nlohmann_json EXPAT::EXPAT)
+
+kdt_add_library(planning
+  src/corridor/corridor.cpp
+  src/corridor/outline_grid.cpp
+  src/corridor/router.cpp
+  src/corridor/terrain.cpp
+  src/corridor/timetable.cpp
+  src/corridor/walker_tables.cpp
+  src/corridor/waypoints.cpp
+  src/points/named_points.cpp
+  src/points/point_columns.cpp
+  src/points/point_table.cpp
+  src/regions/best_spot.cpp
+  src/regions/effective_regions.cpp
+  src/regions/region.cpp
+  src/swarm/course.cpp
+  src/swarm/passing.cpp
+  src/swarm/polyline.cpp
+  src/swarm/prediction.cpp
+  src/swarm/schedule.cpp
+  src/swarm/search.cpp
+  src/swarm/swarm.cpp)
+target_link_libraries(kdt_planning PUBLIC kdt::conflicts PRIVATE kdt::kinetic fmt::fmt)
 
 # All that follows the locator. It needs no OpenCV, no FFmpeg and no solver.
 kdt_add_library(tracks
@@ -76,6 +108,7 @@ kdt_add_library(tracks
   src/study/projection.cpp
   src/study/recorder.cpp
   src/study/review.cpp
+  src/study/sight_history.cpp
   src/study/speeds.cpp
   src/study/spool.cpp
   src/study/study_reader.cpp
@@ -86,6 +119,7 @@ kdt_add_library(tracks
   src/traffic/alerter.cpp
   src/traffic/conflict_finder.cpp
   src/traffic/ground/camera.cpp
+  src/traffic/ground/obstacles.cpp
   src/traffic/ground/scene_doubts.cpp
   src/traffic/ground/scene_file.cpp
   src/traffic/ground/survey.cpp
@@ -115,8 +149,6 @@ kdt_add_library(traffic
   src/replay/graph_replay.cpp
   src/replay/model.cpp
   src/replay/pictures.cpp
-  src/replay/point_columns.cpp
-  src/replay/point_table.cpp
   src/replay/tables.cpp
   src/replay/track_hull_model.cpp
   src/study/clip_marks.cpp
@@ -186,7 +218,7 @@ kdt_add_library(traffic
   src/traffic/track/tracker.cpp)
 target_link_libraries(kdt_traffic
   PUBLIC kdt::tracks
-  PRIVATE kdt::kinetic kdt::media kdt::opencv Eigen3::Eigen Freetype::Freetype fmt::fmt
+  PRIVATE kdt::kinetic kdt::media kdt::planning kdt::opencv Eigen3::Eigen Freetype::Freetype fmt::fmt
           nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
 target_include_directories(kdt_traffic SYSTEM PRIVATE ${CURL_INCLUDE_DIRS} ${PROTOZERO_INCLUDE_DIR})
 # Lets the compiler vectorise the loops over pixels that compare and clamp.

@@ -1,6 +1,7 @@
 kdt_add_test(reports RUNS_KDT
   SOURCES
     compare_test.cpp
+    drawing_test.cpp
     report_test.cpp
     study_page_test.cpp
     study_review_test.cpp

@@ -11,6 +11,7 @@ nanobind_add_module(kdt_python NB_SUPPRESS_WARNINGS PROTECT_STACK
   src/conflicts.cpp
   src/control.cpp
   src/frame.cpp
+  src/ground.cpp
   src/kinetic.cpp
   src/module.cpp
   src/quality.cpp
@@ -19,7 +20,7 @@ nanobind_add_module(kdt_python NB_SUPPRESS_WARNINGS PROTECT_STACK
 kdt_configure_target(kdt_python)
 target_compile_definitions(kdt_python PRIVATE KDT_VERSION="${PROJECT_VERSION}")
 target_link_libraries(kdt_python PRIVATE fmt::fmt kdt::archive kdt::encoder kdt::kinetic
-                                         kdt::traffic kdt_support)
+                                         kdt::planning kdt::traffic kdt_support)
 if(KDT_FFMPEG_ON_DEMAND)
   target_link_libraries(kdt_python PRIVATE kdt_ffmpeg_on_demand)
 endif()

@@ -13,6 +13,7 @@ from ._analysis import Analysis, analyse
 from ._conflicts import conflicts
 from ._errors import Error, KdtWarning, UsageError
 from ._frame import Frame, RoadUser
+from ._ground import Regions, corridor, regions, swarm, view
 from ._kinetic import KineticGraph
 from ._quality import Quality, quality
 from ._video import Video, open
@@ -27,14 +28,19 @@ __all__ = [
     "KdtWarning",
     "KineticGraph",
     "Quality",
+    "Regions",
     "RoadUser",
     "UsageError",
     "Video",
     "Writer",
     "analyse",
     "conflicts",
+    "corridor",
     "open",
     "quality",
+    "regions",
+    "swarm",
+    "view",
 ]
 
 # Tracebacks, help() and pickles then have the public names.

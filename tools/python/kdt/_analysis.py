@@ -7,9 +7,10 @@ from functools import partial
 
 from . import _arguments, _boxes, _errors, _native
 from ._arguments import Columns, Path, Paths
-from ._conflicts import Prediction, conflict_options, with_integer_ids
+from ._conflicts import Prediction, conflict_options
 from ._errors import UsageError
 from ._frame import Frame
+from ._tables import with_integer_ids
 from ._task import Task
 from ._video import find_recording
 from ._writer import Preset, encoder_options
@@ -113,4 +114,4 @@ def analyse(
             "no road user was tracked from the detector's boxes; check their scores and classes, "
             "and that they are corners in pixels"
         )
-    return Analysis(tracks, with_integer_ids(events), edges)
+    return Analysis(tracks, with_integer_ids(events, "id1", "id2"), edges)

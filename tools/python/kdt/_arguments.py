@@ -36,6 +36,10 @@ def microseconds(name: str, seconds: object, least_s: float = 0) -> int:
     return round(number(name, seconds, least_s, LONGEST_S) * 1e6)
 
 
+def frame_rate(fps: object) -> float | None:
+    return None if fps is None else number("fps", fps, 0.001, 1e4)
+
+
 def thread_count(threads: object) -> int:
     return whole_number("threads", threads, 0, 256)
 

@@ -1,21 +1,13 @@
 """Near misses from tracks."""
 
-import os
-import re
-import tempfile
 from typing import Any, Literal, TypeAlias
 
-import numpy as np
-
-from . import _arguments, _native, _tables
+from . import _arguments, _native
 from ._arguments import Columns
-from ._errors import Error
+from ._tables import TableFiles
 from ._task import Task
 
 Prediction: TypeAlias = Literal["path", "straight"]
-
-_ID_COLUMN = re.compile(r"\s*(track|vehicle|object)?[\W_]*id\s*", re.IGNORECASE)
-_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 
 
 def conflict_options(
@@ -36,36 +28,6 @@ def conflict_options(
         _arguments.number("persistence", persistence, 0, 60),
         _arguments.number("min_speed", min_speed, 0, 1000),
     )
-
-
-def with_integer_ids(events: Columns) -> Columns:
-    """The libraries' ids are text. As numbers they can be joined to the tracks that gave them."""
-    names = ("id1", "id2")
-    if all(_INTEGER.fullmatch(text) for name in names for text in events[name]):
-        return events | {name: events[name].astype(np.int64) for name in names}
-    return events
-
-
-def _has_text_ids(columns: Columns) -> bool:
-    return any(
-        isinstance(value, str | bytes)
-        for name, column in columns.items()
-        if _ID_COLUMN.fullmatch(name)
-        for value in column[:1]
-    )
-
-
-def _in_columns(columns: Columns, options: _native.ConflictOptions, fps: float | None) -> Columns:
-    # Through a file, a table gets all of the command's names, units and checks.
-    with tempfile.TemporaryDirectory(prefix="kdt-") as folder:
-        path = os.path.join(folder, "table.csv")
-        _tables.write_csv(columns, path)
-        task = Task(lambda message: _tables.in_rows(message, path))
-        try:
-            events = task.run(lambda: _native.find_conflicts([path], options, fps, task.control))
-        except Error as error:
-            raise type(error)(_tables.in_rows(str(error), path)) from None
-    return events if _has_text_ids(columns) else with_integer_ids(events)
 
 
 def conflicts(
@@ -101,17 +63,9 @@ def conflicts(
         measure that an event lacks is NaN.
     """
     options = conflict_options(ttc, pet, min_confidence, predict, smooth, persistence, min_speed)
-    if fps is not None:
-        fps = _arguments.number("fps", fps, 0.001, 1e4)
-    columns = _tables.columns_of(tracks)
-    if columns is not None:
-        return _in_columns(columns, options, fps)
-    try:
-        paths = _arguments.input_paths(tracks)
-    except TypeError:
-        raise TypeError(
-            "tracks must be a path, several paths, or named columns such as a DataFrame"
-        ) from None
-    task = Task()
-    events = task.run(lambda: _native.find_conflicts(paths, options, fps, task.control))
-    return with_integer_ids(events)
+    rate = _arguments.frame_rate(fps)
+    with TableFiles() as files:
+        paths = files.paths("tracks", tracks, shown_as="the table")
+        task = Task(files.reword)
+        events = task.run(lambda: _native.find_conflicts(paths, options, rate, task.control))
+        return files.with_ids_of("tracks", events, "id1", "id2")

@@ -159,3 +159,35 @@ class KineticGraph:
     def edges(self) -> NDArray[np.int64]: ...
     def triangles(self) -> NDArray[np.int64]: ...
     def within(self, id: int, radius: float, /) -> NDArray[np.int64]: ...
+
+# ground.cpp
+
+def sight_lines(
+    paths: list[str],
+    fps: float | None,
+    map: str | None,
+    scene: str | None,
+    range_m: float,
+    control: Control,
+    /,
+) -> Columns: ...
+def view_swaps(
+    paths: list[str], fps: float | None, eye: str, look_deg: float | None, control: Control, /
+) -> Columns: ...
+def swarm_plan(
+    path: str, until_s: float, gap: float, faster: float, control: Control, /
+) -> Columns: ...
+def corridor_walks(
+    path: str,
+    map: str | None,
+    preferences: str | None,
+    tracks: list[str],
+    fps: float | None,
+    speed_mps: float,
+    radius_m: float,
+    control: Control,
+    /,
+) -> Columns: ...
+def effective_regions(
+    path: str, at_s: float, box: list[float] | None, control: Control, /
+) -> tuple[Columns, Columns]: ...

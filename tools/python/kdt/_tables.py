@@ -11,11 +11,13 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arguments import Columns, input_path
+from ._arguments import Columns, input_path, input_paths
 from ._errors import Error, UsageError
 
 _ROWS_AT_ONCE = 20_000
 _LARGEST_EXACT_FLOAT = 2**53
+_ID_COLUMN = re.compile(r"\s*(track|vehicle|object)?[\W_]*id\s*", re.IGNORECASE)
+_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 # How pandas prints what is missing.
 _MISSING = frozenset({"nan", "<NA>", "NaT", "None"})
 
@@ -87,7 +89,7 @@ def write_csv(columns: Columns, path: str) -> None:
             writer.writerows(zip(rows, *cells, strict=True))
 
 
-def in_rows(message: str, path: str, name: str = "the table") -> str:
+def in_rows(message: str, path: str, name: str) -> str:
     """A message about that file, as one about the table, whose rows count from 0."""
     first_line = 2
     message = message.replace(path, name)
@@ -96,6 +98,22 @@ def in_rows(message: str, path: str, name: str = "the table") -> str:
         lambda line: f"row {int(line[1]) - first_line}" if int(line[1]) > 1 else "its header",
         message,
     ).replace(f"{name}: its header: ", f"{name}: ")
+
+
+def with_integer_ids(table: Columns, *names: str) -> Columns:
+    """The libraries' ids are text. As numbers they can be joined to the tables that gave them."""
+    if all(_INTEGER.fullmatch(text) for name in names for text in np.unique(table[name])):
+        return table | {name: table[name].astype(np.int64) for name in names}
+    return table
+
+
+def _has_text_ids(columns: Columns) -> bool:
+    return any(
+        isinstance(value, str | bytes)
+        for name, column in columns.items()
+        if _ID_COLUMN.fullmatch(name)
+        for value in column[:1]
+    )
 
 
 class TableFiles:
@@ -111,6 +129,7 @@ class TableFiles:
     def __init__(self) -> None:
         self._folder: tempfile.TemporaryDirectory[str] | None = None
         self._names: dict[str, str] = {}
+        self._with_text_ids: set[str] = set()
 
     def __enter__(self) -> Self:
         return self
@@ -130,10 +149,31 @@ class TableFiles:
         columns = columns_of(table)
         if columns is None:
             raise TypeError(f"{name} must be a path, or named columns such as a DataFrame")
+        return self._write(name, columns, name)
+
+    def paths(self, name: str, table: Any, shown_as: str | None = None) -> list[str]:
+        """The same for an argument that may also be several paths."""
+        columns = columns_of(table)
+        if columns is not None:
+            return [self._write(name, columns, shown_as or name)]
+        try:
+            return input_paths(table)
+        except TypeError:
+            raise TypeError(
+                f"{name} must be a path, several paths, or named columns such as a DataFrame"
+            ) from None
+
+    def with_ids_of(self, name: str, result: Columns, *id_columns: str) -> Columns:
+        """Ids are numbers if they all can be, unless that argument had them as text."""
+        return result if name in self._with_text_ids else with_integer_ids(result, *id_columns)
+
+    def _write(self, name: str, columns: Columns, shown_as: str) -> str:
         self._folder = self._folder or tempfile.TemporaryDirectory(prefix="kdt-")
         path = os.path.join(self._folder.name, f"{name}.csv")
         write_csv(columns, path)
-        self._names[path] = name
+        self._names[path] = shown_as
+        if _has_text_ids(columns):
+            self._with_text_ids.add(name)
         return path
 
     def reword(self, message: str) -> str:

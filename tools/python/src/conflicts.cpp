@@ -6,7 +6,7 @@
 
 #include "columns.h"
 #include "control.h"
-#include "kdt/track_files.h"
+#include "kdt/ground_tracks.h"
 #include "kdt/tracked_archive.h"
 #include "paths.h"
 
@@ -58,10 +58,7 @@ nb::dict find_conflicts(const std::vector<Path>& paths, const ConflictOptions& o
   {
     const nb::gil_scoped_release unlocked;
     const std::vector<std::string> names = names_of(paths);
-    const bool is_stored = std::ranges::any_of(names, [](const std::string& name) {
-      std::error_code ignored;
-      return is_kdt_file(name) || std::filesystem::is_directory(name, ignored);
-    });
+    const bool is_stored = names_archives(names);
     if (is_stored && fps) throw UsageError("fps is not for a .kdt file, which has its times");
     found = is_stored ? in_archives(names, options, control)
                       : in_track_files(names, options, fps, control);

@@ -12,4 +12,5 @@ NB_MODULE(_native, module) {
   bind_analysis(module);
   bind_quality(module);
   bind_kinetic(module);
+  bind_ground(module);
 }

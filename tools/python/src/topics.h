@@ -20,5 +20,7 @@ void bind_conflicts(nb::module_& module);
 void bind_analysis(nb::module_& module);
 void bind_quality(nb::module_& module);
 void bind_kinetic(nb::module_& module);
+void bind_ground(nb::module_& module);
+void bind_zones(nb::module_& module);
 
 }  // namespace kdt::python

@@ -22,6 +22,7 @@ std::unique_ptr<Command> make_batch_command();
 std::unique_ptr<Command> make_calibrate_command();
 std::unique_ptr<Command> make_compare_command();
 std::unique_ptr<Command> make_conflicts_command();
+std::unique_ptr<Command> make_corridor_command();
 std::unique_ptr<Command> make_cut_command();
 std::unique_ptr<Command> make_decode_command();
 std::unique_ptr<Command> make_encode_command();
@@ -30,11 +31,16 @@ std::unique_ptr<Command> make_info_command();
 std::unique_ptr<Command> make_model_command();
 std::unique_ptr<Command> make_overlay_command();
 std::unique_ptr<Command> make_player_command();
+std::unique_ptr<Command> make_regions_command();
 std::unique_ptr<Command> make_report_command();
 std::unique_ptr<Command> make_sample_command();
 std::unique_ptr<Command> make_study_command();
+std::unique_ptr<Command> make_swarm_command();
+std::unique_ptr<Command> make_view_command();
 
 struct CommandEntry {
+  /// The heading that it stands under in the help.
+  std::string_view group;
   std::string_view name;
   std::string_view summary;
   std::unique_ptr<Command> (*make)();

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 #include <sstream>
+#include <utility>
 
 #include <fmt/format.h>
 
@@ -95,8 +96,10 @@ std::string option_text(const Option& option) {
 std::string program_help() {
   std::string page =
       "Usage: kdt COMMAND [arguments] [options]\n\n"
-      "Video coding and conflict analysis for fixed traffic cameras.\n\nCommands:\n";
+      "Video coding and conflict analysis for fixed traffic cameras.\n";
+  std::string_view group;
   for (const CommandEntry& command : command_table()) {
+    if (std::exchange(group, command.group) != command.group) page += fmt::format("\n{}:\n", group);
     page += entry(std::string(command.name), std::string(command.summary), 14);
   }
   return page +

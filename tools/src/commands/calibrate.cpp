@@ -56,8 +56,8 @@ class CalibrateCommand final : public Command {
   void declare(Options& options) override {
     options.describe(
         "Ties a camera's picture to the ground, so that kdt overlay can measure in metres. Without "
-        "--points it writes a web page on which to click points, counting lines, masks and privacy "
-        "areas. With "
+        "--points it writes a web page on which to click points, counting lines, masks, privacy "
+        "areas and obstacles. With "
         "them it fits the ground plane, writes the scene, and draws a grid to check it by.");
     options.argument("VIDEO...", inputs_, "a video's files or folder, or a camera's address");
     options

@@ -2,12 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <filesystem>
 
 #include <fmt/format.h>
 
 #include "cli/anonymise.h"
 #include "cli/command.h"
+#include "cli/ground_input.h"
 #include "cli/signals.h"
 #include "kdt/aircraft.h"
 #include "kdt/tracked_archive.h"
@@ -46,15 +46,7 @@ class ConflictsCommand final : public Command {
         .table({".trj", ".geojson", ".json"});
     declare_report(options);
     declare_measures(options);
-    options
-        .value("types", "FILE", reading_.type_files,
-               "SUMO's vehicle types (default: each *.rou.xml beside TRACKS)")
-        .input();
-    options
-        .value("fps", "RATE", reading_.frames_per_second,
-               "the frame rate of tracks that count frames")
-        .rate()
-        .range(0.001, 1e4);
+    declare_track_reading(options, reading_);
     options.custom(
         "origin", "LAT,LON", [this](const std::string& text) { origin_ = parse_origin(text); },
         "where x = y = 0 is, with y north; GeoJSON needs it");
@@ -85,11 +77,10 @@ class ConflictsCommand final : public Command {
     report_.check();
     if (!report_.wanted() && (!video_.empty() || !scene_file_.empty()))
       throw UsageError("--video and --scene need --report");
-    std::error_code ignored;
+    if (!report_.wanted() && !map_file_.empty()) throw UsageError("--map needs --report");
     if (aircraft_) {
       study_aircraft(context);
-    } else if (std::ranges::any_of(inputs_, is_kdt_file) ||
-               std::filesystem::is_directory(inputs_.front(), ignored)) {
+    } else if (names_archives(inputs_)) {
       study_stored_tracks(context);
     } else {
       study_track_file(context);
@@ -105,6 +96,10 @@ class ConflictsCommand final : public Command {
                "the study's clips come from this video, or folder of its files")
         .input();
     options.value("scene", "FILE", scene_file_, "its calibration and counting lines").input();
+    options
+        .value("map", "FILE", map_file_,
+               "buildings that hide road users, in the study: id, x, y, height")
+        .input();
   }
 
   std::string name() const {
@@ -112,12 +107,21 @@ class ConflictsCommand final : public Command {
                                : fmt::format("{} and {} more", inputs_.front(), inputs_.size() - 1);
   }
 
+  SiteMap map_for(bool in_pixels) const {
+    if (map_file_.empty()) return {};
+    if (in_pixels) throw Error(name() + ": --map is in metres, and these tracks are in pixels");
+    return read_site_map(map_file_, Context::warn);
+  }
+
   std::unique_ptr<StudyReport> report_for(Context& context, const TrackFileInfo& tracks,
                                           const std::optional<Recording>& videos) const {
     if (!report_.wanted()) return nullptr;
     const bool in_pixels = tracks.in_pixels;
-    StudySubject subject{
-        .name = name(), .in_pixels = in_pixels, .conflicts = study_, .start = tracks.start};
+    StudySubject subject{.name = name(),
+                         .in_pixels = in_pixels,
+                         .conflicts = study_,
+                         .start = tracks.start,
+                         .map = map_for(in_pixels)};
     if (!scene_file_.empty()) subject.scene = read_scene(scene_file_, Context::warn);
     if (videos) {
       const auto video = context.open_video(*videos, false);
@@ -189,10 +193,12 @@ class ConflictsCommand final : public Command {
     std::optional<StudyReport> report;
     if (report_.wanted()) {
       if (!stored->start) stored->start = files->open({.sound = false})->info().clock;
-      report.emplace(
-          context, report_,
-          StudySubject{
-              .name = files->name(), .scene = scene, .conflicts = study_, .start = stored->start});
+      report.emplace(context, report_,
+                     StudySubject{.name = files->name(),
+                                  .scene = scene,
+                                  .conflicts = study_,
+                                  .start = stored->start,
+                                  .map = map_for(!scene.calibration)});
       report->record(assessed);
     }
     {
@@ -276,6 +282,7 @@ class ConflictsCommand final : public Command {
   std::string tracks_;
   std::string video_;
   std::string scene_file_;
+  std::string map_file_;
   ReportOptions report_;
   ConflictOptions study_;
   TrackFileOptions reading_;

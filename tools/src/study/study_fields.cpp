@@ -75,7 +75,8 @@ Json describe(const Recordings& recordings, const StudySummary& summary, const c
 /// The options of the analysis that are not the same in all recordings of both studies.
 std::string differing_options(const Recordings& before, const Recordings& after) {
   // These describe a recording, so they are bound to differ. The thresholds have their own warning.
-  constexpr std::array exempt{"scene", "video", "types", "fps", "origin", "duration", "ttc", "pet"};
+  constexpr std::array exempt{"scene",  "map",      "video", "types", "fps",
+                              "origin", "duration", "ttc",   "pet"};
   std::map<std::string, std::size_t> counts;
   std::set<std::string> given;
   std::map<std::string, std::set<std::string>> values;

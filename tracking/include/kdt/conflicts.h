@@ -40,6 +40,8 @@ struct RoadUser {
   std::optional<PoseError> error;
   /// From 0 to 1: how likely it is that the track is one real road user.
   double confidence = 1;
+  /// In metres whatever the other units are. 0 stands for the height that is typical of the class.
+  double height_m = 0;
 };
 
 struct TrafficInstant {

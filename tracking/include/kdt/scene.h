@@ -33,6 +33,8 @@ struct Calibration {
   /// A pixel at a distance r from the picture's centre, in half diagonals, belongs at
   /// r / (1 + distortion r^2). Wide lenses have negative values.
   double distortion = 0;
+  /// Only if it was estimated from the traffic: the share by which lengths and speeds may be off.
+  std::optional<double> scale_error;
 };
 
 struct CountingLine {
@@ -40,6 +42,37 @@ struct CountingLine {
   /// In pixels.
   Point from;
   Point to;
+};
+
+/// Something fixed that road users cannot see through, such as a building or a hedge.
+struct Obstacle {
+  std::string name;
+  /// In pixels: where it stands on the ground, hidden corners included.
+  std::vector<Point> polygon;
+  /// By default, nobody sees over it.
+  double height_m = 10;
+};
+
+/// A lane, an approach, a crossing or a box junction. docs/zones.md says what is measured in it.
+struct Zone {
+  std::string name;
+  /// In pixels, on the road's surface.
+  std::vector<Point> polygon;
+  /// The tail and the tip of an arrow, in pixels. To drive against it is an incident,
+  std::optional<std::array<Point, 2>> direction;
+  /// as is to stand for this long,
+  std::optional<double> stopped_after_s;
+  /// to be faster than this,
+  std::optional<double> speed_limit_kmh;
+  /// and to be of one of these classes.
+  std::vector<std::string> forbidden;
+};
+
+/// Two spots on the road, in pixels, and the distance between them.
+struct KnownLength {
+  Point from;
+  Point to;
+  double length_m = 0;
 };
 
 struct Scene {
@@ -57,6 +90,11 @@ struct Scene {
   double pixel_aspect = 1;
   /// Polygons in pixels that anonymised pictures always hide.
   std::vector<std::vector<Point>> privacy;
+  std::vector<Obstacle> obstacles;
+  /// They may overlap.
+  std::vector<Zone> zones;
+  /// They give the scale to a calibration that is estimated from the traffic.
+  std::vector<KnownLength> known_lengths;
 };
 
 struct CalibrationFit {

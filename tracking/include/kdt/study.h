@@ -19,9 +19,11 @@
 #include <vector>
 
 #include "kdt/clock.h"
+#include "kdt/site_map.h"
 #include "kdt/track_files.h"
 #include "kdt/traffic.h"
 #include "kdt/video.h"
+#include "kdt/zones.h"
 
 namespace kdt {
 
@@ -78,6 +80,59 @@ struct StudyEvent {
   std::string note;
   /// The shell command that takes the event out of its archive, if there is one.
   std::string export_command;
+  /// For how long before the event's time the two had been in sight of each other without a break,
+  /// as far as both were tracked and up to 30 s. None if that cannot be told.
+  std::optional<double> in_sight_s;
+  /// What was between them until then: a road user's id or an obstacle's name, and that user's
+  /// class or "obstacle". Both are empty if nothing was.
+  std::string hidden_by;
+  std::string hidden_by_class;
+};
+
+/// An incident in a zone, which is reviewed as an event is.
+struct StudyIncident {
+  double time_s = 0;
+  IncidentType type = IncidentType::stopped;
+  /// An index into the recording's zones.
+  std::size_t zone = 0;
+  std::string user_id;
+  std::string class_name;
+  Point position;
+  /// None for tracks in pixels.
+  std::optional<double> speed_kmh;
+  /// Where it is in the view.
+  Point spot;
+  /// Both footprints of each step are the one road user's.
+  std::vector<ReplayStep> replay;
+  std::optional<EventClip> clip;
+  std::string id;
+  Verdict verdict = Verdict::none;
+  std::string note;
+  std::string export_command;
+};
+
+/// How a zone is from one whole second of the tracks' time until the next step.
+struct QueueStep {
+  /// From the recording's first such second.
+  std::uint32_t second = 0;
+  std::uint16_t road_users = 0;
+  std::uint16_t standing = 0;
+  /// In decimetres; 0 for tracks in pixels.
+  std::uint16_t queue_dm = 0;
+  bool at_edge = false;
+  bool fills_zone = false;
+  /// If not, there is no video of this time, and the rest is 0.
+  bool is_recorded = false;
+
+  bool operator==(const QueueStep&) const = default;
+};
+
+struct StudyZone {
+  std::string name;
+  /// In the view.
+  std::vector<Point> polygon;
+  /// The last is not recorded, and marks the end.
+  std::vector<QueueStep> queue;
 };
 
 struct StudyCrossing {
@@ -184,6 +239,14 @@ struct StudyRecording {
   double cell_size = 0;
   std::vector<StudyCell> cells;
   std::optional<StudyAccuracy> accuracy;
+  /// As Calibration::scale_error.
+  std::optional<double> scale_error;
+  std::vector<StudyZone> zones;
+  /// The tracks' time that the steps of the zones' queues count from.
+  double queue_start_s = 0;
+  /// Both are in time order.
+  std::vector<ZoneVisit> visits;
+  std::vector<StudyIncident> incidents;
 };
 
 /// What a recording is of.
@@ -199,6 +262,8 @@ struct StudySubject {
   ConflictOptions conflicts;
   std::optional<ClockTime> start;
   std::vector<StudySetting> settings;
+  /// Its solids hide road users from each other, as the scene's obstacles do. It needs metres.
+  SiteMap map;
 };
 
 /// Counts road users, and keeps each conflict with the seconds around it.
@@ -226,8 +291,8 @@ struct ClipOptions {
   std::function<bool()> should_stop;
 };
 
-/// Reads the video once, and writes a picture and a clip of each event and a picture of each
-/// journey. The first frame becomes the image of the view. This alone needs kdt::traffic.
+/// Reads the video once, and writes a picture and a clip of each event and incident and a picture
+/// of each journey. The first frame becomes the image of the view. This alone needs kdt::traffic.
 void cut_clips(VideoSource& video, StudyRecording& recording, const ClipOptions& options);
 
 struct StudyCount {
@@ -291,6 +356,25 @@ struct LineSpeeds {
   double p85_kmh = 0;
   /// In steps from 0.
   std::vector<std::int64_t> histogram;
+  /// The largest of those of the recordings, if any has an estimated scale.
+  std::optional<double> scale_error;
+};
+
+/// One zone in a quarter of an hour. A visit counts for the quarter in which it began.
+struct ZoneQuarter {
+  std::string quarter_hour;
+  std::string zone;
+  std::int64_t visits = 0;
+  /// None without visits.
+  std::optional<double> mean_wait_s;
+  std::optional<double> longest_wait_s;
+  /// Over the recorded seconds. None for tracks in pixels.
+  std::optional<double> p95_queue_m;
+  std::optional<double> longest_queue_m;
+  std::int64_t recorded_s = 0;
+  /// For this long the queue may have been longer than was measured.
+  std::int64_t at_edge_s = 0;
+  std::int64_t fills_zone_s = 0;
 };
 
 /// The part of a site's view where positions are too uncertain for conflicts to be judged.
@@ -327,6 +411,10 @@ struct StudySummary {
   std::vector<LineSpeeds> speeds;
   /// For each site whose tracks say how well they were measured.
   std::vector<PoorArea> poor_areas;
+  /// By zone, and then in time order.
+  std::vector<ZoneQuarter> zones;
+  /// Those that were not rejected.
+  std::map<IncidentType, std::int64_t> incidents;
 };
 
 StudySummary summarise(const std::vector<StudyRecording>& recordings);
@@ -354,7 +442,7 @@ void append_recording(std::vector<StudyRecording>& recordings, StudyRecording re
 std::size_t gather_clips(std::vector<StudyRecording>& recordings, const std::string& page,
                          const ClipOptions& options);
 
-/// A row of a review: an event's verdict and note, or a journey's class.
+/// A row of a review: an event's or incident's verdict and note, or a journey's class.
 struct ReviewEntry {
   std::string id;
   Verdict verdict = Verdict::none;

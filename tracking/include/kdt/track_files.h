@@ -7,6 +7,7 @@
 ///     while (auto instant = file.next()) study.push(*instant);
 ///     study.flush();
 
+#include <functional>
 #include <iosfwd>
 #include <memory>
 #include <optional>
@@ -31,6 +32,9 @@ struct TrackFileOptions {
   std::optional<Point> origin;
   /// Where an id jumps further than a road user can go, the rest is another's: "7#2".
   bool split_at_jumps = true;
+  /// Whether a height that no road user can have is an error. Otherwise it gets a warning, and the
+  /// class's is used: conflicts need none, and the column may hold something else.
+  bool needs_heights = false;
 };
 
 /// What a track file turned out to be.
@@ -78,6 +82,19 @@ class TrackFile final : public Source<TrafficInstant> {
   class State;
   explicit TrackFile(std::unique_ptr<State> state);
   std::unique_ptr<State> state_;
+};
+
+/// How tracks in metres are taken by what treats road users as boxes. Each is there from its first
+/// sample to its last, moves straight between samples, and keeps each heading and size until the
+/// next.
+struct TrackInput {
+  /// Positions are the middle of the front bumper instead of the centre.
+  bool positions_are_fronts = false;
+  /// Gets each sample as it is used, with its centre, heading and size. Each user's come in order.
+  std::function<void(double time_s, const RoadUser& user)> on_sample;
+  /// Asked now and then. Once it returns true, the work ends early.
+  std::function<bool()> should_stop;
+  WarningHandler warn;
 };
 
 /// What the coordinates of tracks and conflicts mean.

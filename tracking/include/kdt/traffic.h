@@ -19,6 +19,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "kdt/clock.h"
@@ -98,6 +99,21 @@ struct Hazard {
   bool in_conflict = false;
 };
 
+enum class IncidentType : std::uint8_t { stopped, wrong_way, speeding, forbidden };
+
+/// "stopped", "wrong-way", "speeding" or "forbidden".
+std::string_view name_of(IncidentType type);
+
+/// A road user has broken a rule of a zone. There is at most one of each type for a visit.
+struct Incident {
+  /// When it became certain: for a stop, as the zone's limit ran out.
+  double time_s = 0;
+  IncidentType type = IncidentType::stopped;
+  std::string zone;
+  /// As it was then.
+  RoadUser user;
+};
+
 namespace traffic {
 struct Foreground;
 class Camera;
@@ -131,6 +147,10 @@ struct TrafficFrame {
   /// Counts the times that the camera has been turned or zoomed further than can be followed. The
   /// scene is of view 0, so in any other a calibrated one has no road users.
   int view = 0;
+  /// Those that have become certain with this frame,
+  std::vector<Incident> incidents;
+  /// and all that still go on, under their road users' present ids.
+  std::vector<Incident> open_incidents;
 };
 
 using TrafficStage = Stage<TrafficFrame, TrafficFrame>;
@@ -256,6 +276,9 @@ struct Layers {
   bool counts = false;
   bool clock = false;
   bool legend = true;
+  /// The zones' outlines and arrows.
+  bool zones = true;
+  bool incidents = true;
 };
 
 struct PainterOptions {

@@ -4,7 +4,9 @@
 
 #include <cstdint>
 #include <iosfwd>
+#include <map>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -35,6 +37,9 @@ struct TrafficTablesOptions {
   /// Rows reach their streams each second, and nothing is kept for sorting.
   bool live = false;
   WarningHandler warn;
+  TableOutput incidents;
+  /// The site's clock at time 0, for the incidents.
+  std::optional<ClockTime> start;
 };
 
 struct TrafficTotals {
@@ -46,6 +51,7 @@ struct TrafficTotals {
   std::int64_t conflicts_by_ttc = 0;
   /// The few most severe, the worst first.
   std::vector<Conflict> worst;
+  std::map<IncidentType, std::int64_t> incidents;
 };
 
 class TrafficTables final : public Sink<TrafficFrame> {

@@ -8,15 +8,15 @@
 namespace kdt {
 namespace {
 
-constexpr RoadUserClass car{"car", 4.5, 1.8};
-constexpr RoadUserClass van{"van", 5.5, 2};
-constexpr RoadUserClass truck{"truck", 10, 2.5};
-constexpr RoadUserClass bus{"bus", 12, 2.5};
-constexpr RoadUserClass tram{"tram", 18, 2.5};
-constexpr RoadUserClass train{"train", 100, 2.9};
-constexpr RoadUserClass motorcycle{"motorcycle", 2.2, 0.9};
-constexpr RoadUserClass bicycle{"bicycle", 1.7, 0.65};
-constexpr RoadUserClass pedestrian{"pedestrian", 0.5, 0.5};
+constexpr RoadUserClass car{"car", 4.5, 1.8, 1.5};
+constexpr RoadUserClass van{"van", 5.5, 2, 2.2};
+constexpr RoadUserClass truck{"truck", 10, 2.5, 3.6};
+constexpr RoadUserClass bus{"bus", 12, 2.5, 3.2};
+constexpr RoadUserClass tram{"tram", 18, 2.5, 3.4};
+constexpr RoadUserClass train{"train", 100, 2.9, 4};
+constexpr RoadUserClass motorcycle{"motorcycle", 2.2, 0.9, 1.6};
+constexpr RoadUserClass bicycle{"bicycle", 1.7, 0.65, 1.7};
+constexpr RoadUserClass pedestrian{"pedestrian", 0.5, 0.5, 1.7};
 
 constexpr auto synonyms = std::to_array<std::pair<std::string_view, const RoadUserClass*>>({
     {"car", &car},
@@ -74,10 +74,11 @@ const RoadUserClass& class_named(std::string_view name) {
 }
 
 void give_typical_size(RoadUser& user, double units_per_metre) {
-  if (user.length > 0 && user.width > 0) return;
+  if (user.length > 0 && user.width > 0 && user.height_m > 0) return;
   const RoadUserClass& typical = class_named(user.class_name);
   if (user.length <= 0) user.length = typical.length_m * units_per_metre;
   if (user.width <= 0) user.width = typical.width_m * units_per_metre;
+  if (user.height_m <= 0) user.height_m = typical.height_m;
 }
 
 }  // namespace kdt

@@ -10,6 +10,7 @@ struct RoadUserClass {
   std::string_view name;
   double length_m;
   double width_m;
+  double height_m;
 };
 
 /// Understands the names that data sets, simulators and detectors use, in any letter case.
@@ -21,7 +22,7 @@ inline bool is_pedestrian(const RoadUser& user) {
   return class_named(user.class_name).name == "pedestrian";
 }
 
-/// Fills in a length or width of 0.
+/// Fills in a length, width or height of 0.
 void give_typical_size(RoadUser& user, double units_per_metre);
 
 }  // namespace kdt

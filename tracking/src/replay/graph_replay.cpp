@@ -1,7 +1,11 @@
 #include "kdt/graph_replay.h"
 
+#include <filesystem>
+
+#include "kdt_support/table_reader.h"
 #include "replay/pictures.h"
 #include "replay/tables.h"
+#include "tracks/import_formats.h"
 
 namespace kdt {
 namespace {
@@ -27,11 +31,12 @@ struct GraphReplay::State {
                                             options.warn);
       return;
     }
-    replay::PointTable table =
-        replay::read_point_table(path, !options.kind, options.container, options.warn);
+    points::PointTable table =
+        points::read_point_table(path, !options.kind, options.container, options.warn);
     why_motion_is_unknown = table.why_motion_is_unknown;
     if (options.kind) {
-      model = make_point_model(std::move(table), {.kind = *options.kind, .on_change = on_change});
+      model = replay::make_point_model(std::move(table),
+                                       {.kind = *options.kind, .on_change = on_change});
       return;
     }
     DiscOptions discs;
@@ -41,7 +46,7 @@ struct GraphReplay::State {
     discs.on_bounce = [this](const Bounce& bounce) {
       if (bounces) bounces->write(bounce);
     };
-    model = make_disc_model(std::move(table), discs);
+    model = replay::make_disc_model(std::move(table), discs);
   }
 
   void check_reach(double time) const {
@@ -110,6 +115,19 @@ std::unique_ptr<VideoSource> GraphReplay::animate(double until,
                                                   const GraphPictureOptions& options) {
   state_->check_reach(until);
   return replay::animate(*state_->model, std::max(until, state_->model->start_time()), options);
+}
+
+bool GraphReplay::holds_tracks(const std::string& path) {
+  // A pipe cannot be read twice.
+  if (std::error_code ignored; !std::filesystem::is_regular_file(path, ignored)) return false;
+  TextInput input(path);
+  if (first_character(input) == '<') return true;
+  const TableReader table(std::move(input), {.known_columns = {"time", "id", "x", "y", "vx", "vy",
+                                                               "frame", "Frame_ID"}});
+  return table
+      .find_column(
+          {"time", "t", "timestamp", "time_s", "time_ms", "frame", "frame_id", "timestamp_ms"})
+      .has_value();
 }
 
 }  // namespace kdt

@@ -28,7 +28,7 @@ Bounds swept_by(const std::vector<MovingDisc>& discs, double duration) {
 
 class PointModel final : public Model {
  public:
-  PointModel(PointTable table, KineticOptions options)
+  PointModel(points::PointTable table, KineticOptions options)
       : names_(std::move(table.names)),
         kind_(options.kind),
         needs_events_(options.on_change || kind_ == GraphKind::locally_minimal),
@@ -83,7 +83,7 @@ class PointModel final : public Model {
 
 class DiscModel final : public Model {
  public:
-  DiscModel(PointTable table, DiscOptions options)
+  DiscModel(points::PointTable table, DiscOptions options)
       : names_(std::move(table.names)),
         container_(options.container),
         diagram_(table.discs, std::move(options)) {}
@@ -121,11 +121,11 @@ class DiscModel final : public Model {
 
 }  // namespace
 
-std::unique_ptr<Model> make_point_model(PointTable table, KineticOptions options) {
+std::unique_ptr<Model> make_point_model(points::PointTable table, KineticOptions options) {
   return std::make_unique<PointModel>(std::move(table), std::move(options));
 }
 
-std::unique_ptr<Model> make_disc_model(PointTable table, DiscOptions options) {
+std::unique_ptr<Model> make_disc_model(points::PointTable table, DiscOptions options) {
   return std::make_unique<DiscModel>(std::move(table), std::move(options));
 }
 

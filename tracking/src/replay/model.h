@@ -8,7 +8,7 @@
 #include "conflicts/footprint.h"
 #include "kdt/discs.h"
 #include "kdt/track_files.h"
-#include "replay/point_table.h"
+#include "points/point_table.h"
 
 namespace kdt::replay {
 
@@ -46,8 +46,8 @@ class Model {
   virtual std::string summary() const = 0;
 };
 
-std::unique_ptr<Model> make_point_model(PointTable table, KineticOptions options);
-std::unique_ptr<Model> make_disc_model(PointTable table, DiscOptions options);
+std::unique_ptr<Model> make_point_model(points::PointTable table, KineticOptions options);
+std::unique_ptr<Model> make_disc_model(points::PointTable table, DiscOptions options);
 /// Without a largest step, it is measured as the tracks are read.
 std::unique_ptr<Model> make_track_hull_model(std::unique_ptr<TrackFile> file,
                                              std::optional<double> largest_step,

@@ -11,8 +11,9 @@ namespace kdt {
 /// Two columns that hold a place, in metres. A unit that is written over only one holds for both.
 class PlaceColumns {
  public:
-  PlaceColumns(const TableReader& table, std::size_t x, std::size_t y)
-      : x_(table, x, Quantity::length, NumberColumn(table, y, Quantity::length).factor()),
+  /// `factor` applies if neither names one.
+  PlaceColumns(const TableReader& table, std::size_t x, std::size_t y, double factor = 1)
+      : x_(table, x, Quantity::length, NumberColumn(table, y, Quantity::length, factor).factor()),
         y_(table, y, Quantity::length, x_.factor()) {}
 
   /// In the table's present row.

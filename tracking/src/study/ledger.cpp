@@ -20,6 +20,9 @@ void visit_journey(auto& journey, auto visit) {
 void visit_meeting(auto& meeting, auto visit) {
   visit_fields(meeting.event.record, [&](EventField, auto& value) { visit(value); });
   visit(meeting.event.replay);
+  visit(meeting.event.in_sight_s);
+  visit(meeting.event.hidden_by);
+  visit(meeting.event.hidden_by_class);
   visit(meeting.closest_s);
 }
 

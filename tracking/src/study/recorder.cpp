@@ -11,6 +11,7 @@
 #include "study/identity.h"
 #include "study/ledger.h"
 #include "study/line_watch.h"
+#include "study/sight_history.h"
 #include "study/turns.h"
 #include "tracks/event_fields.h"
 
@@ -42,13 +43,20 @@ class StudyRecorder::State {
         in_pixels_(
             subject_.in_pixels.value_or(subject_.scene.width > 0 && !subject_.scene.calibration)),
         to_view_(subject_.scene, in_pixels_),
-        cells_(subject_.scene) {
+        cells_(subject_.scene),
+        // By the time that an event is recorded, every shorter gap around it has closed.
+        sight_(subject_, in_pixels_, history_s, meeting_reach_s) {
     fingerprint_.add(file_name_of(subject_.name));
     for (const CountingLine& line : subject_.scene.lines) lines_.push_back({line.name});
   }
 
+  void add(const TrafficInstant& instant) {
+    sight_.add(instant);
+    add(instant, {});
+  }
+
   /// `tracked` has the same users as the instant, or none.
-  void add(const TrafficInstant& instant, std::span<const TrackedUser> tracked = {}) {
+  void add(const TrafficInstant& instant, std::span<const TrackedUser> tracked) {
     if (first_s_) step_s_ = instant.time_s - last_s_;
     first_s_ = first_s_.value_or(instant.time_s);
     last_s_ = instant.time_s;
@@ -67,6 +75,7 @@ class StudyRecorder::State {
     if (follows_gap) add_gap(last_s_ + usual_step_s, time_s);
     // Nobody is counted in a view that the calibration is not of.
     if (first_s_ && item.view != 0 && subject_.scene.calibration) add_gap(last_s_, time_s);
+    sight_.add(item);
     add(instant_of(item), item.users);
     if (follows_gap) step_s_ = usual_step_s;
     if (time_s - cleared_s_ < clearing_interval_s) return;
@@ -171,6 +180,7 @@ class StudyRecorder::State {
     }
     if (replay.empty())
       replay.push_back({0, to_view_.corners(conflict.first), to_view_.corners(conflict.second)});
+    sight_.describe(meeting.event);
     return meeting;
   }
 
@@ -280,6 +290,7 @@ class StudyRecorder::State {
   bool in_pixels_;
   Projection to_view_;
   CellTally cells_;
+  SightHistory sight_;
   Digest fingerprint_;
   /// In the tracks' time.
   std::vector<TimeSpan> gaps_;

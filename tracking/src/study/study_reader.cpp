@@ -74,6 +74,10 @@ StudyEvent whole_event_from(const Json& json, const std::string& zone) {
   event.verdict = *verdict;
   event.note = json.value("note", "");
   event.export_command = json.value("export_command", "");
+  if (!json.value("in_sight_s", Json()).is_null())
+    event.in_sight_s = json["in_sight_s"].get<double>();
+  event.hidden_by = json.value("hidden_by", "");
+  event.hidden_by_class = json.value("hidden_by_class", "");
   return event;
 }
 

@@ -60,7 +60,8 @@ void write_fields(const EventRecord& record, bool appended, TableSink& table) {
 void write_events(const Recordings& recordings, TableSink& table) {
   std::vector<std::string> columns =
       event_columns({"unit", "clock", "lines1", "lines2", "site", "recording", "event_id"});
-  columns.insert(columns.end(), {"movement1", "movement2", "verdict", "note"});
+  columns.insert(columns.end(), {"movement1", "movement2", "verdict", "note", "in_sight_s",
+                                 "hidden_by", "hidden_by_class"});
   table.begin(columns);
   for (const StudyRecording& recording : recordings) {
     for (const StudyEvent& event : recording.events) {
@@ -70,7 +71,9 @@ void write_events(const Recordings& recordings, TableSink& table) {
       table.text(recording.site).text(recording.name).text(event.id);
       write_fields(event.record, true, table);
       table.text(event.movement1).text(event.movement2);
-      table.text(verdict_name(event.verdict)).text(event.note).end_row();
+      table.text(verdict_name(event.verdict)).text(event.note);
+      table.number(event.in_sight_s, decimals).text(event.hidden_by);
+      table.text(event.hidden_by_class).end_row();
     }
   }
 }

@@ -45,7 +45,10 @@ Json study_event_json(const StudyEvent& event, bool whole_study) {
                {"movement1", event.movement1},
                {"movement2", event.movement2},
                {"verdict", study::verdict_name(event.verdict)},
-               {"note", event.note}});
+               {"note", event.note},
+               {"in_sight_s", or_null(event.in_sight_s)},
+               {"hidden_by", event.hidden_by},
+               {"hidden_by_class", event.hidden_by_class}});
   if (!whole_study) return json;
   if (!event.export_command.empty()) json["export_command"] = event.export_command;
   json["replay"] = list_of(event.replay, step_json);

@@ -38,7 +38,8 @@ RoadUser user_of(const XmlElement& element, Point front, const SumoTypes::Type& 
                 .heading_deg = heading_deg,
                 .length = type.length_m,
                 .width = type.width_m,
-                .class_name = type.class_name};
+                .class_name = type.class_name,
+                .height_m = type.height_m};
   if (const auto speed = element.optional_number("speed"))
     user.velocity = direction_of(heading_deg) * *speed;
   return user;

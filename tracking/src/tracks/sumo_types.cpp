@@ -80,6 +80,7 @@ void SumoTypes::define(const XmlElement& element) {
     Type type = default_type(element.text("vClass").value_or(usual_class));
     type.length_m = element.optional_number("length").value_or(type.length_m);
     type.width_m = element.optional_number("width").value_or(type.width_m);
+    type.height_m = element.optional_number("height").value_or(0);
     const Type& kept = types.emplace(element.text("id").value_or(""), type).first->second;
     return kept.length_m == type.length_m && kept.width_m == type.width_m;
   };

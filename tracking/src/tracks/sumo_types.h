@@ -16,6 +16,8 @@ class SumoTypes {
     std::string class_name;
     double length_m;
     double width_m;
+    /// 0 unless the vType gives it.
+    double height_m = 0;
   };
 
   /// Reads the vTypes in route or additional files.

@@ -75,6 +75,7 @@ class TrackFile::State {
     double heading_deg;
     double length;
     double width;
+    double height_m;
     std::int64_t line;
     int piece;
     int class_name;
@@ -229,6 +230,7 @@ void TrackFile::State::add(const TrackRow& given) {
                 user.heading_deg.value_or(NAN),
                 user.length,
                 user.width,
+                user.height_m,
                 given.line,
                 known->second,
                 classes_.number_of(user.class_name)};
@@ -304,6 +306,7 @@ std::optional<TrafficInstant> TrackFile::State::next() {
          std::isnan(row.velocity.x) ? std::nullopt : std::optional(row.velocity),
          std::isnan(row.heading_deg) ? std::nullopt : std::optional(row.heading_deg), row.length,
          row.width, classes_[row.class_name]});
+    instant.users.back().height_m = row.height_m;
     split_at_jump(instant.time_s, instant.users.back(), row);
   }
   if (warned_of_jumps_) std::ranges::sort(instant.users, {}, &RoadUser::id);

@@ -15,6 +15,9 @@ namespace {
 
 using Names = std::initializer_list<std::string_view>;
 
+/// Far over any vehicle. More is an altitude, or in another unit.
+constexpr double tallest_m = 20;
+
 /// NGSIM's original text files have no header. These columns begin both their layouts.
 const std::vector<std::string>& ngsim_columns() {
   static const std::vector<std::string> columns{
@@ -40,7 +43,7 @@ bool is_untracked(std::string_view id) {
 
 TableReader open_table(TextInput input) {
   TableOptions options{.known_columns = {"time", "id", "x", "y", "vx", "vy", "heading", "length",
-                                         "width", "class", "frame", "track_id", "xCenter",
+                                         "width", "height", "class", "frame", "track_id", "xCenter",
                                          "yCenter", "Vehicle_ID", "Local_X", "Local_Y"}};
   if (is_bare_ngsim(input)) options.default_columns = ngsim_columns();
   return {std::move(input), options};
@@ -73,6 +76,7 @@ class TrackTable {
         continue;
       }
       read_user(row.user);
+      row.user.height_m = read_height();
       const std::optional<ClockTime> clock = time_.clock();
       row.time_s = clock ? wall_clock.seconds_of(*clock, row.user.id) : time_.value();
       row.line = table_.line_number();
@@ -109,6 +113,7 @@ class TrackTable {
   std::optional<TableReader> open_levelx_companion(const std::string& kind, const char* column);
   void check_same_recording();
   void read_user(RoadUser& user) const;
+  double read_height();
 
   TableReader table_;
   std::string path_;
@@ -117,6 +122,9 @@ class TrackTable {
 
   std::size_t id_ = 0;
   NumberColumn time_, global_time_, x_, y_, vx_, vy_, heading_, length_, width_;
+  /// The column is made at the first row, since a fault in its unit need not be fatal.
+  std::optional<std::size_t> height_index_;
+  NumberColumn height_;
   std::optional<std::size_t> class_;
   /// Class names by the text of the class column.
   std::map<std::string, std::string, std::less<>> class_names_;
@@ -160,6 +168,7 @@ void TrackTable::find_plain_columns() {
                               : if_present({"heading"}, Quantity::angle);
   length_ = if_present({"length"}, Quantity::length);
   width_ = if_present({"width"}, Quantity::length);
+  height_index_ = table_.find_column("height");
   class_ = table_.find_column({"class", "agent_type", "type"});
   unit_ = table_.find_column("unit");
   recording_ = table_.find_column("case_id");
@@ -270,6 +279,22 @@ void TrackTable::read_user(RoadUser& user) const {
   if (boxes_in_picture_axes_) {
     user.position = {user.position.x + user.length / 2, -(user.position.y + user.width / 2)};
     if (user.velocity) user.velocity->y *= -1;
+  }
+}
+
+double TrackTable::read_height() {
+  if (!height_index_ || info_.in_pixels) return 0;
+  try {
+    if (!height_) height_ = {table_, height_index_, Quantity::length};
+    const double height_m = height_.optional_value().value_or(0);
+    if (height_m < 0 || height_m > tallest_m)
+      table_.fail(fmt::format("a road user cannot have a height of {:g} m", height_m));
+    return height_m;
+  } catch (const Error& error) {
+    if (options_.needs_heights) throw;
+    options_.warn(fmt::format("{}; from here on, heights go by class", error.what()));
+    height_index_.reset();
+    return 0;
   }
 }
 

@@ -15,9 +15,9 @@ namespace {
 class CsvTrackWriter : public Sink<TrafficInstant> {
  public:
   CsvTrackWriter(std::ostream& stream, const GroundFrame& frame)
-      : csv_(stream,
-             {"time", "id", "x", "y", "vx", "vy", "heading", "length", "width", "class", "unit"}),
-        unit_(unit_name(frame.in_pixels)) {}
+      : csv_(stream, {"time", "id", "x", "y", "vx", "vy", "heading", "length", "width", "class",
+                      "unit", "height"}),
+        in_pixels_(frame.in_pixels) {}
 
   void push(TrafficInstant instant) override {
     for (const RoadUser& user : instant.users) {
@@ -25,13 +25,15 @@ class CsvTrackWriter : public Sink<TrafficInstant> {
       csv_.number(instant.time_s, 6).text(user.id);
       csv_.number(user.position.x, 3).number(user.position.y, 3);
       csv_.number(velocity.x, 3).number(velocity.y, 3).number(user.heading_deg, 3);
-      csv_.number(user.length, 3).number(user.width, 3).text(user.class_name).text(unit_).end_row();
+      csv_.number(user.length, 3).number(user.width, 3).text(user.class_name);
+      csv_.text(unit_name(in_pixels_));
+      csv_.number(in_pixels_ || user.height_m <= 0 ? NAN : user.height_m, 3).end_row();
     }
   }
 
  private:
   CsvWriter csv_;
-  std::string_view unit_;
+  bool in_pixels_;
 };
 
 class CsvConflictWriter : public Sink<Conflict> {

@@ -22,9 +22,11 @@ namespace traffic {
 constexpr double vaguest_heading_deg = 45;
 
 RoadUser road_user(const TrackedUser& user, const Pose& pose) {
-  RoadUser converted = with_pose(
-      {.id = std::to_string(user.id), .class_name = user.kind, .confidence = user.confidence},
-      pose);
+  RoadUser converted = with_pose({.id = std::to_string(user.id),
+                                  .class_name = user.kind,
+                                  .confidence = user.confidence,
+                                  .height_m = user.height_m},
+                                 pose);
   if (user.error.heading_deg > vaguest_heading_deg) converted.heading_deg.reset();
   return converted;
 }

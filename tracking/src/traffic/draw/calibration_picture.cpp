@@ -82,6 +82,11 @@ kdt::Picture kdt::calibration_picture(const Frame& frame, const Scene& scene,
     canvas.dashed_line(line.from, line.to, 2 * style.unit, 5 * style.unit, white);
     labels.add(line.from, line.name);
   }
+  for (const Obstacle& obstacle : scene.obstacles) {
+    if (obstacle.polygon.empty()) continue;
+    canvas.outline(obstacle.polygon, 2 * style.unit, black);
+    labels.add(obstacle.polygon.front(), obstacle.name);
+  }
   const std::string grid = fmt::format("Grid of {:g} m", step_m);
   draw_legend(canvas, style, camera.picture(), std::array{LegendEntry{std::nullopt, grid, grid}});
 

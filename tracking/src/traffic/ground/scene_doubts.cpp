@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "traffic/boxes.h"
+#include "traffic/ground/camera.h"
 #include "traffic/ground/homography.h"
 #include "traffic/ground/lens.h"
 #include "traffic/saved_scene.h"
@@ -61,6 +62,15 @@ std::vector<std::string> doubts_about_view(const Scene& scene, const Calibration
         "the map would be a mirror image of the picture; have latitude and longitude changed "
         "places?");
   }
+  const Camera camera(calibration, scene.width, scene.height);
+  for (const Obstacle& obstacle : scene.obstacles) {
+    if (std::ranges::all_of(obstacle.polygon, [&](Point at) { return camera.shows_ground(at); }))
+      continue;
+    doubts.push_back(
+        fmt::format("the obstacle \"{}\" reaches above the horizon, and is left out; outline where "
+                    "it stands on the ground",
+                    obstacle.name));
+  }
   return doubts;
 }
 
@@ -80,6 +90,8 @@ std::vector<std::string> doubts_about_marks(const Scene& scene) {
     check(fmt::format("mask {}", i + 1), scene.masks[i]);
   for (std::size_t i = 0; i < scene.privacy.size(); ++i)
     check(fmt::format("privacy area {}", i + 1), scene.privacy[i]);
+  for (const Obstacle& obstacle : scene.obstacles)
+    check(fmt::format("the obstacle \"{}\"", obstacle.name), obstacle.polygon);
   for (const CountingLine& line : scene.lines)
     check(fmt::format("the line \"{}\"", line.name), std::array{line.from, line.to});
   return doubts;

@@ -16,6 +16,9 @@ constexpr int deepest_nesting = 16;
 constexpr std::size_t most_points = 200;
 constexpr double farthest_px = 1e5;
 constexpr double farthest_m = 1e8;
+/// From a kerb to a tower.
+constexpr double lowest_obstacle_m = 0.1;
+constexpr double tallest_obstacle_m = 1000;
 
 /// A part of the file, with the way to it for messages.
 struct Node {
@@ -122,14 +125,42 @@ Calibration read_calibration(const Node& node, const Scene& scene) {
   return calibration;
 }
 
+std::vector<Point> read_polygon(const Node& polygon) {
+  std::vector<Point> corners;
+  for (const Node& corner : polygon.items()) corners.push_back(corner.point(farthest_px));
+  if (corners.size() < 3) polygon.expected("a list of at least three corners");
+  return corners;
+}
+
 std::vector<std::vector<Point>> read_polygons(const Node& root, const char* key) {
   std::vector<std::vector<Point>> polygons;
-  for (const Node& polygon : root.items_of(key)) {
-    std::vector<Point>& corners = polygons.emplace_back();
-    for (const Node& corner : polygon.items()) corners.push_back(corner.point(farthest_px));
-    if (corners.size() < 3) polygon.expected("a list of at least three corners");
-  }
+  for (const Node& polygon : root.items_of(key)) polygons.push_back(read_polygon(polygon));
   return polygons;
+}
+
+void warn_of_other_keys(const Node& node, std::initializer_list<std::string_view> known,
+                        std::string_view whole, const std::string& file,
+                        const WarningHandler& warn) {
+  if (!warn || !node.json->is_object()) return;
+  for (const auto& entry : node.json->items()) {
+    if (std::ranges::find(known, entry.key()) == known.end())
+      warn(fmt::format("{}: \"{}\" is not part of {}, and is ignored", file, entry.key(), whole));
+  }
+}
+
+/// One may also be a bare polygon, as a mask is.
+std::vector<Obstacle> read_obstacles(const Node& root, const std::string& file,
+                                     const WarningHandler& warn) {
+  std::vector<Obstacle> obstacles;
+  for (const Node& node : root.items_of("obstacles")) {
+    Obstacle obstacle{node.name(), read_polygon(node.json->is_array() ? node : node["polygon"])};
+    if (obstacle.name.empty()) obstacle.name = fmt::format("Obstacle {}", obstacles.size() + 1);
+    if (node.has("height"))
+      obstacle.height_m = node["height"].number(lowest_obstacle_m, tallest_obstacle_m);
+    warn_of_other_keys(node, {"name", "polygon", "height"}, "an obstacle", file, warn);
+    obstacles.push_back(std::move(obstacle));
+  }
+  return obstacles;
 }
 
 /// Counts go by a line's name, so no two may share one.
@@ -158,18 +189,16 @@ Scene scene_from(const Node& root, const std::string& name, const WarningHandler
     throw Error(fmt::format("it is a scene of version {:g}, and this program reads version {}",
                             version, format_version));
   }
-  constexpr std::array known{"kdt_scene",   "width", "height", "origin", "points",
-                             "calibration", "masks", "lines",  "privacy"};
-  for (const auto& entry : root.json->items()) {
-    if (warn && std::ranges::find(known, entry.key()) == known.end()) {
-      warn(fmt::format("{}: \"{}\" is not part of a scene, and is ignored", name, entry.key()));
-    }
-  }
+  warn_of_other_keys(root,
+                     {"kdt_scene", "width", "height", "origin", "points", "calibration", "masks",
+                      "lines", "privacy", "obstacles"},
+                     "a scene", name, warn);
   Scene scene{static_cast<int>(root["width"].number(1, max_picture_side)),
               static_cast<int>(root["height"].number(1, max_picture_side))};
   read_points(root, scene);
   scene.masks = read_polygons(root, "masks");
   scene.privacy = read_polygons(root, "privacy");
+  scene.obstacles = read_obstacles(root, name, warn);
   for (const Node& line : root.items_of("lines")) {
     scene.lines.push_back(
         {line.name(), line["from"].point(farthest_px), line["to"].point(farthest_px)});
@@ -230,6 +259,10 @@ std::string scene_text(const Scene& scene) {
   }
   for (const auto& mask : scene.masks) root["masks"].push_back(corners_of(mask));
   for (const auto& area : scene.privacy) root["privacy"].push_back(corners_of(area));
+  for (const auto& [name, polygon, height_m] : scene.obstacles) {
+    root["obstacles"].push_back(
+        {{"name", name}, {"polygon", corners_of(polygon)}, {"height", height_m}});
+  }
   for (const CountingLine& line : scene.lines) {
     root["lines"].push_back(
         {{"name", line.name}, {"from", pair_of(line.from)}, {"to", pair_of(line.to)}});
@@ -253,6 +286,7 @@ Scene resized(Scene scene, int width, int height) {
   for (SurveyPoint& point : scene.points) rescale(point.pixel);
   for (std::vector<Point>& mask : scene.masks) std::ranges::for_each(mask, rescale);
   for (std::vector<Point>& area : scene.privacy) std::ranges::for_each(area, rescale);
+  for (Obstacle& obstacle : scene.obstacles) std::ranges::for_each(obstacle.polygon, rescale);
   for (CountingLine& line : scene.lines) {
     rescale(line.from);
     rescale(line.to);

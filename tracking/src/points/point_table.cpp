@@ -1,20 +1,17 @@
-#include "replay/point_table.h"
+#include "points/point_table.h"
 
 #include <algorithm>
 #include <cmath>
-#include <filesystem>
 #include <map>
 #include <tuple>
 
 #include <fmt/format.h>
 
-#include "kdt/graph_replay.h"
 #include "kdt_support/table_reader.h"
 #include "kinetic/support.h"
-#include "replay/point_columns.h"
-#include "tracks/import_formats.h"
+#include "points/point_columns.h"
 
-namespace kdt::replay {
+namespace kdt::points {
 namespace {
 
 struct NaturalOrder {
@@ -72,7 +69,7 @@ PointTable read_point_table(const std::string& path, bool with_radii,
   }
   if (last_id == "Total" || last_id == "TOTAL" || last_id == "total")
     throw Error(table.name() + ": the last row looks like a spreadsheet's total; remove it");
-  PointTable result;
+  PointTable result{.has_velocities = columns.vx.has_value()};
   if (columns.unread_velocity) {
     result.why_motion_is_unknown = fmt::format(
         "{}: the column \"{:.60}\" looks like a velocity, but is not understood; give the columns "
@@ -87,17 +84,4 @@ PointTable read_point_table(const std::string& path, bool with_radii,
   return result;
 }
 
-}  // namespace kdt::replay
-
-bool kdt::GraphReplay::holds_tracks(const std::string& path) {
-  // A pipe cannot be read twice.
-  if (std::error_code ignored; !std::filesystem::is_regular_file(path, ignored)) return false;
-  TextInput input(path);
-  if (first_character(input) == '<') return true;
-  const TableReader table(std::move(input), {.known_columns = {"time", "id", "x", "y", "vx", "vy",
-                                                               "frame", "Frame_ID"}});
-  return table
-      .find_column(
-          {"time", "t", "timestamp", "time_s", "time_ms", "frame", "frame_id", "timestamp_ms"})
-      .has_value();
-}
+}  // namespace kdt::points

@@ -1,4 +1,4 @@
-#include "replay/point_columns.h"
+#include "points/point_columns.h"
 
 #include <algorithm>
 #include <array>
@@ -10,7 +10,7 @@
 #include "kdt_support/table_cells.h"
 #include "tracks/columns.h"
 
-namespace kdt::replay {
+namespace kdt::points {
 namespace {
 
 constexpr double metres_per_mile = 1609.344;
@@ -181,4 +181,4 @@ PointColumns::PointColumns(const TableReader& table, bool with_radii, const Warn
   if (with_radii) radius = length_column(table, table.column({"radius", "r"}), length_unit);
 }
 
-}  // namespace kdt::replay
+}  // namespace kdt::points

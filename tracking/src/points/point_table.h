@@ -7,7 +7,7 @@
 #include "kdt/discs.h"
 #include "kdt/error.h"
 
-namespace kdt::replay {
+namespace kdt::points {
 
 struct PointTable {
   /// Whole numbers by value, then other names by their bytes.
@@ -16,6 +16,7 @@ struct PointTable {
   std::vector<MovingDisc> discs;
   /// A message, if the table is good only for time 0.
   std::optional<std::string> why_motion_is_unknown;
+  bool has_velocities = false;
 };
 
 /// Reads id, x, y and, if they are there, vx and vy, all in the unit of x. Radii are read only if
@@ -23,4 +24,4 @@ struct PointTable {
 PointTable read_point_table(const std::string& path, bool with_radii,
                             const std::optional<Circle>& container, const WarningHandler& warn);
 
-}  // namespace kdt::replay
+}  // namespace kdt::points

@@ -7,7 +7,7 @@
 #include "kdt/error.h"
 #include "kdt_support/table_reader.h"
 
-namespace kdt::replay {
+namespace kdt::points {
 
 struct ScaledColumn {
   std::size_t index = 0;
@@ -31,4 +31,4 @@ struct PointColumns {
   std::optional<std::string> unread_velocity;
 };
 
-}  // namespace kdt::replay
+}  // namespace kdt::points
