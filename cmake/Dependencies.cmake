@@ -4,8 +4,10 @@ if(KDT_GEOMETRY_ONLY)
 endif()
 
 include(${CMAKE_CURRENT_LIST_DIR}/Libraries.cmake)
-# Only for its headers: the library is loaded to download a model or to check a certificate.
+# Only for their headers: the libraries are loaded to download a model, to check a certificate or
+# to send alerts.
 find_package(CURL 7.85 REQUIRED)
+find_path(MOSQUITTO_INCLUDE_DIR mosquitto.h REQUIRED)
 find_package(date 3 REQUIRED)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(nlohmann_json 3.11 REQUIRED)

@@ -56,7 +56,7 @@ if(PROJECT_IS_TOP_LEVEL AND TARGET kdt)
   set(CPACK_DEBIAN_PROGRAM_DESCRIPTION "The kdt command: encode, decode, overlay and report.")
   set(CPACK_DEBIAN_PROGRAM_PACKAGE_SHLIBDEPS ON)
   set(CPACK_DEBIAN_PROGRAM_PACKAGE_DEPENDS fonts-dejavu-core)
-  set(CPACK_DEBIAN_PROGRAM_PACKAGE_RECOMMENDS "ca-certificates, libcurl4")
+  set(CPACK_DEBIAN_PROGRAM_PACKAGE_RECOMMENDS "ca-certificates, libcurl4, libmosquitto1")
   if(KDT_FFMPEG_ON_DEMAND)
     # dpkg-shlibdeps sees only the libraries that are loaded at the start.
     foreach(library IN ITEMS libavformat libswresample libswscale)

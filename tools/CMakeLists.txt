@@ -44,6 +44,7 @@ add_library(kdt_cli STATIC
   src/drawings/plan_drawings.cpp
   src/drawings/site_drawing.cpp
   src/drawings/view_drawings.cpp
+  src/overlay/alerts.cpp
   src/overlay/job.cpp
   src/overlay/layers.cpp
   src/overlay/tables.cpp

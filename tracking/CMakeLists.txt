@@ -116,6 +116,9 @@ kdt_add_library(tracks
   src/study/study_writer.cpp
   src/study/summary.cpp
   src/study/workbook.cpp
+  src/study/zone_log.cpp
+  src/study/zone_quarters.cpp
+  src/study/zone_tables.cpp
   src/traffic/alerter.cpp
   src/traffic/conflict_finder.cpp
   src/traffic/ground/camera.cpp
@@ -133,13 +136,21 @@ kdt_add_library(tracks
   src/traffic/stored_tracks/values.cpp
   src/traffic/stored_tracks/version1.cpp
   src/traffic/tables.cpp
-  src/traffic/track_marks.cpp)
+  src/traffic/track_marks.cpp
+  src/zones/area.cpp
+  src/zones/incidents.cpp
+  src/zones/visit.cpp
+  src/zones/zone_watch.cpp)
 target_link_libraries(kdt_tracks PUBLIC kdt::conflicts
   PRIVATE kdt::kinetic Boost::headers fmt::fmt nlohmann_json::nlohmann_json ZLIB::ZLIB
           PkgConfig::KdtXlsxWriter)
 target_compile_options(kdt_tracks PRIVATE -fno-trapping-math -fno-math-errno)
 
 kdt_add_library(traffic
+  src/alerts/alert_sender.cpp
+  src/alerts/alert_writer.cpp
+  src/alerts/broker.cpp
+  src/alerts/webhook.cpp
   src/models/download.cpp
   src/models/hub.cpp
   src/models/models.cpp
@@ -180,6 +191,7 @@ kdt_add_library(traffic
   src/traffic/draw/plan.cpp
   src/traffic/draw/stamp.cpp
   src/traffic/draw/tally.cpp
+  src/traffic/draw/zone_marks.cpp
   src/traffic/ground/banded_system.cpp
   src/traffic/ground/calibration.cpp
   src/traffic/ground/camera_guess.cpp
@@ -220,7 +232,8 @@ target_link_libraries(kdt_traffic
   PUBLIC kdt::tracks
   PRIVATE kdt::kinetic kdt::media kdt::planning kdt::opencv Eigen3::Eigen Freetype::Freetype fmt::fmt
           nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
-target_include_directories(kdt_traffic SYSTEM PRIVATE ${CURL_INCLUDE_DIRS} ${PROTOZERO_INCLUDE_DIR})
+target_include_directories(kdt_traffic SYSTEM PRIVATE ${CURL_INCLUDE_DIRS} ${MOSQUITTO_INCLUDE_DIR}
+                           ${PROTOZERO_INCLUDE_DIR})
 # Lets the compiler vectorise the loops over pixels that compare and clamp.
 target_compile_options(kdt_traffic PRIVATE -fno-trapping-math -fno-math-errno)
 

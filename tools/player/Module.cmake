@@ -30,6 +30,7 @@ list(APPEND other_sources
   tracking/src/kinetic/locally_minimal.cpp
   tracking/src/kinetic/support.cpp
   tracking/src/kinetic/sweep.cpp
+  tracking/src/site/polygon.cpp
   tracking/src/traffic/conflict_finder.cpp
   tracking/src/traffic/ground/camera.cpp
   tracking/src/traffic/ground/scene_doubts.cpp

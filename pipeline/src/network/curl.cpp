@@ -1,38 +1,22 @@
 #include "network/curl.h"
 
-#include <dlfcn.h>
 #include <fmt/core.h>
 
-#include "kdt/error.h"
+#include "network/shared_library.h"
 
 namespace kdt {
-namespace {
-
-template <class Function>
-void find(void* library, const char* name, Function*& function) {
-  function = reinterpret_cast<Function*>(::dlsym(library, name));
-  if (!function) throw Error(fmt::format("the installed libcurl has no {}", name));
-}
-
-}  // namespace
 
 const Curl::Functions& Curl::load() {
   static const Functions functions = [] {
-    void* library = ::dlopen("libcurl.so.4", RTLD_LAZY);
-    if (!library) {
-      // NOLINTNEXTLINE(concurrency-mt-unsafe): the C library keeps its message for each thread.
-      throw Error(fmt::format("this needs libcurl, which cannot be loaded: {}", ::dlerror()));
-    }
-    Functions found{};
-    find(library, "curl_easy_init", found.open);
-    find(library, "curl_easy_cleanup", found.close);
-    find(library, "curl_easy_setopt", found.set);
-    find(library, "curl_easy_getinfo", found.get);
-    find(library, "curl_easy_perform", found.perform);
-    find(library, "curl_easy_send", found.send);
-    find(library, "curl_easy_recv", found.receive);
-    find(library, "curl_easy_strerror", found.explain);
-    return found;
+    const SharedLibrary library("libcurl.so.4", "libcurl");
+    return Functions{library.find<decltype(curl_easy_init)>("curl_easy_init"),
+                     library.find<decltype(curl_easy_cleanup)>("curl_easy_cleanup"),
+                     library.find<decltype(curl_easy_setopt)>("curl_easy_setopt"),
+                     library.find<decltype(curl_easy_getinfo)>("curl_easy_getinfo"),
+                     library.find<decltype(curl_easy_perform)>("curl_easy_perform"),
+                     library.find<decltype(curl_easy_send)>("curl_easy_send"),
+                     library.find<decltype(curl_easy_recv)>("curl_easy_recv"),
+                     library.find<decltype(curl_easy_strerror)>("curl_easy_strerror")};
   }();
   return functions;
 }

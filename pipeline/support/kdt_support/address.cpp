@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 #include <cctype>
+#include <charconv>
+#include <cstdint>
 #include <filesystem>
 
 #include <fmt/core.h>
@@ -88,6 +90,18 @@ bool has_parts_of_address(const std::string& name) {
   return name.find('/', at) != npos || std::ranges::count(file_types, extension_of(name)) == 0;
 }
 
+std::string unescaped(std::string_view text) {
+  std::string plain;
+  for (; !text.empty(); text.remove_prefix(1)) {
+    unsigned char byte = 0;
+    const bool is_escape = text.size() > 2 && text[0] == '%' &&
+                           std::from_chars(&text[1], &text[2] + 1, byte, 16).ptr == &text[2] + 1;
+    plain += is_escape ? static_cast<char>(byte) : text[0];
+    if (is_escape) text.remove_prefix(2);
+  }
+  return plain;
+}
+
 }  // namespace
 
 bool is_camera_address(std::string_view name) {
@@ -126,6 +140,26 @@ std::string_view server_of(std::string_view address) {
   address.remove_prefix(address.find("://") + 3);
   address = address.substr(0, address.find_first_of(server_ends));
   return address.substr(address.rfind('@') + 1);
+}
+
+AddressParts parts_of_address(std::string_view address) {
+  const std::size_t start = address.find("://") + 3;
+  const std::string_view server = server_of(address);
+  const auto host_start = static_cast<std::size_t>(server.data() - address.data());
+  const std::string_view login = address.substr(start, std::max(host_start - start, 1UL) - 1);
+  const std::size_t login_colon = std::min(login.find(':'), login.size());
+  const bool has_brackets = server.starts_with('[');
+  const std::size_t colon = server.find(':', has_brackets ? server.find(']') : 0);
+  const std::string_view host = server.substr(0, colon);
+  AddressParts parts{std::string(address.substr(0, start - 3)),
+                     unescaped(login.substr(0, login_colon)),
+                     unescaped(login.substr(std::min(login_colon + 1, login.size()))),
+                     std::string(has_brackets ? host.substr(1, host.size() - 2) : host),
+                     std::nullopt,
+                     unescaped(address.substr(host_start + server.size()))};
+  if (colon != npos) parts.port = std::stoi(std::string(server.substr(colon + 1)));
+  if (parts.port > UINT16_MAX) throw UsageError("a port is a number up to 65535");
+  return parts;
 }
 
 std::string shown_name(const std::string& name) {

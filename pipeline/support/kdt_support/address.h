@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -18,6 +19,21 @@ std::string spelled_address(std::string_view address);
 
 /// The "host:port" of an address that is so spelled, or else the host alone.
 std::string_view server_of(std::string_view address);
+
+/// With their percent escapes undone.
+struct AddressParts {
+  std::string scheme;
+  std::string user;
+  std::string password;
+  /// Without the brackets of an IPv6 address.
+  std::string host;
+  std::optional<int> port;
+  /// With its first slash, if there is one.
+  std::string path;
+};
+
+/// Of an address that is so spelled. Throws UsageError for a port above 65535.
+AddressParts parts_of_address(std::string_view address);
 
 /// The name with "***" in place of the user, password and query values, if it is meant as an
 /// address.

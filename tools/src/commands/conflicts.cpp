@@ -44,6 +44,8 @@ class ConflictsCommand final : public Command {
         .table();
     options.value("tracks", "FILE", tracks_, "write the smoothed tracks: CSV, .trj or .geojson")
         .table({".trj", ".geojson", ".json"});
+    options.value("incidents", "FILE", incidents_, "write the incidents in the scene's zones")
+        .table();
     declare_report(options);
     declare_measures(options);
     declare_track_reading(options, reading_);
@@ -67,15 +69,16 @@ class ConflictsCommand final : public Command {
   }
 
   void run(Context& context) override {
-    for (const char* name : {"pairs", "tracks", "ttc", "pet", "min-confidence", "predict", "smooth",
-                             "persistence", "min-speed", "types", "fps", "origin", "report"})
+    for (const char* name :
+         {"pairs", "tracks", "ttc", "pet", "min-confidence", "predict", "smooth", "persistence",
+          "min-speed", "types", "fps", "origin", "report", "incidents"})
       if (aircraft_ && context.given(name))
         throw UsageError(fmt::format("--{} is for road users, not --aircraft", name));
     for (const char* name : {"separation", "vertical", "lookahead"})
       if (!aircraft_ && context.given(name))
         throw UsageError(fmt::format("--{} needs --aircraft", name));
-    report_.check();
-    if (!report_.wanted() && (!video_.empty() || !scene_file_.empty()))
+    report_.check(!incidents_.empty());
+    if (!report_.wanted() && (!video_.empty() || (!scene_file_.empty() && incidents_.empty())))
       throw UsageError("--video and --scene need --report");
     if (!report_.wanted() && !map_file_.empty()) throw UsageError("--map needs --report");
     if (aircraft_) {
@@ -95,7 +98,8 @@ class ConflictsCommand final : public Command {
         .value("video", "FILE", video_,
                "the study's clips come from this video, or folder of its files")
         .input();
-    options.value("scene", "FILE", scene_file_, "its calibration and counting lines").input();
+    options.value("scene", "FILE", scene_file_, "its calibration, counting lines and zones")
+        .input();
     options
         .value("map", "FILE", map_file_,
                "buildings that hide road users, in the study: id, x, y, height")
@@ -114,15 +118,16 @@ class ConflictsCommand final : public Command {
   }
 
   std::unique_ptr<StudyReport> report_for(Context& context, const TrackFileInfo& tracks,
+                                          const Scene& scene,
                                           const std::optional<Recording>& videos) const {
     if (!report_.wanted()) return nullptr;
     const bool in_pixels = tracks.in_pixels;
     StudySubject subject{.name = name(),
+                         .scene = scene,
                          .in_pixels = in_pixels,
                          .conflicts = study_,
                          .start = tracks.start,
                          .map = map_for(in_pixels)};
-    if (!scene_file_.empty()) subject.scene = read_scene(scene_file_, Context::warn);
     if (videos) {
       const auto video = context.open_video(*videos, false);
       if (!subject.start) subject.start = video->info().clock;
@@ -185,14 +190,18 @@ class ConflictsCommand final : public Command {
     Scene& scene = stored->scene;
     if (origin_) scene.origin = origin_;
     const auto finder = make_conflict_finder(scene, {study_});
+    const auto incident_finder = make_incident_finder(scene);
+    if (!stored->start && (report_.wanted() || !incidents_.empty()))
+      stored->start = files->open({.sound = false})->info().clock;
     const auto tables = open_tables(
-        context, {.tracks = tracks_, .conflicts = output_, .pairs = pairs_}, scene, study_, false);
+        context,
+        {.tracks = tracks_, .conflicts = output_, .pairs = pairs_, .incidents = incidents_}, scene,
+        study_, false, report_.start() ? report_.start() : stored->start);
     Graph graph;
-    const auto assessed = graph.from(*stored->tracks).then(*finder);
+    const auto assessed = graph.from(*stored->tracks).then(*finder).then(*incident_finder);
     assessed.into(*tables);
     std::optional<StudyReport> report;
     if (report_.wanted()) {
-      if (!stored->start) stored->start = files->open({.sound = false})->info().clock;
       report.emplace(context, report_,
                      StudySubject{.name = files->name(),
                                   .scene = scene,
@@ -209,6 +218,26 @@ class ConflictsCommand final : public Command {
     if (report) report->write(files);
     context.commit();
     context.summarise(summary_of(tables->totals(), scene));
+  }
+
+  /// Counts the incidents, and writes them if that is wanted.
+  ZoneWatch watch_zones(Context& context, const TrackFileInfo& tracks, const Scene& scene,
+                        std::map<IncidentType, std::int64_t>& counts) const {
+    if (!scene.zones.empty() && !tracks.in_pixels && !scene.calibration)
+      throw Error(scene_file_ + ": its zones need a calibration, since the tracks are in metres");
+    std::shared_ptr<Sink<Incident>> writer;
+    if (!incidents_.empty()) {
+      require_zones(scene);
+      const std::optional<ClockTime> start = report_.start() ? report_.start() : tracks.start;
+      writer = make_incident_writer(
+          context.output(incidents_).stream(), tracks.in_pixels,
+          start ? std::optional(start->after(-time_origin_s(tracks.first_s))) : std::nullopt);
+    }
+    const auto on_incident = [writer, &counts](const Incident& incident) {
+      ++counts[incident.type];
+      if (writer) writer->push(incident);
+    };
+    return {scene, {on_incident}, tracks.in_pixels ? tracks.units_per_metre : std::nullopt};
   }
 
   void study_track_file(Context& context) {
@@ -232,13 +261,17 @@ class ConflictsCommand final : public Command {
     if (!pairs_.empty()) write_pairs = make_pair_writer(context.output(pairs_).stream());
     const auto videos = video_.empty() ? std::nullopt : context.find_recording({video_});
     if (!video_.empty() && !videos) throw UsageError("--video is for a recording, not a camera");
-    const auto report = report_for(context, file.info(), videos);
+    const Scene scene = scene_file_.empty() ? Scene{} : read_scene(scene_file_, Context::warn);
+    const auto report = report_for(context, file.info(), scene, videos);
+    std::map<IncidentType, std::int64_t> incidents;
+    ZoneWatch zones = watch_zones(context, file.info(), scene, incidents);
 
     std::vector<Conflict> conflicts;
     const auto on_instant = [&](const TrafficInstant& instant,
                                 const std::vector<PairMeasure>& pairs) {
       if (tracks) tracks->push(instant);
       if (report) report->recorder().add(instant);
+      zones.push(instant);
       if (write_pairs) write_pairs(instant, pairs);
     };
     const auto on_conflict = [&](const Conflict& conflict) {
@@ -257,7 +290,7 @@ class ConflictsCommand final : public Command {
     }
     if (report) report->write(videos);
     context.commit();
-    context.summarise(summary(file.info(), conflicts));
+    context.summarise(summary(file.info(), conflicts) + incident_summary(incidents, scene));
   }
 
   std::string summary(const TrackFileInfo& file, const std::vector<Conflict>& conflicts) const {
@@ -279,6 +312,7 @@ class ConflictsCommand final : public Command {
   std::vector<std::string> inputs_;
   std::string output_;
   std::string pairs_;
+  std::string incidents_;
   std::string tracks_;
   std::string video_;
   std::string scene_file_;

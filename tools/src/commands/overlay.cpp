@@ -13,14 +13,15 @@ class OverlayCommand final : public Command {
   void declare(Options& options) override {
     options.describe(
         "Finds and tracks the road users in a fixed camera's video, keeps their Gabriel graph, "
-        "finds near misses, and draws it all on the video. With a calibrated scene, results are in "
+        "finds near misses and incidents, and draws it all on the video. With a calibrated scene, "
+        "results are in "
         "metres; without one they are in pixels.");
     options.argument("IN...", request_.inputs,
                      "a video's files or folder, a camera's address, or - for a Y4M pipe");
     options.value("output,o", "FILE", request_.output, "the video to draw: .mp4, .mkv or .y4m");
     options
         .value("scene", "FILE", request_.scene_file,
-               "the calibration, masks and lines from kdt calibrate")
+               "the calibration, masks, lines and zones from kdt calibrate")
         .input();
     declare_detection(options);
     declare_conflicts(options);
@@ -43,6 +44,10 @@ class OverlayCommand final : public Command {
         .value("conflicts", "FILE", request_.tables.conflicts,
                "write the near misses: .csv or .geojson")
         .table({".geojson", ".json"});
+    options
+        .value("incidents", "FILE", request_.tables.incidents,
+               "write the incidents in the scene's zones")
+        .table();
     request_.report.declare(options);
     options.value("archive", "FILE.kdt", request_.archive,
                   "also store the clean video, with its tracks and scene");
@@ -51,12 +56,16 @@ class OverlayCommand final : public Command {
                  "ignore the tracks that a .kdt input has stored");
     request_.recording.declare(options);
     options.flag("live", request_.analysis.live,
-                 "never look ahead, and print each conflict as a line of JSON; "
+                 "never look ahead, and print each conflict and incident as a line of JSON; "
                  "cameras are always live");
+    request_.alerts.declare(options);
     options.example("Take a first look:", "kdt overlay camera.mp4 -o overlay.mp4");
     options.example(
         "Measure in metres, with a detector that also finds people:",
         "kdt overlay camera.mp4 --scene scene.json --model yolox_nano --conflicts events.csv");
+    options.example(
+        "Watch a camera, and pass its alerts on:",
+        "kdt overlay rtsp://camera/stream --scene scene.json --mqtt mqtt://broker/north");
     options.example(
         "Show it in public:",
         "kdt overlay camera.mp4 --scene scene.json --layers plain --anonymise -o public.mp4");
@@ -154,7 +163,8 @@ class OverlayCommand final : public Command {
       throw UsageError(request_.archive +
                        ": an archive is a .kdt file; give it a name that ends so");
     }
-    request_.report.check(!request_.archive.empty() || request_.look.layers.clock);
+    request_.report.check(!request_.archive.empty() || request_.look.layers.clock ||
+                          !request_.tables.incidents.empty() || request_.analysis.live);
     if (!request_.output.empty()) VideoWriter::check_name(request_.output);
   }
 

@@ -20,8 +20,8 @@ constexpr double most_picture_steps = 200'000;
 constexpr double most_steps_of_one = 5'000;
 /// A swap is marked for this long on either side.
 constexpr double swap_shown_s = 0.2;
-/// What is in view at first, in the picture's units: about 100 degrees across.
-constexpr Point picture_reach{1.2, 0.3};
+/// What is in view at first, in the picture's units: 70 degrees across.
+constexpr Point picture_reach{0.7, 0.2};
 
 Drawing::Pose pose_at(const Path& path, double time_s) {
   const auto after = std::ranges::upper_bound(path, time_s, {}, &Drawing::Pose::time_s);

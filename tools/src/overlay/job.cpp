@@ -10,18 +10,6 @@ namespace {
 
 using Items = Stream<TrafficFrame>;
 
-class AlertPrinter final : public Sink<Conflict> {
- public:
-  AlertPrinter(const Context& context, const Scene& scene)
-      : context_(context), ground_(ground_frame_of(scene)) {}
-
-  void push(Conflict conflict) override { context_.print(alert_line(conflict, ground_)); }
-
- private:
-  const Context& context_;
-  GroundFrame ground_;
-};
-
 bool recalls(const OverlayRequest& request, const std::optional<StoredAnalysis>& stored) {
   return stored && !request.analyse_again && request.model.empty() && request.detections.empty();
 }
@@ -86,7 +74,7 @@ class Job {
                     "and classes");
     }
     if (report_ && !request_.archive.empty() && !in_segments())
-      report_->export_from({{request_.archive}, told_start() ? told_start() : info_.clock});
+      report_->export_from({{request_.archive}, start()});
     if (report_)
       report_->write(files_, in_segments() ? std::vector<std::string>()
                                            : std::vector{request_.archive, request_.output});
@@ -107,6 +95,8 @@ class Job {
         request_.report.start() || !stored_ ? request_.report.start() : stored_->start;
     return start ? std::optional(start->after(static_cast<double>(info_.skipped_us) / 1e6)) : start;
   }
+
+  std::optional<ClockTime> start() const { return told_start() ? told_start() : info_.clock; }
 
   Scene load_scene() const {
     if (request_.scene_file.empty()) {
@@ -134,16 +124,17 @@ class Job {
   }
 
   void open_outputs() {
+    if (!live_ && request_.alerts.wanted())
+      throw UsageError("--webhook and --mqtt need a camera, or --live");
+    if (live_) alerts_.emplace(context_, request_.alerts, scene_, AlertSource{name_, start()});
     tables_ = open_tables(context_, in_segments() ? TableNames{} : request_.tables, scene_,
-                          thresholds(), live_);
+                          thresholds(), live_, start());
     if (in_segments()) open_rolling_tables();
     if (request_.report.wanted()) {
-      report_.emplace(context_, request_.report,
-                      StudySubject{.name = name_,
-                                   .scene = scene_,
-                                   .conflicts = thresholds(),
-                                   .start = told_start() ? told_start() : info_.clock},
-                      info_.skipped_us);
+      report_.emplace(
+          context_, request_.report,
+          StudySubject{.name = name_, .scene = scene_, .conflicts = thresholds(), .start = start()},
+          info_.skipped_us);
     }
     if (!request_.output.empty()) open_drawing();
     if (!request_.archive.empty()) open_archive();
@@ -153,9 +144,13 @@ class Job {
   void open_rolling_tables() {
     const auto open = [this](Context& own, const Segment& segment) {
       const TableNames& all = request_.tables;
-      const TableNames names{segment.name_for(all.tracks), segment.name_for(all.mot),
-                             segment.name_for(all.edges), segment.name_for(all.conflicts)};
-      return open_tables(own, names, scene_, thresholds(), live_);
+      const TableNames names{segment.name_for(all.tracks),
+                             segment.name_for(all.mot),
+                             segment.name_for(all.edges),
+                             segment.name_for(all.conflicts),
+                             "",
+                             segment.name_for(all.incidents)};
+      return open_tables(own, names, scene_, thresholds(), live_, start());
     };
     rolling_tables_ = std::make_unique<Rolling<TrafficFrame>>(
         context_, request_.recording.segment_us, info_, false, open);
@@ -197,7 +192,7 @@ class Job {
   void connect_results(Items items) {
     items.into(*tables_);
     if (rolling_tables_) items.into(*rolling_tables_);
-    if (live_) items.then(*alerter_).into(alerts_);
+    if (alerts_) alerts_->connect(items);
     if (report_) report_->record(items, live_ && !(files_ && files_->can_reopen()));
     if (archive_tracks_) items.into(*archive_tracks_);
   }
@@ -225,8 +220,7 @@ class Job {
 
   std::unique_ptr<TrafficTables> tables_;
   std::unique_ptr<Sink<TrafficFrame>> rolling_tables_;
-  std::unique_ptr<Stage<TrafficFrame, Conflict>> alerter_ = make_alerter();
-  AlertPrinter alerts_{context_, scene_};
+  std::optional<AlertOutputs> alerts_;
   std::optional<StudyReport> report_;
   std::unique_ptr<TrafficStage> anonymiser_;
   std::unique_ptr<Stage<TrafficFrame, Frame>> painter_;

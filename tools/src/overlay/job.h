@@ -3,6 +3,7 @@
 #include "cli/recording.h"
 #include "kdt/analysis.h"
 #include "kdt/codec.h"
+#include "overlay/alerts.h"
 #include "overlay/tables.h"
 #include "study/study_report.h"
 
@@ -27,6 +28,7 @@ struct OverlayRequest {
   bool anonymise = false;
   TableNames tables;
   ReportOptions report;
+  AlertOptions alerts;
   std::string archive;
   EncoderOptions encoder;
 };

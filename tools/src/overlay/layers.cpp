@@ -20,6 +20,8 @@ constexpr auto named_layers = std::to_array<NamedLayer>({
     {"hazards", &Layers::hazards},
     {"conflicts", &Layers::conflicts},
     {"lines", &Layers::lines},
+    {"zones", &Layers::zones},
+    {"incidents", &Layers::incidents},
     {"plan", &Layers::plan},
     {"counts", &Layers::counts},
     {"clock", &Layers::clock},
@@ -36,6 +38,7 @@ std::string layer_names() {
 void apply(const std::string& word, Layers& layers) {
   if (word == "plain") {
     layers.classes = layers.conflicts = layers.counts = layers.clock = layers.legend = true;
+    layers.incidents = true;
     return;
   }
   bool known = word == "none";

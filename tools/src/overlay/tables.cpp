@@ -22,14 +22,30 @@ std::string line_about(const Conflict& conflict) {
 
 std::unique_ptr<TrafficTables> open_tables(Context& context, const TableNames& names,
                                            const Scene& scene, const ConflictOptions& study,
-                                           bool live) {
+                                           bool live, std::optional<ClockTime> start) {
+  if (!names.incidents.empty()) require_zones(scene);
   const auto open = [&](const std::string& name) {
     return TableOutput{name, name.empty() ? nullptr : &context.output(name, live).stream()};
   };
   return std::make_unique<TrafficTables>(
-      scene,
-      TrafficTablesOptions{open(names.tracks), open(names.mot), open(names.edges),
-                           open(names.conflicts), open(names.pairs), study, live, Context::warn});
+      scene, TrafficTablesOptions{open(names.tracks), open(names.mot), open(names.edges),
+                                  open(names.conflicts), open(names.pairs), study, live,
+                                  Context::warn, open(names.incidents), start});
+}
+
+void require_zones(const Scene& scene) {
+  if (scene.zones.empty())
+    throw UsageError("--incidents needs a --scene with zones; draw them with kdt calibrate");
+}
+
+std::string incident_summary(const std::map<IncidentType, std::int64_t>& counts,
+                             const Scene& scene) {
+  if (scene.zones.empty()) return "";
+  std::string text;
+  for (const auto& [type, count] : counts)
+    text += fmt::format("{}{} {}", text.empty() ? "" : ", ", count, name_of(type));
+  return fmt::format("Incidents in {}: {}\n", counted(std::ssize(scene.zones), "zone"),
+                     text.empty() ? "none" : text);
 }
 
 std::string summary_of(const TrafficTotals& totals, const Scene& scene) {
@@ -43,6 +59,11 @@ std::string summary_of(const TrafficTotals& totals, const Scene& scene) {
   }
   text += '\n';
   for (const Conflict& conflict : totals.worst) text += line_about(conflict);
+  text += incident_summary(totals.incidents, scene);
+  if (scene.calibration && scene.calibration->scale_error) {
+    text += fmt::format("The scale is estimated: lengths and speeds may be off by {:.0f}%.\n",
+                        100 * *scene.calibration->scale_error);
+  }
   if (!scene.calibration) {
     text += "Not calibrated: positions are in pixels and conflicts are rough. See kdt calibrate.\n";
   }

@@ -30,14 +30,14 @@ std::optional<ExportSource> export_source(const Recording& recording, std::int64
 }
 
 void add_export_commands(StudyRecording& recording, const ExportSource& source, bool anonymise) {
-  for (StudyEvent& event : recording.events) {
+  const auto command_for = [&](double at_s, const std::string& id) {
     std::vector<std::string> words{"kdt", "decode"};
     for (const std::filesystem::path name : source.names) {
       // A study is handed on, and does not tell where its author keeps things.
       const std::string shown = name.is_absolute() ? name.filename() : name;
       words.push_back(shown.starts_with('-') ? "./" + shown : shown);
     }
-    const double time_s = event.record.time_s - recording.origin_s;
+    const double time_s = at_s - recording.origin_s;
     const double from_s = std::max(time_s - margin_s, -source.offset_s);
     if (source.clock && source.clock->has_date) {
       ClockTime from = source.clock->after(from_s);
@@ -50,9 +50,13 @@ void add_export_commands(StudyRecording& recording, const ExportSource& source, 
                                  "--duration", fmt::format("{:.2f}", time_s + margin_s - from_s)});
     }
     if (anonymise) words.emplace_back("--anonymise");
-    words.insert(words.end(), {"--stamp", "-o", fmt::format("event-{}.mp4", event.id)});
-    event.export_command = shell_line(words);
-  }
+    words.insert(words.end(), {"--stamp", "-o", fmt::format("event-{}.mp4", id)});
+    return shell_line(words);
+  };
+  for (StudyEvent& event : recording.events)
+    event.export_command = command_for(event.record.time_s, event.id);
+  for (StudyIncident& incident : recording.incidents)
+    incident.export_command = command_for(incident.time_s, incident.id);
 }
 
 }  // namespace kdt::cli

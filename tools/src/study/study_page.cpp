@@ -34,6 +34,8 @@ std::string summary_line(const std::string& page, const StudySummary& summary) {
   if (summary.impacts > 0) line += fmt::format(", impacts among them: {}", summary.impacts);
   if (summary.confirmed + summary.rejected > 0)
     line += fmt::format(", confirmed: {}, rejected: {}", summary.confirmed, summary.rejected);
+  for (const auto& [type, count] : summary.incidents)
+    line += fmt::format(", {}: {}", name_of(type), count);
   return line + "\n";
 }
 
@@ -78,13 +80,16 @@ StudyPage::StudyPage(Context& context, const std::string& name, const std::strin
 
 void StudyPage::gather_clips() {
   // A page that was renamed still has its clips in the folder of its old name.
+  const auto is_in_folder = [&](const auto& subject) {
+    return subject.clip && subject.clip->video.starts_with(study_.folder);
+  };
   for (const StudyRecording& recording : study_.recordings) {
-    for (const StudyEvent& event : recording.events) {
-      if (!event.clip || !event.clip->video.starts_with(study_.folder)) continue;
-      throw Error(
-          fmt::format("{}: it holds the clips of an input; choose another name for the output",
-                      folder_name(name_)));
-    }
+    if (std::ranges::none_of(recording.events, is_in_folder) &&
+        std::ranges::none_of(recording.incidents, is_in_folder))
+      continue;
+    throw Error(
+        fmt::format("{}: it holds the clips of an input; choose another name for the output",
+                    folder_name(name_)));
   }
   const std::size_t lost =
       kdt::gather_clips(study_.recordings, name_, {folder_.path_of(""), study_.folder});

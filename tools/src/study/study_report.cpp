@@ -15,10 +15,11 @@ namespace {
 /// Every option that has a value and can have changed the result.
 std::vector<StudySetting> settings_of(const Options& options) {
   constexpr std::array unrelated{
-      "",        "threads", "force",   "quiet",      "verbose",  "start-time", "site",   "before",
-      "timeout", "give-up", "segment", "separation", "vertical", "lookahead",  "crf",    "bitrate",
-      "preset",  "gop",     "rule",    "distance",   "graph",    "groups",     "layers", "title",
-      "client",  "author",  "notes",   "ca-file",    "insecure", "no-sound"};
+      "",         "threads",  "force",   "quiet",   "verbose",      "start-time", "site",
+      "before",   "timeout",  "give-up", "segment", "separation",   "vertical",   "lookahead",
+      "crf",      "bitrate",  "preset",  "gop",     "rule",         "distance",   "graph",
+      "groups",   "layers",   "title",   "client",  "author",       "notes",      "ca-file",
+      "insecure", "no-sound", "webhook", "mqtt",    "alert-ca-file"};
   std::vector<StudySetting> settings;
   for (const Option& option : options.all()) {
     if (option.is_output() || std::ranges::count(unrelated, option.name) > 0) continue;

@@ -266,6 +266,10 @@ struct StudySubject {
   SiteMap map;
 };
 
+/// The tracks' time at which their recording starts. Tracks begin when the first road user appears,
+/// which may be a while after time 0. Far later times are those of some other clock.
+double time_origin_s(double first_s);
+
 /// Counts road users, and keeps each conflict with the seconds around it.
 class StudyRecorder final : public Sink<TrafficFrame> {
  public:

@@ -57,16 +57,16 @@ struct ZoneHandlers {
 /// the stream's length. Give it either instants or items, in time order.
 class ZoneWatch {
  public:
-  /// Tracks are in pixels if the scene has no calibration, unless `in_pixels` says otherwise.
-  /// Throws Error if tracks in metres cannot be placed in the scene's picture.
-  ZoneWatch(const Scene& scene, ZoneHandlers handlers, std::optional<bool> in_pixels = {});
+  /// Instants are in metres, unless it is given roughly how many of their pixels make one.
+  ZoneWatch(const Scene& scene, ZoneHandlers handlers, std::optional<double> pixels_per_metre = {});
   ZoneWatch(ZoneWatch&&) noexcept;
   ZoneWatch& operator=(ZoneWatch&&) noexcept;
   ~ZoneWatch();
 
   /// Its road users need their velocities and sizes, as a ConflictStudy hands them back.
+  /// Throws Error if they are in metres, and the scene has zones but no calibration.
   void push(const TrafficInstant& instant);
-  /// From a locator.
+  /// From a locator. A track that goes on where another was lost continues its visit.
   void push(const TrafficFrame& item);
   /// Ends every visit.
   void flush();

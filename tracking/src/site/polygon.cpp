@@ -30,6 +30,16 @@ bool is_inside(Point point, std::span<const Point> polygon) {
   return inside;
 }
 
+bool crosses_itself(std::span<const Point> polygon) {
+  for (std::size_t i = 0; i < polygon.size(); ++i) {
+    for (std::size_t j = 1; j < i; ++j) {
+      if (segments_cross(polygon[j - 1], polygon[j], polygon[i], polygon[(i + 1) % polygon.size()]))
+        return true;
+    }
+  }
+  return false;
+}
+
 bool segments_cross(Point a, Point b, Point c, Point d) {
   return orientation(a, b, c) * orientation(a, b, d) < 0 &&
          orientation(c, d, a) * orientation(c, d, b) < 0;

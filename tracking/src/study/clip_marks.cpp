@@ -36,9 +36,9 @@ std::pair<int, int> span_about(double centre, double size, int limit) {
 
 }  // namespace
 
-Frame with_pair_marked(Frame frame, const StudyEvent& event, const StudyView& view) {
-  const std::vector<ReplayStep>& replay = event.replay;
-  const double offset_s = frame.time_s() - event.record.time_s;
+Frame with_users_marked(Frame frame, double time_s, const std::vector<ReplayStep>& replay,
+                        const StudyView& view) {
+  const double offset_s = frame.time_s() - time_s;
   if (view.width == 0 || replay.empty() || offset_s < replay.front().offset_s - replay_slack_s ||
       offset_s > replay.back().offset_s + replay_slack_s)
     return frame;
@@ -65,7 +65,9 @@ Frame with_pair_marked(Frame frame, const StudyEvent& event, const StudyView& vi
   traffic::Canvas canvas(*picture, frame.colour);
   if (const auto first = corners_of(&ReplayStep::first); std::ranges::all_of(first, is_near))
     canvas.outline(first, outline_px, first_ink);
-  if (const auto second = corners_of(&ReplayStep::second); std::ranges::all_of(second, is_near)) {
+  // An incident has one road user.
+  if (const auto second = corners_of(&ReplayStep::second);
+      after->first != after->second && std::ranges::all_of(second, is_near)) {
     for (std::size_t i = 0; i < second.size(); ++i)
       canvas.dashed_line(second[i], second[(i + 1) % 4], outline_px, dash_px, second_ink);
   }

@@ -7,7 +7,8 @@
 namespace kdt::study {
 
 /// The frame, which may be of any size, with both footprints outlined as on the page.
-Frame with_pair_marked(Frame frame, const StudyEvent& event, const StudyView& view);
+Frame with_users_marked(Frame frame, double time_s, const std::vector<ReplayStep>& replay,
+                        const StudyView& view);
 
 /// A small picture of what is in the box, which is outlined, and of its surroundings.
 Picture portrait(const Frame& frame, Rational pixel_aspect, const Box& box, const StudyView& view);

@@ -19,10 +19,31 @@ using study::seconds_before_event;
 constexpr int clip_side = 720;
 constexpr int backdrop_side = 1280;
 
-/// Writes what the frames have of the event's seconds.
+/// An event or an incident.
+struct Moment {
+  double time_s;
+  const std::vector<ReplayStep>* replay;
+  std::string stem;
+  std::optional<EventClip>* clip;
+};
+
+std::vector<Moment> moments_of(StudyRecording& recording) {
+  std::vector<Moment> moments;
+  for (std::size_t number = 0; StudyEvent & event : recording.events)
+    moments.push_back(
+        {event.record.time_s, &event.replay, study::event_stem(++number), &event.clip});
+  for (std::size_t number = 0; StudyIncident & incident : recording.incidents) {
+    moments.push_back(
+        {incident.time_s, &incident.replay, study::incident_stem(++number), &incident.clip});
+  }
+  std::ranges::stable_sort(moments, {}, &Moment::time_s);
+  return moments;
+}
+
+/// Writes what the frames have of the moment's seconds.
 void cut(const std::deque<Frame>& frames, VideoFormat format, const ClipOptions& options,
-         const StudyView& view, std::size_t number, StudyEvent& event) {
-  const double time_s = event.record.time_s;
+         const StudyView& view, const Moment& subject) {
+  const double time_s = subject.time_s;
   const auto first = std::ranges::find_if(
       frames, [&](const Frame& frame) { return frame.time_s() >= time_s - seconds_before_event; });
   if (first == frames.end() || first->time_s() > time_s + seconds_after_event) return;
@@ -30,13 +51,13 @@ void cut(const std::deque<Frame>& frames, VideoFormat format, const ClipOptions&
   format.height = first->picture->height();
   format.pixel_aspect = {};
   format.sound = nullptr;
-  const std::string stem = study::event_stem(number);
+  const std::string& stem = subject.stem;
   const std::string path = std::filesystem::path(options.folder) / stem;
 
   VideoWriter writer(path + ".mp4", format, {.crf = 25});
   for (auto frame = first; frame != frames.end() && frame->time_s() <= time_s + seconds_after_event;
        ++frame) {
-    Frame shifted = study::with_pair_marked(*frame, event, view);
+    Frame shifted = study::with_users_marked(*frame, time_s, *subject.replay, view);
     shifted.time_us -= first->time_us;
     writer.push(std::move(shifted));
   }
@@ -49,8 +70,8 @@ void cut(const std::deque<Frame>& frames, VideoFormat format, const ClipOptions&
   picture.close();
 
   const std::string link = options.link_prefix + stem;
-  event.clip = {link + ".jpg", link + ".mp4", std::round(1e3 * (first->time_s() - time_s)) / 1e3,
-                view.width > 0};
+  *subject.clip = {link + ".jpg", link + ".mp4", std::round(1e3 * (first->time_s() - time_s)) / 1e3,
+                   view.width > 0};
 }
 
 /// Takes the picture of each journey from the first frame that shows its crossing.
@@ -121,11 +142,9 @@ void cut_clips(VideoSource& video, StudyRecording& recording, const ClipOptions&
     }
     return true;
   };
-  std::size_t number = 0;
-  for (StudyEvent& event : recording.events) {
-    const double time_s = event.record.time_s;
-    if (!read(time_s - seconds_before_event, time_s + seconds_after_event)) return;
-    cut(frames, format, options, recording.view, ++number, event);
+  for (const Moment& moment : moments_of(recording)) {
+    if (!read(moment.time_s - seconds_before_event, moment.time_s + seconds_after_event)) return;
+    cut(frames, format, options, recording.view, moment);
   }
   read(HUGE_VAL, HUGE_VAL);
 }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <string>
 
 #include "kdt/study.h"
@@ -13,6 +15,13 @@ inline constexpr int format_version = 1;
 inline constexpr double seconds_before_event = 3;
 inline constexpr double seconds_after_event = 2;
 inline constexpr double quarter_hour_s = 900;
+inline constexpr double decimetres_a_metre = 10;
+
+/// Counted from the start of the clock if there is one, and else of the recording.
+inline std::int64_t quarter_hour_at(const std::optional<ClockTime>& start, double elapsed_s) {
+  const double start_s = start ? start->seconds : 0;
+  return std::llround(std::clamp(std::floor((start_s + elapsed_s) / quarter_hour_s), -1e15, 1e15));
+}
 
 inline std::string class_label(const std::string& name) {
   return name.empty() ? "unclassified" : name;
@@ -32,6 +41,16 @@ inline std::optional<Verdict> verdict_named(std::string_view name) {
   return std::nullopt;
 }
 
+/// The bits of a step's last number in study.json.
+inline constexpr int recorded_flag = 1;
+inline constexpr int at_edge_flag = 2;
+inline constexpr int fills_zone_flag = 4;
+
+inline int flags_of(const QueueStep& step) {
+  return step.is_recorded * recorded_flag + step.at_edge * at_edge_flag +
+         step.fills_zone * fills_zone_flag;
+}
+
 inline std::string direction_name(bool rightwards) {
   return rightwards ? "rightwards" : "leftwards";
 }
@@ -48,8 +67,14 @@ inline std::string line_label(const StudyRecording& recording, std::size_t line,
   return (several_sites ? recording.site + ": " : "") + recording.lines.at(line).name;
 }
 
+inline std::string zone_label(const StudyRecording& recording, std::size_t zone,
+                              bool several_sites) {
+  return (several_sites ? recording.site + ": " : "") + recording.zones.at(zone).name;
+}
+
 /// The names, without their extensions, that clips and pictures have in a study's folder.
 std::string event_stem(std::size_t number);
+std::string incident_stem(std::size_t number);
 std::string journey_stem(std::size_t number);
 
 }  // namespace kdt::study

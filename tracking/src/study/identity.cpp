@@ -65,6 +65,16 @@ void give_ids(StudyRecording& recording, std::span<const double> meetings_s) {
     if (uses[subject.text()]++ > 0) subject.add(event.record.time_s);
     event.id = id_of("ev", subject);
   }
+  for (StudyIncident& incident : recording.incidents) {
+    if (!incident.id.empty()) continue;
+    // Without its time, it keeps its id when the zone's limit is changed.
+    Digest subject = source;
+    subject.add(incident.user_id)
+        .add(recording.zones.at(incident.zone).name)
+        .add(name_of(incident.type));
+    if (uses[subject.text()]++ > 0) subject.add(incident.time_s);
+    incident.id = id_of("in", subject);
+  }
 }
 
 std::string_view unplaced(std::string_view id) { return id.substr(0, id.find('-')); }

@@ -28,8 +28,8 @@ class Digest {
 /// Without the folders, which depend on where a command was run.
 std::string file_name_of(const std::string& path);
 
-/// Names the events and journeys that have no id. `meetings_s` has the time at which each event's
-/// pair was closest; by default it is the event's own.
+/// Names the events, incidents and journeys that have no id. `meetings_s` has the time at which
+/// each event's pair was closest; by default it is the event's own.
 void give_ids(StudyRecording& recording, std::span<const double> meetings_s = {});
 
 /// The part of an id that stays when the recording is given another site or start time.

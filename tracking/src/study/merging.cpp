@@ -11,6 +11,9 @@ namespace kdt {
 namespace fs = std::filesystem;
 
 std::string study::event_stem(std::size_t number) { return fmt::format("event-{:04}", number); }
+std::string study::incident_stem(std::size_t number) {
+  return fmt::format("incident-{:04}", number);
+}
 std::string study::journey_stem(std::size_t number) { return fmt::format("user-{:05}", number); }
 
 void append_recording(std::vector<StudyRecording>& recordings, StudyRecording recording) {
@@ -45,15 +48,18 @@ std::size_t gather_clips(std::vector<StudyRecording>& recordings, const std::str
                               system_error_text(error.value())));
     }
   };
+  const auto gather_clip = [&](std::optional<EventClip>& clip, const std::string& stem) {
+    if (!clip) return;
+    gather(clip->picture, stem + ".jpg");
+    gather(clip->video, stem + ".mp4");
+  };
   std::size_t events = 0;
+  std::size_t incidents = 0;
   std::size_t journeys = 0;
   for (StudyRecording& recording : recordings) {
-    for (StudyEvent& event : recording.events) {
-      const std::string stem = study::event_stem(++events);
-      if (!event.clip) continue;
-      gather(event.clip->picture, stem + ".jpg");
-      gather(event.clip->video, stem + ".mp4");
-    }
+    for (StudyEvent& event : recording.events) gather_clip(event.clip, study::event_stem(++events));
+    for (StudyIncident& incident : recording.incidents)
+      gather_clip(incident.clip, study::incident_stem(++incidents));
     for (StudyJourney& journey : recording.journeys) {
       const std::string stem = study::journey_stem(++journeys);
       if (!journey.picture.empty()) gather(journey.picture, stem + ".jpg");

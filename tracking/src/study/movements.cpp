@@ -2,9 +2,7 @@
 #include <cmath>
 #include <set>
 
-#include <fmt/core.h>
-
-#include "study/conventions.h"
+#include "study/quarter.h"
 #include "study/summary_parts.h"
 
 namespace kdt::study {
@@ -16,42 +14,6 @@ constexpr double least_peak_s = 3 * quarter_hour_s;
 /// With more in a quarter, recordings lie on top of each other, as several without a clock or a
 /// date do. Files that follow each other may overlap by a few seconds.
 constexpr double fullest_quarter_s = quarter_hour_s + 30;
-
-/// A quarter of an hour on a recording's clock. They sort in the order in which they happened.
-struct Quarter {
-  Quarter(const StudyRecording& recording, std::int64_t number)
-      : has_no_clock(!recording.start),
-        has_date(recording.start && recording.start->has_date),
-        offset_min(recording.start ? recording.start->utc_offset_min : std::nullopt) {
-    utc_s = static_cast<double>(number) * quarter_hour_s - 60.0 * offset_min.value_or(0);
-  }
-  auto operator<=>(const Quarter&) const = default;
-
-  double local_s() const { return utc_s + 60.0 * offset_min.value_or(0); }
-  std::int64_t number() const { return std::llround(local_s() / quarter_hour_s); }
-  std::string name(bool with_zone) const {
-    if (has_no_clock) return fmt::format("+{}:{:02}", number() / 4, number() % 4 * 15);
-    const ClockTime clock{local_s(), has_date, offset_min};
-    std::string text = clock.text();
-    text.resize(text.size() - std::string_view(":00").size());
-    return with_zone && offset_min ? text + " " + clock.zone_text() : text;
-  }
-
-  bool has_no_clock;
-  bool has_date;
-  double utc_s = 0;
-  std::optional<int> offset_min;
-};
-
-/// When summer time ends, only the zone tells two quarters apart.
-bool has_several_zones(const Recordings& recordings) {
-  std::set<int> zones;
-  for (const StudyRecording& recording : recordings) {
-    if (recording.start && recording.start->utc_offset_min)
-      zones.insert(*recording.start->utc_offset_min);
-  }
-  return zones.size() > 1;
-}
 
 struct Traffic {
   std::int64_t road_users = 0;
@@ -95,12 +57,12 @@ std::vector<MovementCount> count_movements(const Recordings& recordings, bool se
                 crossings.size() > 1 ? label(crossings.back()) : "", journey.class_name}];
     }
   }
-  const bool with_zones = has_several_zones(recordings);
+  const bool with_offsets = has_several_offsets(recordings);
   std::vector<MovementCount> list;
   list.reserve(counts.size());
   for (const auto& [key, road_users] : counts) {
     const auto& [quarter, from, to, class_name] = key;
-    list.push_back({quarter.name(with_zones), from, to, class_name, road_users});
+    list.push_back({quarter.name(with_offsets), from, to, class_name, road_users});
   }
   return list;
 }
@@ -111,13 +73,13 @@ std::vector<PeakHour> find_peak_hours(const Recordings& recordings) {
     // The first release's recordings have no journeys, and would pass for empty roads.
     if (!recording.fingerprint.empty()) add_traffic(recording, sites[recording.site]);
   }
-  const bool with_zones = has_several_zones(recordings);
+  const bool with_offsets = has_several_offsets(recordings);
   std::vector<PeakHour> peaks;
   for (const auto& [site, quarters] : sites) {
     PeakHour peak;
     for (auto first = quarters.begin(); first != quarters.end(); ++first) {
       const Quarter& start = first->first;
-      PeakHour hour{site, start.name(with_zones), start.number()};
+      PeakHour hour{site, start.name(with_offsets), start.number()};
       bool overlaps = false;
       for (auto next = first; next != quarters.end(); ++next) {
         const auto& [quarter, traffic] = *next;

@@ -13,7 +13,9 @@
 #include "study/line_watch.h"
 #include "study/sight_history.h"
 #include "study/turns.h"
+#include "study/zone_log.h"
 #include "tracks/event_fields.h"
+#include "zones/ground.h"
 
 namespace kdt {
 namespace {
@@ -36,6 +38,10 @@ constexpr double clearing_interval_s = 60;
 
 }  // namespace
 
+double time_origin_s(double first_s) {
+  return first_s >= 0 && first_s < quarter_hour_s ? 0 : first_s;
+}
+
 class StudyRecorder::State {
  public:
   explicit State(StudySubject subject)
@@ -45,13 +51,20 @@ class StudyRecorder::State {
         to_view_(subject_.scene, in_pixels_),
         cells_(subject_.scene),
         // By the time that an event is recorded, every shorter gap around it has closed.
-        sight_(subject_, in_pixels_, history_s, meeting_reach_s) {
+        sight_(subject_, in_pixels_, history_s, meeting_reach_s),
+        zone_log_(subject_.scene),
+        zones_(subject_.scene,
+               {[this](const Incident& incident) { waiting_incidents_.push_back(incident); },
+                [this](const ZoneVisit& visit) { zone_log_.add(visit); },
+                [this](const ZoneQueue& queue) { zone_log_.add(queue); }},
+               in_pixels_ ? std::optional(subject_.conflicts.units_per_metre) : std::nullopt) {
     fingerprint_.add(file_name_of(subject_.name));
     for (const CountingLine& line : subject_.scene.lines) lines_.push_back({line.name});
   }
 
   void add(const TrafficInstant& instant) {
     sight_.add(instant);
+    zones_.push(instant);
     add(instant, {});
   }
 
@@ -76,6 +89,7 @@ class StudyRecorder::State {
     // Nobody is counted in a view that the calibration is not of.
     if (first_s_ && item.view != 0 && subject_.scene.calibration) add_gap(last_s_, time_s);
     sight_.add(item);
+    zones_.push(item);
     add(instant_of(item), item.users);
     if (follows_gap) step_s_ = usual_step_s;
     if (time_s - cleared_s_ < clearing_interval_s) return;
@@ -86,6 +100,7 @@ class StudyRecorder::State {
   void add(const Conflict& conflict) { waiting_.push_back(conflict); }
 
   StudyRecording finish() {
+    zones_.flush();
     record_replays(HUGE_VAL);
     count_those_gone_by(HUGE_VAL);
     for (const double time_s : {first_s_.value_or(0), last_s_})
@@ -109,6 +124,9 @@ class StudyRecorder::State {
                              .cell_size = cells_.cell_size(),
                              .cells = cells_.cells(),
                              .accuracy = to_view_.accuracy()};
+    if (const auto& calibration = subject_.scene.calibration; calibration && !in_pixels_)
+      recording.scale_error = calibration->scale_error;
+    zone_log_.take(recording);
     std::vector<double> meetings_s;
     for (auto& [event, closest_s] : ledger_.take_meetings()) {
       recording.events.push_back(std::move(event));
@@ -184,6 +202,30 @@ class StudyRecorder::State {
     return meeting;
   }
 
+  StudyIncident stored(const Incident& incident) const {
+    const auto& [time_s, type, zone, user] = incident;
+    const std::vector<Zone>& zones = subject_.scene.zones;
+    StudyIncident kept{
+        rounded(time_s),
+        type,
+        static_cast<std::size_t>(std::ranges::find(zones, zone, &Zone::name) - zones.begin()),
+        user.id,
+        class_label(user.class_name),
+        {rounded(user.position.x), rounded(user.position.y)},
+        zones::speed_kmh_of(user, in_pixels_),
+        to_view_(user.position)};
+    for (const TrafficInstant& instant : recent_) {
+      const double offset_s = instant.time_s - time_s;
+      if (offset_s < -seconds_before_event || offset_s > seconds_after_event) continue;
+      const auto then = std::ranges::find(instant.users, user.id, &RoadUser::id);
+      if (then != instant.users.end())
+        kept.replay.push_back({offset_s, to_view_.corners(*then), to_view_.corners(*then)});
+    }
+    if (kept.replay.empty())
+      kept.replay.push_back({0, to_view_.corners(user), to_view_.corners(user)});
+    return kept;
+  }
+
   void record_replays(double until_s) {
     static_assert(meeting_reach_s >= std::max(seconds_before_event, seconds_after_event));
     std::erase_if(waiting_, [&](const Conflict& conflict) {
@@ -191,19 +233,17 @@ class StudyRecorder::State {
       ledger_.add(meeting_of(conflict));
       return true;
     });
+    std::erase_if(waiting_incidents_, [&](const Incident& incident) {
+      if (incident.time_s + seconds_after_event > until_s) return false;
+      zone_log_.add(stored(incident));
+      return true;
+    });
   }
 
-  /// The tracks' time at which the recording starts. Tracks begin when the first road user appears,
-  /// which may be a while after that. Far later times are those of some other clock.
-  double origin_s() const {
-    const double first_s = first_s_.value_or(0);
-    return first_s >= 0 && first_s < quarter_hour_s ? 0 : first_s;
-  }
+  double origin_s() const { return time_origin_s(first_s_.value_or(0)); }
 
   std::int64_t quarter_hour_of(double time_s) const {
-    const double start_s = subject_.start ? subject_.start->seconds : 0;
-    return std::llround(
-        std::clamp(std::floor((start_s + time_s - origin_s()) / quarter_hour_s), -1e15, 1e15));
+    return quarter_hour_at(subject_.start, time_s - origin_s());
   }
 
   std::vector<std::string> lines_of(const StudyJourney& journey) const {
@@ -291,6 +331,8 @@ class StudyRecorder::State {
   Projection to_view_;
   CellTally cells_;
   SightHistory sight_;
+  ZoneLog zone_log_;
+  ZoneWatch zones_;
   Digest fingerprint_;
   /// In the tracks' time.
   std::vector<TimeSpan> gaps_;
@@ -303,6 +345,7 @@ class StudyRecorder::State {
   /// The last two minutes, thinned out.
   std::deque<TrafficInstant> recent_;
   std::vector<Conflict> waiting_;
+  std::vector<Incident> waiting_incidents_;
 
   std::int64_t road_users_ = 0;
   std::map<std::string, std::int64_t> users_by_class_;

@@ -18,13 +18,16 @@ std::string lower_case(std::string_view text) {
   return lower;
 }
 
-/// An event or a journey of a study.
+/// An event, a journey or an incident of a study.
 struct Subject {
   StudyRecording* recording = nullptr;
   StudyEvent* event = nullptr;
   StudyJourney* journey = nullptr;
+  StudyIncident* incident = nullptr;
 
-  const std::string& id() const { return event ? event->id : journey->id; }
+  const std::string& id() const {
+    return event ? event->id : (journey ? journey->id : incident->id);
+  }
 };
 
 using Subjects = std::unordered_map<std::string_view, std::vector<Subject>>;
@@ -35,6 +38,8 @@ void list_subjects(std::vector<StudyRecording>& recordings, Subjects& subjects) 
       subjects[study::unplaced(event.id)].push_back({&recording, &event});
     for (StudyJourney& journey : recording.journeys)
       subjects[study::unplaced(journey.id)].push_back({&recording, nullptr, &journey});
+    for (StudyIncident& incident : recording.incidents)
+      subjects[study::unplaced(incident.id)].push_back({&recording, nullptr, nullptr, &incident});
   }
 }
 
@@ -48,6 +53,10 @@ void correct_class(StudyRecording& recording, StudyJourney& journey, const std::
     if (event.record.id1 == journey.user_id) event.record.class1 = name;
     if (event.record.id2 == journey.user_id) event.record.class2 = name;
   }
+  for (ZoneVisit& visit : recording.visits)
+    if (visit.user_id == journey.user_id) visit.class_name = name;
+  for (StudyIncident& incident : recording.incidents)
+    if (incident.user_id == journey.user_id) incident.class_name = name;
 }
 
 }  // namespace
@@ -71,7 +80,7 @@ std::vector<ReviewEntry> read_review(const std::string& path) {
     }
     ReviewEntry entry{lower_case(cell(id)), *named, cell(note), cell(class_name)};
     if (entry.id.empty()) table.fail("it has no event_id");
-    if (entry.id.starts_with("ev") && !entry.class_name.empty())
+    if ((entry.id.starts_with("ev") || entry.id.starts_with("in")) && !entry.class_name.empty())
       table.fail("a class belongs to a road user, and " + entry.id + " is an event");
     if (entry.id.starts_with("ru") && entry.verdict != Verdict::none)
       table.fail("a verdict belongs to an event, and " + entry.id + " is a road user");
@@ -104,7 +113,9 @@ std::vector<std::string> apply_review(const std::vector<ReviewEntry>& review, St
       if (exactly)
         std::erase_if(matches, [&](const Subject& subject) { return subject.id() != entry.id; });
       if (exactly && matches.empty() && !is_unique) unknown.push_back(entry.id);
-      for (const auto& [recording, event, journey] : matches) {
+      for (const auto& [recording, event, journey, incident] : matches) {
+        if (incident)
+          std::tie(incident->verdict, incident->note) = std::tie(entry.verdict, entry.note);
         if (event) std::tie(event->verdict, event->note) = std::tie(entry.verdict, entry.note);
         if (journey && !entry.class_name.empty())
           correct_class(*recording, *journey, entry.class_name);

@@ -11,14 +11,6 @@ namespace {
 /// The last step of a histogram, from 200 km/h, takes all that is faster.
 constexpr double last_step = 40;
 
-/// Between the two nearest values, as a spreadsheet's PERCENTILE has it.
-double percentile(const std::vector<double>& sorted, double share) {
-  const double place = share * static_cast<double>(sorted.size() - 1);
-  const auto below = static_cast<std::size_t>(place);
-  return std::lerp(sorted[below], sorted[std::min(below + 1, sorted.size() - 1)],
-                   place - static_cast<double>(below));
-}
-
 void describe(std::vector<double>& speeds_kmh, LineSpeeds& row) {
   std::ranges::sort(speeds_kmh);
   row.road_users = std::ssize(speeds_kmh);
@@ -39,11 +31,13 @@ void describe(std::vector<double>& speeds_kmh, LineSpeeds& row) {
 std::vector<LineSpeeds> measure_speeds(const Recordings& recordings, bool several_sites) {
   // By line, direction and class, where an empty name stands for all and so comes first.
   std::map<std::array<std::string, 3>, std::vector<double>> groups;
+  std::map<std::string, std::optional<double>> scale_errors;
   for (const StudyRecording& recording : recordings) {
     for (const StudyJourney& journey : recording.journeys) {
       for (const StudyCrossing& crossing : journey.crossings) {
         if (!crossing.speed_kmh) continue;
         const std::string line = line_label(recording, crossing.line, several_sites);
+        scale_errors[line] = std::max(scale_errors[line], recording.scale_error);
         for (const std::string& direction : {std::string(), direction_name(crossing.rightwards)}) {
           groups[{line, direction, ""}].push_back(*crossing.speed_kmh);
           groups[{line, direction, class_label(journey.class_name)}].push_back(*crossing.speed_kmh);
@@ -53,8 +47,10 @@ std::vector<LineSpeeds> measure_speeds(const Recordings& recordings, bool severa
   }
   const auto or_all = [](const std::string& name) { return name.empty() ? "all" : name; };
   std::vector<LineSpeeds> rows;
-  for (auto& [key, speeds_kmh] : groups)
+  for (auto& [key, speeds_kmh] : groups) {
     describe(speeds_kmh, rows.emplace_back(LineSpeeds{key[0], or_all(key[1]), or_all(key[2])}));
+    rows.back().scale_error = scale_errors[key[0]];
+  }
   return rows;
 }
 

@@ -8,6 +8,7 @@
 #include "study/conventions.h"
 #include "study/identity.h"
 #include "tracks/event_fields.h"
+#include "zones/visit.h"
 
 namespace kdt {
 namespace {
@@ -16,6 +17,8 @@ namespace fs = std::filesystem;
 
 constexpr std::size_t max_study_bytes = std::size_t{1} << 30;
 constexpr int max_nesting = 32;
+/// Ten years. Each second becomes a row of a table.
+constexpr std::int64_t longest_queue_s = 315'360'000;
 
 [[noreturn]] void reject(const char* cause) {
   throw Json::other_error::create(501, cause, nullptr);
@@ -54,26 +57,31 @@ ReplayStep step_from(const Json& values) {
   return step;
 }
 
+/// What events and incidents share.
+void read_reviewed(const Json& json, auto& subject) {
+  subject.spot = point_from(json.at("spot"));
+  subject.replay = items_of(json.at("replay"), step_from);
+  if (json.contains("clip")) {
+    subject.clip = EventClip{json.at("picture"), json["clip"], json.at("clip_start"),
+                             json.value("clip_marked", false)};
+  }
+  subject.id = json.value("event_id", "");
+  const std::optional<Verdict> verdict = study::verdict_named(json.value("verdict", ""));
+  if (!verdict) reject("an unknown verdict");
+  subject.verdict = *verdict;
+  subject.note = json.value("note", "");
+  subject.export_command = json.value("export_command", "");
+}
+
 StudyEvent whole_event_from(const Json& json, const std::string& zone) {
   StudyEvent event{.record = event_from(json),
                    .clock = clock_from(json.at("clock"), zone),
                    .quarter_hour = json.at("bin"),
                    .lines1 = json.at("lines1"),
-                   .lines2 = json.at("lines2"),
-                   .spot = point_from(json.at("spot")),
-                   .replay = items_of(json.at("replay"), step_from)};
-  if (json.contains("clip")) {
-    event.clip = {json.at("picture"), json["clip"], json.at("clip_start"),
-                  json.value("clip_marked", false)};
-  }
-  event.id = json.value("event_id", "");
+                   .lines2 = json.at("lines2")};
+  read_reviewed(json, event);
   event.movement1 = json.value("movement1", study::movement_name(event.lines1));
   event.movement2 = json.value("movement2", study::movement_name(event.lines2));
-  const std::optional<Verdict> verdict = study::verdict_named(json.value("verdict", ""));
-  if (!verdict) reject("an unknown verdict");
-  event.verdict = *verdict;
-  event.note = json.value("note", "");
-  event.export_command = json.value("export_command", "");
   if (!json.value("in_sight_s", Json()).is_null())
     event.in_sight_s = json["in_sight_s"].get<double>();
   event.hidden_by = json.value("hidden_by", "");
@@ -123,6 +131,57 @@ void read_additions(const Json& json, StudyRecording& recording) {
   }
 }
 
+StudyZone zone_from(const Json& json) {
+  constexpr std::size_t numbers_a_step = 5;
+  StudyZone zone{json.at("name"), items_of(json.at("polygon"), point_from)};
+  const Json& numbers = json.at("queue");
+  std::int64_t recorded_s = 0;
+  for (std::size_t i = 0; i < numbers.size(); i += numbers_a_step) {
+    const int flags = numbers.at(i + 4);
+    const QueueStep step{numbers.at(i),
+                         numbers.at(i + 1),
+                         numbers.at(i + 2),
+                         numbers.at(i + 3),
+                         (flags & study::at_edge_flag) != 0,
+                         (flags & study::fills_zone_flag) != 0,
+                         (flags & study::recorded_flag) != 0};
+    if (!zone.queue.empty()) {
+      const QueueStep& last = zone.queue.back();
+      recorded_s += last.is_recorded ? step.second - last.second : 0;
+      if (step.second <= last.second || recorded_s > longest_queue_s) reject("steps out of order");
+    }
+    zone.queue.push_back(step);
+  }
+  return zone;
+}
+
+void read_zones(const Json& json, StudyRecording& recording) {
+  recording.zones = items_of(json.at("zones"), zone_from);
+  recording.queue_start_s = json.at("queue_start");
+  const auto zone_number = [&](std::size_t number) {
+    if (number >= recording.zones.size()) reject("an unknown zone");
+    return number;
+  };
+  recording.visits = items_of(json.at("visits"), [&](const Json& visit) {
+    return ZoneVisit{
+        zone_number(visit.at(0)), visit.at(1), visit.at(2), visit.at(3), visit.at(4), visit.at(5)};
+  });
+  recording.incidents = items_of(json.at("incidents"), [&](const Json& entry) {
+    const auto* type = std::ranges::find(zones::incident_types, entry.at("type").get<std::string>(),
+                                         [](IncidentType one) { return name_of(one); });
+    if (type == zones::incident_types.end()) reject("an unknown incident");
+    StudyIncident incident{entry.at("time"),
+                           *type,
+                           zone_number(entry.at("zone")),
+                           entry.at("user"),
+                           entry.at("class"),
+                           {entry.at("x"), entry.at("y")}};
+    if (!entry.at("speed_kmh").is_null()) incident.speed_kmh = entry["speed_kmh"].get<double>();
+    read_reviewed(entry, incident);
+    return incident;
+  });
+}
+
 StudyView view_from(const Json& json) {
   const auto path_from = [](const Json& path) { return items_of(path, point_from); };
   const auto line_from = [](const Json& line) {
@@ -167,6 +226,8 @@ StudyRecording recording_from(const Json& json) {
   for (const Json& bin : json.at("users_by_bin"))
     recording.users_by_quarter_hour[bin.at(0)] = count_from(bin.at(1));
   if (json.contains("fingerprint")) read_additions(json, recording);
+  recording.scale_error = optional_number(json, "scale_error");
+  if (json.contains("zones")) read_zones(json, recording);
   study::give_ids(recording);
   return recording;
 }
@@ -232,13 +293,15 @@ Study open_study(const std::string& path, const std::string& new_page) {
   const auto relink = [&](std::string& link) {
     if (!link.empty()) link = (base / link).lexically_normal().string();
   };
+  const auto relink_clip = [&](std::optional<EventClip>& clip) {
+    if (!clip) return;
+    relink(clip->picture);
+    relink(clip->video);
+  };
   for (StudyRecording& recording : study.recordings) {
     for (StudyJourney& journey : recording.journeys) relink(journey.picture);
-    for (StudyEvent& event : recording.events) {
-      if (!event.clip) continue;
-      relink(event.clip->picture);
-      relink(event.clip->video);
-    }
+    for (StudyEvent& event : recording.events) relink_clip(event.clip);
+    for (StudyIncident& incident : recording.incidents) relink_clip(incident.clip);
   }
   return study;
 }

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <filesystem>
 
 #include <fmt/format.h>
@@ -8,6 +9,7 @@
 #include "study/conventions.h"
 #include "study/summary_parts.h"
 #include "study/workbook.h"
+#include "study/zone_tables.h"
 #include "tracks/event_fields.h"
 
 namespace kdt {
@@ -138,12 +140,13 @@ void write_movements(const StudySummary& summary, TableSink& table) {
 }
 
 void write_speeds(const StudySummary& summary, TableSink& table) {
-  table.begin({"line", "direction", "class", "road_users", "mean_kmh", "p50_kmh", "p85_kmh"});
+  table.begin(
+      {"line", "direction", "class", "road_users", "mean_kmh", "p50_kmh", "p85_kmh", "error_kmh"});
   for (const LineSpeeds& row : summary.speeds) {
     table.text(row.line).text(row.direction).text(row.class_name).count(row.road_users);
     for (const double speed_kmh : {row.mean_kmh, row.p50_kmh, row.p85_kmh})
       table.number(speed_kmh, speed_decimals);
-    table.end_row();
+    table.number(row.mean_kmh * row.scale_error.value_or(NAN), speed_decimals).end_row();
   }
 }
 
@@ -157,6 +160,13 @@ void write_speed_histograms(const StudySummary& summary, TableSink& table) {
       table.count(row.histogram[step]).end_row();
     }
   }
+}
+
+std::optional<double> largest_scale_error(const Recordings& recordings) {
+  std::optional<double> largest;
+  for (const StudyRecording& recording : recordings)
+    largest = std::max(largest, recording.scale_error);
+  return largest;
 }
 
 /// What the reader of the workbook would otherwise need the page for.
@@ -179,6 +189,12 @@ void write_about(const Study& study, const StudySummary& summary, TableSink& tab
   for (const PeakHour& peak : summary.peak_hours) {
     say("Peak hour", fmt::format("{}: from {}, with {} road users in {:.0f} minutes recorded",
                                  peak.site, peak.name, peak.road_users, peak.recorded_s / 60));
+  }
+  for (const auto& [type, count] : summary.incidents)
+    table.text(fmt::format("Incidents: {}", name_of(type))).count(count).end_row();
+  if (const std::optional<double> error = largest_scale_error(study.recordings)) {
+    say("Scale", fmt::format("Estimated from the traffic: lengths and speeds may be off by {:.0f}%",
+                             100 * *error));
   }
   for (const std::string& missing : study.missing) say("Not included", missing);
 }
@@ -214,6 +230,16 @@ void write_study_tables(const Study& study, const std::string& folder) {
   write("movements", [&](TableSink& table) { write_movements(summary, table); });
   write("speeds", [&](TableSink& table) { write_speeds(summary, table); });
   write("speed_histograms", [&](TableSink& table) { write_speed_histograms(summary, table); });
+  if (std::ranges::any_of(study.recordings, [](const auto& one) { return !one.zones.empty(); })) {
+    const bool several_sites = summary.by_site.size() > 1;
+    write("zones", [&](TableSink& table) { write_zone_quarters(summary, table); });
+    write("incidents",
+          [&](TableSink& table) { write_incidents(study.recordings, several_sites, table); });
+    write("visits",
+          [&](TableSink& table) { write_visits(study.recordings, several_sites, table); });
+    write("queues",
+          [&](TableSink& table) { write_queues(study.recordings, several_sites, table); });
+  }
   book.close();
 }
 

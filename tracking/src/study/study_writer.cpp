@@ -2,6 +2,8 @@
 #include <set>
 #include <sstream>
 
+#include <fmt/core.h>
+
 #include "kdt/study.h"
 #include "kdt_support/unicode.h"
 #include "study/conventions.h"
@@ -33,6 +35,18 @@ Json step_json(const ReplayStep& step) {
   return values;
 }
 
+/// For an event or an incident.
+void add_playing(const auto& subject, Json& json) {
+  if (!subject.export_command.empty()) json["export_command"] = subject.export_command;
+  json["replay"] = list_of(subject.replay, step_json);
+  if (const std::optional<EventClip>& clip = subject.clip) {
+    json.update({{"picture", clip->picture},
+                 {"clip", clip->video},
+                 {"clip_start", clip->start_s},
+                 {"clip_marked", clip->marked}});
+  }
+}
+
 /// The page counts an earlier study's events, and neither lists nor plays them.
 Json study_event_json(const StudyEvent& event, bool whole_study) {
   Json json = event_json(event.record);
@@ -49,15 +63,24 @@ Json study_event_json(const StudyEvent& event, bool whole_study) {
                {"in_sight_s", or_null(event.in_sight_s)},
                {"hidden_by", event.hidden_by},
                {"hidden_by_class", event.hidden_by_class}});
-  if (!whole_study) return json;
-  if (!event.export_command.empty()) json["export_command"] = event.export_command;
-  json["replay"] = list_of(event.replay, step_json);
-  if (const auto& clip = event.clip) {
-    json.update({{"picture", clip->picture},
-                 {"clip", clip->video},
-                 {"clip_start", clip->start_s},
-                 {"clip_marked", clip->marked}});
-  }
+  if (whole_study) add_playing(event, json);
+  return json;
+}
+
+Json incident_json(const StudyIncident& incident, bool whole_study) {
+  Json json{{"time", incident.time_s},
+            {"type", name_of(incident.type)},
+            {"zone", incident.zone},
+            {"user", incident.user_id},
+            {"class", incident.class_name},
+            {"x", incident.position.x},
+            {"y", incident.position.y},
+            {"speed_kmh", or_null(incident.speed_kmh)},
+            {"spot", point_json(incident.spot)},
+            {"event_id", incident.id},
+            {"verdict", study::verdict_name(incident.verdict)},
+            {"note", incident.note}};
+  if (whole_study) add_playing(incident, json);
   return json;
 }
 
@@ -138,6 +161,8 @@ Json recording_json(const StudyRecording& recording, bool with_backdrop) {
     json["accuracy"] = {
         {"points", accuracy->points}, {"mean", accuracy->mean_m}, {"worst", accuracy->worst_m}};
   }
+  if (recording.scale_error) json["scale_error"] = *recording.scale_error;
+  if (!recording.zones.empty()) json["queue_start"] = recording.queue_start_s;
   return json;
 }
 
@@ -175,6 +200,29 @@ void write_list(const char* key, const Items& items, std::ostream& stream, Write
   stream << ']';
 }
 
+/// Its steps are five numbers each, in one list.
+void write_zone(const StudyZone& zone, std::ostream& stream) {
+  write_open_object({{"name", zone.name}, {"polygon", list_of(zone.polygon, point_json)}}, stream);
+  write_list("queue", zone.queue, stream, [&](const QueueStep& step) {
+    stream << fmt::format("{},{},{},{},{}", step.second, step.road_users, step.standing,
+                          step.queue_dm, study::flags_of(step));
+  });
+  stream << '}';
+}
+
+void write_zones(const StudyRecording& recording, bool whole_study, std::ostream& stream) {
+  write_list("zones", recording.zones, stream,
+             [&](const StudyZone& zone) { write_zone(zone, stream); });
+  write_list("incidents", recording.incidents, stream, [&](const StudyIncident& incident) {
+    stream << compact(incident_json(incident, whole_study));
+  });
+  if (!whole_study) return;
+  write_list("visits", recording.visits, stream, [&](const ZoneVisit& visit) {
+    stream << compact({visit.zone, visit.user_id, visit.class_name, visit.enter_s, visit.leave_s,
+                       visit.stopped_s});
+  });
+}
+
 /// Writes the object's members and then "recordings". The object is left open.
 void write_with_recordings(const Json& object, const std::vector<StudyRecording>& recordings,
                            bool whole_study, std::ostream& stream) {
@@ -189,6 +237,7 @@ void write_with_recordings(const Json& object, const std::vector<StudyRecording>
     write_list("journeys", recording.journeys, stream, [&](const StudyJourney& journey) {
       stream << compact(journey_json(journey, whole_study));
     });
+    if (!recording.zones.empty()) write_zones(recording, whole_study, stream);
     stream << '}';
   });
 }
@@ -227,6 +276,21 @@ Json summary_json(const StudySummary& summary) {
             {"cell_size", area.cell_size},
             {"cells", list_of(area.cells, cell_json)}};
   };
+  const auto zone_json = [](const ZoneQuarter& row) -> Json {
+    const auto tenths = [](std::optional<double> value) {
+      return value ? Json(rounded(*value, 10)) : Json();
+    };
+    return {{"quarter_hour", row.quarter_hour},
+            {"zone", row.zone},
+            {"visits", row.visits},
+            {"mean_wait", tenths(row.mean_wait_s)},
+            {"longest_wait", tenths(row.longest_wait_s)},
+            {"p95_queue", tenths(row.p95_queue_m)},
+            {"longest_queue", tenths(row.longest_queue_m)},
+            {"recorded", row.recorded_s},
+            {"at_edge", row.at_edge_s},
+            {"fills_zone", row.fills_zone_s}};
+  };
   return {{"recordings", summary.recordings},
           {"recordings_with_clock", summary.recordings_with_clock},
           {"duration", summary.duration_s},
@@ -245,7 +309,8 @@ Json summary_json(const StudySummary& summary) {
           {"confirmed", summary.confirmed},
           {"rejected", summary.rejected},
           {"peak_hours", list_of(summary.peak_hours, peak_json)},
-          {"poor_areas", list_of(summary.poor_areas, area_json)}};
+          {"poor_areas", list_of(summary.poor_areas, area_json)},
+          {"zones", list_of(summary.zones, zone_json)}};
 }
 
 }  // namespace

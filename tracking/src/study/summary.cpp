@@ -155,6 +155,8 @@ StudySummary summarise(const Recordings& recordings) {
       summary.confirmed += event.verdict == Verdict::confirmed;
       summary.rejected += event.verdict == Verdict::rejected;
     }
+    for (const StudyIncident& incident : recording.incidents)
+      if (incident.verdict != Verdict::rejected) ++summary.incidents[incident.type];
     summary.duration_s += recording.duration_s;
     summary.recordings_with_clock += recording.start.has_value();
     thresholds.insert(fmt::format("TTC under {} s or PET under {} s", recording.ttc_limit_s,
@@ -171,6 +173,7 @@ StudySummary summarise(const Recordings& recordings) {
   summary.movements = study::count_movements(recordings, summary.by_site.size() > 1);
   summary.peak_hours = study::find_peak_hours(recordings);
   summary.speeds = study::measure_speeds(recordings, summary.by_site.size() > 1);
+  summary.zones = study::measure_zones(recordings, summary.by_site.size() > 1);
   summary.poor_areas = study::find_poor_areas(recordings);
   return summary;
 }

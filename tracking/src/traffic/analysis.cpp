@@ -1,5 +1,8 @@
 #include "kdt/analysis.h"
 
+#include <algorithm>
+
+#include "kdt/zones.h"
 #include "traffic/ground/scale_check.h"
 #include "traffic/live_assessor.h"
 #include "traffic/picture_stages.h"
@@ -53,6 +56,7 @@ class Analysis {
         live_(options.live || footage_.video->info().live) {}
 
   void run() {
+    warn_if_classless();
     if (footage_.tracks) {
       connect_stored_tracks();
     } else if (live_) {
@@ -66,6 +70,15 @@ class Analysis {
   }
 
  private:
+  /// Without a detector, road users get their classes from their sizes in metres.
+  void warn_if_classless() const {
+    const auto forbids = [](const Zone& zone) { return !zone.forbidden.empty(); };
+    if (options_.detector || footage_.tracks || options_.scene.calibration ||
+        !options_.motion.warn || std::ranges::none_of(options_.scene.zones, forbids))
+      return;
+    options_.motion.warn("forbidden classes are not watched without a calibration or a model");
+  }
+
   void connect_stored_tracks() {
     const Items tracked = graph_.from(stored_tracks_.emplace(*footage_.tracks, options_));
     if (live_) {
@@ -145,18 +158,21 @@ class Analysis {
     return add(items, make_locator(options_.scene, locator));
   }
 
-  /// Adds the conflicts and the proximity graph.
+  /// Adds the conflicts, the proximity graph and the incidents.
   Items assess(Items items, Foresight foresight) {
     ConflictFinderOptions finder{options_.conflicts};
     if (foresight == Foresight::full) finder.look_ahead_s = full_look_ahead_s;
     if (foresight == Foresight::brief) finder.study.path_lookahead_s = finder.look_ahead_s;
-    return add(add(items, make_conflict_finder(options_.scene, finder)),
-               make_proximity_graph(options_.scene, options_.proximity));
+    return finish(add(items, make_conflict_finder(options_.scene, finder)));
   }
 
   Items assess_live(Items items) {
-    return add(add(items, traffic::make_live_assessor(options_.scene, options_.conflicts)),
-               make_proximity_graph(options_.scene, options_.proximity));
+    return finish(add(items, traffic::make_live_assessor(options_.scene, options_.conflicts)));
+  }
+
+  Items finish(Items items) {
+    items = add(items, make_proximity_graph(options_.scene, options_.proximity));
+    return options_.scene.zones.empty() ? items : add(items, make_incident_finder(options_.scene));
   }
 
   Footage footage_;

@@ -2,6 +2,7 @@
 #include <ostream>
 
 #include "kdt/traffic_tables.h"
+#include "kdt/zones.h"
 #include "kdt_support/csv_writer.h"
 #include "tracks/event_fields.h"
 #include "traffic/boxes.h"
@@ -61,6 +62,7 @@ struct TrafficTables::State {
         return entry.second < totals.duration_s - longest_absence_s;
       });
     }
+    for (const Incident& incident : item.incidents) ++totals.incidents[incident.type];
     for (const Conflict& conflict : item.conflicts) {
       ++totals.conflicts;
       totals.conflicts_by_ttc += conflict.ttc_s.value_or(HUGE_VAL) < options.study.ttc_s;
@@ -86,6 +88,7 @@ struct TrafficTables::State {
   std::optional<CsvWriter> edges;
   std::unique_ptr<Sink<Conflict>> conflicts;
   std::optional<ConflictStudy> pairs;
+  std::unique_ptr<Sink<Incident>> incidents;
   std::vector<Conflict> unwritten;
   TrafficTotals totals;
   std::map<int, double> last_seen_s;
@@ -110,6 +113,8 @@ TrafficTables::TrafficTables(const Scene& scene, const TrafficTablesOptions& opt
     state.conflicts = make_conflict_writer(name, *stream, state.ground);
   if (options.pairs.stream)
     state.pairs = pair_lister(*options.pairs.stream, options.study, state.ground.in_pixels);
+  if (std::ostream* stream = options.incidents.stream)
+    state.incidents = make_incident_writer(*stream, state.ground.in_pixels, options.start);
 }
 
 TrafficTables::~TrafficTables() = default;
@@ -124,13 +129,15 @@ void TrafficTables::push(TrafficFrame item) {
   if (state.edges) write_edges(item, state.ground.in_pixels, *state.edges);
   if (state.pairs) state.pairs->push(traffic::instant_of(item, &TrackedUser::ground));
   if (state.conflicts) std::ranges::move(item.conflicts, std::back_inserter(state.unwritten));
+  for (Incident& incident : item.incidents)
+    if (state.incidents) state.incidents->push(std::move(incident));
 
   const TrafficTablesOptions& options = state.options;
   if (!options.live || state.totals.duration_s - state.flushed_s < 1) return;
   state.flushed_s = state.totals.duration_s;
   state.write_conflicts();
-  for (const TableOutput* table :
-       {&options.tracks, &options.boxes, &options.edges, &options.conflicts, &options.pairs}) {
+  for (const TableOutput* table : {&options.tracks, &options.boxes, &options.edges,
+                                   &options.conflicts, &options.pairs, &options.incidents}) {
     if (table->stream) table->stream->flush();
   }
 }

@@ -119,11 +119,11 @@ FewSpans blocked_spans(const Leg& a, const Leg& b, const Leg& box, Span when, do
   const Leg& low = a.height <= b.height ? a : b;
   const Leg& high = a.height <= b.height ? b : a;
   const double headroom = box.height - low.point_height();
-  if (low.point_height() > box.height + touch_m) return blocked;
+  if (headroom <= touch_m) return blocked;
   // Heights stay the same, so it is always the same share of the segment that is low enough.
   double share = 1;
   if (high.point_height() > box.height + touch_m)
-    share = std::max(headroom, 0.0) / (high.point_height() - low.point_height());
+    share = headroom / (high.point_height() - low.point_height());
   const auto segment_at = [&](double time_s) -> Segment {
     const Point foot = low.at(time_s);
     const Point p = foot - box.at(time_s);

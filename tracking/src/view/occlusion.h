@@ -33,6 +33,7 @@ class FewSpans {
 /// The parts of `when` in which the segment between the points of `a` and `b` meets the box. With a
 /// margin, they are times at which it would still do so if either moved by that much on the ground;
 /// with a negative one, they include all at which it then might. The legs' own times do not matter.
+/// A point that is level with the roof sees over it.
 FewSpans blocked_spans(const Leg& a, const Leg& b, const Leg& box, Span when, double margin_m = 0);
 
 /// Appends the same for whole tracks, which must all cover `when`.

@@ -10,7 +10,7 @@ void Solid::add_spans_inside(Legs legs, Span when, std::vector<Span>& spans) con
   std::vector<double> cuts_s;
   for (const Leg& leg : legs) {
     const Span part = when.within(leg.span());
-    if (part.empty() || leg.point_height() > height + touch_m) continue;
+    if (part.empty() || leg.point_height() >= height - touch_m) continue;
     const Point first = leg.at(part.from);
     const Point last = leg.at(part.to);
     if (!bounds.meets(bounds_of(std::array{first, last}))) continue;

@@ -4,6 +4,7 @@
 
 #include "traffic/draw/labels.h"
 #include "traffic/draw/plan.h"
+#include "traffic/draw/zone_marks.h"
 
 namespace kdt::traffic {
 namespace {
@@ -86,6 +87,12 @@ kdt::Picture kdt::calibration_picture(const Frame& frame, const Scene& scene,
     if (obstacle.polygon.empty()) continue;
     canvas.outline(obstacle.polygon, 2 * style.unit, black);
     labels.add(obstacle.polygon.front(), obstacle.name);
+  }
+  draw_zones(canvas, scene.zones, {}, style.unit);
+  name_zones(labels, scene.zones, {});
+  for (const auto& [from, to, length_m] : scene.known_lengths) {
+    canvas.line(from, to, 2 * style.unit, amber);
+    labels.add((from + to) * 0.5, fmt::format("{:g} m", length_m));
   }
   const std::string grid = fmt::format("Grid of {:g} m", step_m);
   draw_legend(canvas, style, camera.picture(), std::array{LegendEntry{std::nullopt, grid, grid}});

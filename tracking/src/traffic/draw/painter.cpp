@@ -6,6 +6,7 @@
 #include "traffic/draw/ground_marks.h"
 #include "traffic/draw/legend.h"
 #include "traffic/draw/plan.h"
+#include "traffic/draw/zone_marks.h"
 #include "traffic/ground/shape.h"
 
 namespace kdt::traffic {
@@ -67,6 +68,7 @@ class Painter final : public Stage<TrafficFrame, Frame> {
     Canvas canvas(picture, item.frame.colour);
     const std::vector<Link> links = links_of(item);
     const Layers& layers = options_.layers;
+    if (layers.zones) draw_zones(canvas, scene_.zones, shake_, style_.unit);
     if (layers.lines) draw_lines(canvas);
     const std::vector<Caption> captions = draw_ground_marks(canvas, item);
     if (layers.trails) draw_trails(canvas, item);
@@ -79,6 +81,7 @@ class Painter final : public Stage<TrafficFrame, Frame> {
     Labels labels(canvas, style_, picture_box(scene_));
     draw_panels(canvas, labels, item);
     if (plan_) labels.keep_clear(draw_inset(canvas, *plan_, item, links));
+    if (layers.incidents) draw_incidents(canvas, labels, item, style_.unit);
     add_labels(labels, item, links, captions);
     item.frame.picture = std::make_shared<const Picture>(std::move(picture));
     emit(std::move(item.frame));
@@ -224,6 +227,7 @@ class Painter final : public Stage<TrafficFrame, Frame> {
     }
     for (const Caption& caption : captions) labels.add(caption.pixel, caption.text);
     for (const TrackedUser& user : item.users) add_label(labels, user);
+    if (options_.layers.zones) name_zones(labels, scene_.zones, shake_);
     if (!options_.layers.lines) return;
     for (const CountingLine& line : scene_.lines) labels.add(line.from + shake_, line.name);
   }

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "conflicts/classes.h"
+#include "site/polygon.h"
 #include "traffic/boxes.h"
 #include "traffic/ground/camera.h"
 #include "traffic/ground/homography.h"
@@ -16,8 +18,10 @@ constexpr double narrowest_view_m = 3;
 constexpr double widest_view_m = 500;
 /// A camera that looks straight down may lean back enough to bring the top this much nearer.
 constexpr double most_nearness_of_top = 1.15;
+/// A known length that was used is met to within this share.
+constexpr double known_length_slack = 0.05;
 
-Box bounds_of(std::span<const Point> pixels) {
+Box box_around(std::span<const Point> pixels) {
   Box bounds{HUGE_VAL, HUGE_VAL, -HUGE_VAL, -HUGE_VAL};
   for (const Point pixel : pixels) bounds = enclosing(bounds, {pixel.x, pixel.y, pixel.x, pixel.y});
   return bounds;
@@ -28,7 +32,21 @@ Box surveyed_part(const Scene& scene) {
   if (scene.points.empty()) return {0, 0.5 * scene.height, 1.0 * scene.width, 1.0 * scene.height};
   std::vector<Point> pixels(scene.points.size());
   std::ranges::transform(scene.points, pixels.begin(), &SurveyPoint::pixel);
-  return bounds_of(pixels);
+  return box_around(pixels);
+}
+
+/// What would keep a zone from working as it is meant to.
+void add_doubts_about(const Zone& zone, const Scene& scene, std::vector<std::string>& doubts) {
+  const auto doubt = [&](const std::string& text) {
+    doubts.push_back(fmt::format("the zone \"{}\" {}", zone.name, text));
+  };
+  if (crosses_itself(zone.polygon)) doubt("crosses itself; list its corners in order round it");
+  if (zone.speed_limit_kmh && !scene.calibration && scene.points.empty())
+    doubt("has a speed limit, which is not watched without a calibration");
+  for (const std::string& name : zone.forbidden) {
+    if (!find_class(name))
+      doubt(fmt::format("forbids \"{}\", which is none of the classes that kdt gives", name));
+  }
 }
 
 }  // namespace
@@ -71,13 +89,25 @@ std::vector<std::string> doubts_about_view(const Scene& scene, const Calibration
                     "it stands on the ground",
                     obstacle.name));
   }
+  for (const Zone& zone : scene.zones) {
+    if (zone.direction &&
+        !std::ranges::all_of(*zone.direction, [&](Point at) { return camera.shows_ground(at); }))
+      doubts.push_back(fmt::format("the arrow of \"{}\" reaches above the horizon", zone.name));
+  }
+  for (const auto& [from, to, length_m] : scene.known_lengths) {
+    const double found_m = norm(camera.ground_of(to) - camera.ground_of(from));
+    if (std::abs(found_m / length_m - 1) <= known_length_slack) continue;
+    doubts.push_back(fmt::format(
+        "a known length of {:g} m measures {:.1f} m; {}", length_m, found_m,
+        calibration.scale_error ? "run kdt calibrate --auto again to use it" : "check both"));
+  }
   return doubts;
 }
 
 std::vector<std::string> doubts_about_marks(const Scene& scene) {
   std::vector<std::string> doubts;
   const auto check = [&](const std::string& name, std::span<const Point> corners) {
-    const Box bounds = bounds_of(corners);
+    const Box bounds = box_around(corners);
     const Box seen = intersection(bounds, picture_box(scene));
     if (std::max(bounds.width(), bounds.height()) <= 1) {
       doubts.push_back(name + " is no larger than a pixel; give it in pixels, not in fractions");
@@ -94,6 +124,10 @@ std::vector<std::string> doubts_about_marks(const Scene& scene) {
     check(fmt::format("the obstacle \"{}\"", obstacle.name), obstacle.polygon);
   for (const CountingLine& line : scene.lines)
     check(fmt::format("the line \"{}\"", line.name), std::array{line.from, line.to});
+  for (const Zone& zone : scene.zones) {
+    check(fmt::format("the zone \"{}\"", zone.name), zone.polygon);
+    add_doubts_about(zone, scene, doubts);
+  }
   return doubts;
 }
 

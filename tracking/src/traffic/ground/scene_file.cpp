@@ -20,6 +20,12 @@ constexpr double farthest_m = 1e8;
 constexpr double lowest_obstacle_m = 0.1;
 constexpr double tallest_obstacle_m = 1000;
 
+constexpr double longest_stop_s = 1e6;
+constexpr double highest_limit_kmh = 1000;
+/// From a road stud to what a drone sees.
+constexpr double shortest_length_m = 0.1;
+constexpr double longest_length_m = 2000;
+
 /// A part of the file, with the way to it for messages.
 struct Node {
   const Json* json;
@@ -60,11 +66,11 @@ struct Node {
   Point place() const {
     return {(*this)["longitude"].number(-180, 180), (*this)["latitude"].number(-90, 90)};
   }
-  std::string name() const {
-    if (!has("name")) return {};
-    if (!json->at("name").is_string()) (*this)["name"].expected("text");
-    return json->at("name").get<std::string>();
+  std::string text() const {
+    if (!json->is_string()) expected("text");
+    return json->get<std::string>();
   }
+  std::string name() const { return has("name") ? (*this)["name"].text() : ""; }
 };
 
 Json parse_json(const std::string& text) {
@@ -116,6 +122,7 @@ Calibration read_calibration(const Node& node, const Scene& scene) {
   std::ranges::transform(values, calibration.ground_from_image.begin(),
                          [&](double value) { return sign * value; });
   if (node.has("distortion")) calibration.distortion = node["distortion"].number(-0.9, 0.25);
+  if (node.has("scale_error")) calibration.scale_error = node["scale_error"].number(0, 10);
   const traffic::Camera camera(calibration, scene.width, scene.height);
   const Point foot{scene.width / 2.0, 1.0 * scene.height};
   const double m_per_px = camera.metres_per_pixel(foot);
@@ -163,22 +170,49 @@ std::vector<Obstacle> read_obstacles(const Node& root, const std::string& file,
   return obstacles;
 }
 
-/// Counts go by a line's name, so no two may share one.
-void name_lines(std::vector<CountingLine>& lines, const std::string& file,
+Zone read_zone(const Node& node, const std::string& file, const WarningHandler& warn) {
+  Zone zone{node.name(), read_polygon(node["polygon"])};
+  if (node.has("direction")) {
+    const std::vector<Node> ends = node["direction"].items();
+    if (ends.size() != 2 || !ends[0].json->is_array() || *ends[0].json == *ends[1].json)
+      node["direction"].expected("two different pixels, the tail and the tip of an arrow");
+    zone.direction = {ends[0].point(farthest_px), ends[1].point(farthest_px)};
+  }
+  if (node.has("stopped_after_s"))
+    zone.stopped_after_s = node["stopped_after_s"].number(0, longest_stop_s);
+  if (node.has("speed_limit_kmh"))
+    zone.speed_limit_kmh = node["speed_limit_kmh"].number(1, highest_limit_kmh);
+  for (const Node& name : node.items_of("forbidden")) zone.forbidden.push_back(name.text());
+  warn_of_other_keys(
+      node, {"name", "polygon", "direction", "stopped_after_s", "speed_limit_kmh", "forbidden"},
+      "a zone", file, warn);
+  return zone;
+}
+
+KnownLength read_known_length(const Node& node) {
+  const KnownLength known{node["from"].point(farthest_px), node["to"].point(farthest_px),
+                          node["length"].number(shortest_length_m, longest_length_m)};
+  if (known.from == known.to) node["to"].expected("another pixel than \"from\"");
+  return known;
+}
+
+/// Counts go by the name of a line or a zone, so no two may share one. `kind` is in lower case, and
+/// `label` starts the name of one that has none.
+void name_apart(auto& marks, const char* kind, const char* label, const std::string& file,
                 const WarningHandler& warn) {
   std::set<std::string> taken;
-  for (const CountingLine& line : lines) taken.insert(line.name);
+  for (const auto& mark : marks) taken.insert(mark.name);
   std::map<std::string, int> uses;
-  for (std::size_t i = 0; i < lines.size(); ++i) {
-    const std::string given = lines[i].name;
+  for (std::size_t i = 0; i < marks.size(); ++i) {
+    const std::string given = marks[i].name;
     if (!given.empty() && ++uses[given] == 1) continue;
-    const std::string stem = given.empty() ? fmt::format("Line {}", i + 1) : given;
-    std::string& name = lines[i].name = stem;
+    const std::string stem = given.empty() ? fmt::format("{} {}", label, i + 1) : given;
+    std::string& name = marks[i].name = stem;
     for (int copy = std::max(uses[given], 2); !taken.insert(name).second; ++copy)
       name = fmt::format("{} ({})", stem, copy);
     if (warn && !given.empty())
-      warn(
-          fmt::format(R"({}: two lines are named "{}"; the later is now "{}")", file, given, name));
+      warn(fmt::format(R"({}: two {}s are named "{}"; the later is now "{}")", file, kind, given,
+                       name));
   }
 }
 
@@ -191,7 +225,7 @@ Scene scene_from(const Node& root, const std::string& name, const WarningHandler
   }
   warn_of_other_keys(root,
                      {"kdt_scene", "width", "height", "origin", "points", "calibration", "masks",
-                      "lines", "privacy", "obstacles"},
+                      "lines", "privacy", "obstacles", "zones", "known_lengths"},
                      "a scene", name, warn);
   Scene scene{static_cast<int>(root["width"].number(1, max_picture_side)),
               static_cast<int>(root["height"].number(1, max_picture_side))};
@@ -203,7 +237,12 @@ Scene scene_from(const Node& root, const std::string& name, const WarningHandler
     scene.lines.push_back(
         {line.name(), line["from"].point(farthest_px), line["to"].point(farthest_px)});
   }
-  name_lines(scene.lines, name, warn);
+  name_apart(scene.lines, "line", "Line", name, warn);
+  for (const Node& zone : root.items_of("zones"))
+    scene.zones.push_back(read_zone(zone, name, warn));
+  name_apart(scene.zones, "zone", "Zone", name, warn);
+  for (const Node& known : root.items_of("known_lengths"))
+    scene.known_lengths.push_back(read_known_length(known));
   if (root.has("calibration")) scene.calibration = read_calibration(root["calibration"], scene);
   return scene;
 }
@@ -214,6 +253,16 @@ Json corners_of(const std::vector<Point>& polygon) {
   Json corners = Json::array();
   for (const Point corner : polygon) corners.push_back(pair_of(corner));
   return corners;
+}
+
+Json zone_json(const Zone& zone) {
+  Json json{{"name", zone.name}, {"polygon", corners_of(zone.polygon)}};
+  if (const auto& arrow = zone.direction)
+    json["direction"] = corners_of({(*arrow)[0], (*arrow)[1]});
+  if (zone.stopped_after_s) json["stopped_after_s"] = *zone.stopped_after_s;
+  if (zone.speed_limit_kmh) json["speed_limit_kmh"] = *zone.speed_limit_kmh;
+  if (!zone.forbidden.empty()) json["forbidden"] = zone.forbidden;
+  return json;
 }
 
 /// One line for each entry of the scene and of its lists, which reads better than one for each
@@ -267,11 +316,17 @@ std::string scene_text(const Scene& scene) {
     root["lines"].push_back(
         {{"name", line.name}, {"from", pair_of(line.from)}, {"to", pair_of(line.to)}});
   }
+  for (const Zone& zone : scene.zones) root["zones"].push_back(zone_json(zone));
+  for (const auto& [from, to, length_m] : scene.known_lengths)
+    root["known_lengths"].push_back(
+        {{"from", pair_of(from)}, {"to", pair_of(to)}, {"length", length_m}});
   if (scene.calibration) {
     const auto& h = scene.calibration->ground_from_image;
     root["calibration"] = {
         {"ground_from_image", {{h[0], h[1], h[2]}, {h[3], h[4], h[5]}, {h[6], h[7], h[8]}}},
         {"distortion", scene.calibration->distortion}};
+    if (const auto& error = scene.calibration->scale_error)
+      root["calibration"]["scale_error"] = *error;
   }
   return laid_out(root);
 }
@@ -287,6 +342,14 @@ Scene resized(Scene scene, int width, int height) {
   for (std::vector<Point>& mask : scene.masks) std::ranges::for_each(mask, rescale);
   for (std::vector<Point>& area : scene.privacy) std::ranges::for_each(area, rescale);
   for (Obstacle& obstacle : scene.obstacles) std::ranges::for_each(obstacle.polygon, rescale);
+  for (Zone& zone : scene.zones) {
+    std::ranges::for_each(zone.polygon, rescale);
+    if (zone.direction) std::ranges::for_each(*zone.direction, rescale);
+  }
+  for (KnownLength& known : scene.known_lengths) {
+    rescale(known.from);
+    rescale(known.to);
+  }
   for (CountingLine& line : scene.lines) {
     rescale(line.from);
     rescale(line.to);

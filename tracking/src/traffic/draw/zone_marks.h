@@ -1,0 +1,14 @@
+#pragma once
+
+#include "traffic/draw/labels.h"
+
+namespace kdt::traffic {
+
+/// Their outlines and arrows, moved by the camera's shake.
+void draw_zones(Canvas& canvas, std::span<const Zone> zones, Point shake, double unit);
+void name_zones(Labels& labels, std::span<const Zone> zones, Point shake);
+
+/// Frames each road user whose incident goes on, and says what it is.
+void draw_incidents(Canvas& canvas, Labels& labels, const TrafficFrame& item, double unit);
+
+}  // namespace kdt::traffic
