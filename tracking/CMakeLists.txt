@@ -227,6 +227,7 @@ kdt_add_library(traffic
   src/traffic/track/pictures.cpp
   src/traffic/track/prediction.cpp
   src/traffic/track/size_model.cpp
+  src/traffic/track/stand.cpp
   src/traffic/track/tracker.cpp)
 target_link_libraries(kdt_traffic
   PUBLIC kdt::tracks

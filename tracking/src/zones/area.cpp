@@ -37,6 +37,14 @@ bool Area::holds(Point pixel) const {
   return bounds_.meets({pixel, pixel}) && is_inside(pixel, zone_->polygon);
 }
 
+bool Area::holds_surely(const Sample& sample) const {
+  const Point aside = left_of(sample.footprint.forward) * sample.error.across;
+  return std::ranges::all_of(std::array{aside, aside * -1}, [&](Point shift) {
+    const std::optional<Point> pixel = ground_.pixel_of(sample.footprint.centre + shift);
+    return pixel && holds(*pixel);
+  });
+}
+
 double Area::crossing_share(Point from_pixel, Point to_pixel) const {
   const bool starts_inside = holds(from_pixel);
   double share = 0.5;

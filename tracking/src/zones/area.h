@@ -15,6 +15,8 @@ class Area {
 
   const Zone& zone() const { return *zone_; }
   bool holds(Point pixel) const;
+  /// Whether it would hold the centre even if that were off sideways by its error.
+  bool holds_surely(const Sample& sample) const;
   /// The share of the way at which a step into or out of the zone crosses its outline.
   double crossing_share(Point from_pixel, Point to_pixel) const;
   /// A unit vector: along the arrow, or else the longest side.

@@ -45,8 +45,10 @@ struct Sample {
   /// In metres.
   Footprint footprint;
   Point pixel;
-  /// A standard deviation, in m/s.
-  double speed_error = 0;
+  /// In metres.
+  PoseError error;
+  /// Otherwise its track only supposes it to be there.
+  bool is_seen = true;
   bool is_vehicle = true;
 };
 

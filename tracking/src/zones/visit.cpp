@@ -69,7 +69,7 @@ void Visit::follow(const Sample& sample, const Area& area, std::optional<double>
   const Zone& zone = area.zone();
   judge_stop(sample, before.stands(), zone, step_s);
   judge_way(sample, area, step_s);
-  const double sure_kmh = kmh_per_mps * (sample.speed() - sure_deviations * sample.speed_error);
+  const double sure_kmh = kmh_per_mps * (sample.speed() - sure_deviations * sample.error.speed);
   rule(IncidentType::speeding)
       .weigh(
           zone.speed_limit_kmh && speed_factor && sure_kmh > *zone.speed_limit_kmh * *speed_factor,
@@ -90,11 +90,16 @@ void Visit::judge_stop(const Sample& sample, bool stood, const Zone& zone, doubl
 /// Its metres are those driven against the arrow since it last went any other way.
 void Visit::judge_way(const Sample& sample, const Area& area, double step_s) {
   if (!area.zone().direction || !sample.is_vehicle || sample.stands() ||
-      sample.speed() < sure_deviations * sample.speed_error)
+      sample.speed() < sure_deviations * sample.error.speed)
     return;
   Rule& way = rule(IncidentType::wrong_way);
   const double along = dot(sample.footprint.velocity, area.axis());
-  way.metres = along < wrong_way_cosine * sample.speed() ? way.metres - along * step_s : 0;
+  if (along >= wrong_way_cosine * sample.speed()) {
+    way.metres = 0;
+  } else if (sample.is_seen && area.holds_surely(sample)) {
+    // Oncoming traffic is only a lane away.
+    way.metres -= along * step_s;
+  }
   way.is_broken = way.metres >= std::clamp(wrong_way_share * area.length_m(), wavering_m, sure_m);
 }
 

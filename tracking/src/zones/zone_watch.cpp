@@ -27,6 +27,10 @@ RoadUser in_metres(RoadUser user, double units_per_metre) {
   user.velocity = user.velocity.value_or(Point{}) * (1 / units_per_metre);
   user.length /= units_per_metre;
   user.width /= units_per_metre;
+  if (user.error) {
+    for (const auto part : {&PoseError::along, &PoseError::across, &PoseError::speed})
+      (*user.error).*part /= units_per_metre;
+  }
   return user;
 }
 
@@ -55,8 +59,7 @@ class ZoneWatch::State {
     const double scale = pixels_per_metre_.value_or(1);
     samples_.clear();
     for (const RoadUser& user : instant.users) {
-      add_sample(instant.time_s, user, in_metres(user, scale),
-                 user.error.value_or(PoseError{}).speed / scale);
+      add_sample(instant.time_s, user, in_metres(user, scale), true);
     }
     follow(instant.time_s, longest_lull_s, false);
   }
@@ -69,8 +72,10 @@ class ZoneWatch::State {
     if (!ground_.camera) throw UsageError("zones need a locator before them");
     samples_.clear();
     for (const TrackedUser& user : item.users) {
+      RoadUser on_ground = traffic::road_user(user, user.ground);
+      on_ground.error = user.error;
       add_sample(item.frame.time_s(), traffic::road_user(user, user.footprint),
-                 traffic::road_user(user, user.ground), user.error.speed);
+                 std::move(on_ground), user.seen);
     }
     follow(item.frame.time_s(), longest_frame_s, true);
   }
@@ -100,13 +105,13 @@ class ZoneWatch::State {
       areas_.emplace_back(scene_, zone, ground_);
   }
 
-  void add_sample(double time_s, RoadUser user, RoadUser on_ground, double speed_error) {
+  void add_sample(double time_s, RoadUser user, RoadUser on_ground, bool is_seen) {
     const std::optional<Point> pixel = ground_.pixel_of(on_ground.position);
     if (!pixel) return;
     give_typical_size(on_ground, 1);
     const bool is_vehicle = !is_pedestrian(user);
-    samples_.push_back(
-        {time_s, std::move(user), footprint_of(on_ground), *pixel, speed_error, is_vehicle});
+    samples_.push_back({time_s, std::move(user), footprint_of(on_ground), *pixel,
+                        on_ground.error.value_or(PoseError{}), is_seen, is_vehicle});
   }
 
   void follow(double time_s, double longest_step_s, bool mends) {

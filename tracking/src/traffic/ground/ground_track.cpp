@@ -46,6 +46,8 @@ Sighting mixed(Sighting mean, const Sighting& next, double share) {
   for (std::size_t side = 0; side < mean.sides.size(); ++side) {
     mean.sides[side] = std::lerp(mean.sides[side], next.sides[side], share);
     mean.sharpness[side] = std::min(mean.sharpness[side], next.sharpness[side]);
+    mean.border_sharpness[side] =
+        std::min(mean.border_sharpness[side], next.border_sharpness[side]);
   }
   mean.whole = mean.whole && next.whole;
   return mean;

@@ -45,6 +45,7 @@ Sighting sighting_of(const TrackedUser& user, std::span<const TrackedUser> users
     if (cut[(side + 1) % 4] || cut[(side + 3) % 4]) error_px *= beside_cut_doubt;
     if (!user.seen) error_px *= unseen_doubt;
     sighting.sharpness[side] = is_border ? 0 : 1 / error_px;
+    sighting.border_sharpness[side] = is_border ? 1 / error_px : 0;
     sighting.whole = sighting.whole && !is_border && hidden < 0.5;
   }
   return sighting;

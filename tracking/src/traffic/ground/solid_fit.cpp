@@ -157,13 +157,15 @@ class Fitting {
     const double weight = weight_of(k);
     knot.misfit = 0;
     for (std::size_t side = 0; side < extremes.size(); ++side) {
-      const double sharpness = knot.sighting.sharpness[side];
-      if (sharpness == 0) continue;
       const auto& [pixel, ahead, aside, height] = extremes[side];
+      const double residual = pixel - knot.sighting.sides[side];
+      const bool falls_short = (side < 2) == (residual > 0);
+      const double sharpness =
+          knot.sighting.sharpness[side] + (falls_short ? knot.sighting.border_sharpness[side] : 0);
+      if (sharpness == 0) continue;
       const Point offset = ahead + aside;
       const auto [east, north, up] = camera_.slopes(knot.centre + offset, height, side % 2);
       const Point slope{east, north};
-      const double residual = pixel - knot.sighting.sides[side];
       const Loss loss = cauchy(residual * sharpness);
       solid_.cost += weight * loss.cost;
       knot.misfit += loss.cost / static_cast<double>(extremes.size());

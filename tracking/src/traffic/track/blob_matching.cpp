@@ -53,10 +53,14 @@ class BlobMatcher {
     find_owners();
     drop_duplicates();
     for (std::size_t blob = 0; blob < blobs_.size(); ++blob) {
-      if (owners_[blob].size() == 1) {
-        correct_alone(*owners_[blob].front(), blob);
-      } else {
-        for (Track* track : owners_[blob]) correct_in_company(*track, blob);
+      for (Track* track : owners_[blob]) {
+        if (track->stand.is_held()) {
+          track->seen_s = now_.time_s;
+        } else if (owners_[blob].size() == 1) {
+          correct_alone(*track, blob);
+        } else {
+          correct_in_company(*track, blob);
+        }
       }
     }
     return unexplained();

@@ -99,6 +99,11 @@ void BoxFilter::reset_side(std::size_t index, double position) {
   side.covariance = 0;
 }
 
+void BoxFilter::stop_at(const Box& box) {
+  reset(box);
+  for (Side& side : sides_) side.velocity = 0;
+}
+
 void BoxFilter::reset(const Box& box) {
   for (std::size_t side = 0; side < sides_.size(); ++side) reset_side(side, sides_of(box)[side]);
 }

@@ -31,6 +31,8 @@ class BoxFilter {
   /// Believes the position, and keeps the velocity.
   void reset_side(std::size_t index, double position);
   void reset(const Box& box);
+  /// Puts it at rest there.
+  void stop_at(const Box& box);
 
  private:
   struct Side {

@@ -17,6 +17,8 @@ constexpr int proving_detections = 3;
 constexpr double proving_share = 0.5;
 /// An outline that overlaps the prediction by this much bears it out.
 constexpr double expected_overlap = 0.5;
+/// With this much, frame after frame, it is one body that moves.
+constexpr double steady_overlap = 0.85;
 /// Each moving track in each run changes the detector's recall by up to this.
 constexpr double recall_rate = 0.01;
 /// A track is nested when this share of it or of a likelier one lies in the other, and they move
@@ -78,6 +80,16 @@ bool is_nested(const Track& track, const Track& other) {
   const Point velocity = other.filter.velocity();
   return norm(track.filter.velocity() - velocity) <
          alike_speed_share * (norm(velocity) + size_of(box));
+}
+
+/// How far both of two opposite sides have gone the same way. A region that grows or fades moves
+/// only one of them, or both apart.
+Point rigid_step(const Box& from, const Box& to) {
+  const auto common = [](double a, double b) {
+    return std::clamp(a, std::min(b, 0.0), std::max(b, 0.0));
+  };
+  return {common(to.left - from.left, to.right - from.right),
+          common(to.top - from.top, to.bottom - from.bottom)};
 }
 
 bool are_adjacent(const Box& a, const Box& b) {
@@ -231,6 +243,10 @@ void BoxTracker::review(Track& track, double elapsed_s) {
     return;
   }
   track.active = true;
+  // The side of a lorry has nothing that flow could follow.
+  if (!track.followed && track.measured && track.gapless && track.fit > steady_overlap)
+    track.slid = track.slid + rigid_step(track.last_box, track.box());
+  if (!track.stand.is_held()) track.stand.see(track.box(), elapsed_s);
   track.last_box = track.box();
   ++track.sightings;
   track.largest_px = std::max(track.largest_px, size_of(track.last_box));

@@ -18,6 +18,10 @@ constexpr double slip_share_of_step = 0.6;
 constexpr int settled_sightings = 4;
 /// With frames further apart, a vehicle may have come into view wholly since the last.
 constexpr double entering_step_s = 0.25;
+/// Another track passes one that stands if it is faster than this, in its own sizes.
+constexpr double passing_sizes_per_s = 0.4;
+/// Its box lags behind it, and lacks its shadow.
+constexpr double passing_margin_sizes = 0.1;
 
 std::optional<Flow> flow_of(const Track& track, const Moment& now, std::span<const Box> in_front) {
   if (!track.active) return std::nullopt;
@@ -48,22 +52,53 @@ void keep_to_border(Track& track, const Box& before, const Moment& now) {
   }
 }
 
+/// What each track that moves will cover on its way into this frame.
+std::vector<Box> passing_boxes(const std::vector<Track>& tracks, const Moment& now) {
+  std::vector<Box> boxes;
+  for (const Track& track : tracks) {
+    const Box box = track.box();
+    const Point velocity = track.filter.velocity();
+    if (!track.active || !track.confirmed() || track.stand.can_hold() ||
+        norm(velocity) < passing_sizes_per_s * size_of(box))
+      continue;
+    boxes.push_back(grown(enclosing(box, moved(box, velocity * now.elapsed_s)),
+                          passing_margin_sizes * size_of(box)));
+  }
+  return boxes;
+}
+
+/// Keeps a standing track in its place while another passes it. A detector needs no such help.
+bool hold(Track& track, const Moment& now, std::span<const Box> passing) {
+  track.stand.let_go();
+  const Box box = track.stand.box();
+  const auto meets = [&](const Box& other) { return area(intersection(box, other)) > 0; };
+  if (!track.active || !track.confirmed() || track.is_detected(now.time_s) ||
+      !track.stand.can_hold() || std::ranges::none_of(passing, meets))
+    return false;
+  const std::optional<Flow> own = now.pictures.flow(box, {}, passing);
+  if (!track.stand.hold(own.value_or(Flow{}).shift, now.elapsed_s)) return false;
+  track.filter.stop_at(track.stand.box());
+  return true;
+}
+
 }  // namespace
 
 void predict(std::vector<Track>& tracks, const Moment& now) {
   // The lower a box ends in the picture, the nearer it is.
   std::ranges::sort(
       tracks, {}, [](const Track& track) { return std::pair(-track.box().bottom, track.serial); });
+  const std::vector<Box> passing = passing_boxes(tracks, now);
   std::vector<Box> in_front;
   for (Track& track : tracks) {
     const Box before = track.box();
-    const std::optional<Flow> flow = flow_of(track, now, in_front);
+    const bool is_held = hold(track, now, passing);
+    const std::optional<Flow> flow = is_held ? std::nullopt : flow_of(track, now, in_front);
     if (track.active && track.confirmed()) in_front.push_back(before);
     track.followed = flow.has_value();
     if (flow) {
       track.filter.follow(*flow, now.elapsed_s);
       track.carried = track.carried + flow->shift;
-    } else {
+    } else if (!is_held) {
       track.filter.coast(now.elapsed_s);
     }
     for (std::size_t side = 0; side < track.step.size(); ++side)

@@ -4,6 +4,7 @@
 
 #include "traffic/track/evidence.h"
 #include "traffic/track/pictures.h"
+#include "traffic/track/stand.h"
 
 namespace kdt::traffic {
 
@@ -31,7 +32,7 @@ struct Track {
   }
   /// Whether it has gone further than a flicker or a fading trace could seem to.
   bool has_travelled(double sizes) const {
-    return std::min(norm(last_box.centre() - first_box.centre()), 1.5 * norm(carried)) >
+    return std::min(norm(last_box.centre() - first_box.centre()), 1.5 * norm(carried + slid)) >
            sizes * size_of(last_box) + 3;
   }
 
@@ -75,6 +76,9 @@ struct Track {
   bool active = true;
   /// How far optical flow has carried it in all.
   Point carried;
+  /// How far its outline has moved as a whole while flow found nothing to hold on to.
+  Point slid;
+  Stand stand;
   /// For how long it has looked like a part of another track.
   double duplicate_s = 0;
   /// The serials of the tracks that it was touching at birth and has stayed beside.
