@@ -6,7 +6,9 @@ add_library(kdt_cli STATIC
   src/batch/manifest.cpp
   src/batch/passed_options.cpp
   src/cli/anonymise.cpp
+  src/cli/auto_calibration.cpp
   src/cli/context.cpp
+  src/cli/detection.cpp
   src/cli/encoder_options.cpp
   src/cli/ground_input.cpp
   src/cli/help.cpp

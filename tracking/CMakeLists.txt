@@ -196,6 +196,7 @@ kdt_add_library(traffic
   src/traffic/ground/calibration.cpp
   src/traffic/ground/camera_guess.cpp
   src/traffic/ground/first_guess.cpp
+  src/traffic/ground/ground_estimate.cpp
   src/traffic/ground/ground_track.cpp
   src/traffic/ground/locator.cpp
   src/traffic/ground/mending.cpp
@@ -203,6 +204,7 @@ kdt_add_library(traffic
   src/traffic/ground/scene_fitting.cpp
   src/traffic/ground/shape.cpp
   src/traffic/ground/sighting.cpp
+  src/traffic/ground/size_examples.cpp
   src/traffic/ground/solid_fit.cpp
   src/traffic/ground/turning_back.cpp
   src/traffic/groups.cpp

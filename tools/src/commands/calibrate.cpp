@@ -6,7 +6,9 @@
 #include <fmt/core.h>
 
 #include "cli/anonymise.h"
+#include "cli/auto_calibration.h"
 #include "cli/command.h"
+#include "cli/ground_input.h"
 #include "cli/recording.h"
 #include "kdt/scene.h"
 #include "kdt_support/address.h"
@@ -55,13 +57,14 @@ class CalibrateCommand final : public Command {
  public:
   void declare(Options& options) override {
     options.describe(
-        "Ties a camera's picture to the ground, so that kdt overlay can measure in metres. Without "
-        "--points it writes a web page on which to click points, counting lines, masks, privacy "
-        "areas and obstacles. With "
-        "them it fits the ground plane, writes the scene, and draws a grid to check it by.");
+        "Ties a camera's picture to the ground, so that kdt overlay can measure in metres. By "
+        "itself it writes a web page on which to click points, counting lines, zones, masks, "
+        "privacy areas and obstacles. With --points it fits the ground plane, and with --auto it "
+        "estimates that from the traffic; both write the scene, and draw a grid to check it by.");
     options.argument("VIDEO...", inputs_, "a video's files or folder, or a camera's address");
     options
-        .value("output,o", "FILE", output_, "the page (.html), or with --points the scene (.json)")
+        .value("output,o", "FILE", output_,
+               "the page (.html), or with --points or --auto the scene (.json)")
         .required();
     options
         .value("points", "FILE", points_,
@@ -69,28 +72,36 @@ class CalibrateCommand final : public Command {
                "saved by the page")
         .input();
     options
-        .value("scene", "FILE", scene_file_, "a scene to start from, keeping its lines and areas")
+        .value("scene", "FILE", scene_file_,
+               "a scene to start from, keeping its lines, areas and known lengths")
         .input();
     options.value("picture", "FILE", picture_,
                   "where the grid is drawn, .jpg or .png (default: beside the scene)");
     options.custom(
         "at", "TIME", [this](const std::string& text) { at_s_ = parse_seconds(text); },
         "use the frame at this time instead of the first");
+    auto_.declare(options);
     declare_anonymise(options, anonymise_);
     declare_certificates(options, camera_);
     options.example("Click the points in a browser:", "kdt calibrate camera.mp4 -o calibrate.html");
     options.example("Fit surveyed points:",
                     "kdt calibrate camera.mp4 --points points.csv -o scene.json");
+    options.example("Without a survey:",
+                    "kdt calibrate camera.mp4 --auto --camera-height 8 -o scene.json");
   }
 
   void run(Context& context) override {
     const bool to_page = extension_of(output_).starts_with(".htm");
-    if (points_.empty() && !to_page && output_ != "-") {
-      throw UsageError("without --points the output is a page to click them on; name it NAME.html");
+    auto_.prepare(context);
+    if (auto_.wanted && !points_.empty()) throw UsageError("give --points or --auto, not both");
+    const bool fits = auto_.wanted || !points_.empty();
+    if (!fits && !to_page && output_ != "-") {
+      throw UsageError(
+          "without --points or --auto the output is a page to click them on; name it NAME.html");
     }
-    if (!points_.empty() && to_page)
-      throw UsageError("with --points the output is a scene; name it NAME.json");
-    if (points_.empty() && !picture_.empty()) throw UsageError("--picture needs --points");
+    if (fits && to_page)
+      throw UsageError("with --points or --auto the output is a scene; name it NAME.json");
+    if (!fits && !picture_.empty()) throw UsageError("--picture needs --points or --auto");
     if (const std::string type = extension_of(picture_);
         !picture_.empty() && type != ".png" && type != ".jpg" && type != ".jpeg") {
       throw UsageError("--picture must be a .jpg or a .png");
@@ -110,12 +121,9 @@ class CalibrateCommand final : public Command {
                                scene_file.empty() ? std::nullopt : std::optional(scene));
     }
     const Frame frame = read_frame(std::move(video));
-    if (points_.empty()) {
-      write_page(context, frame, scene);
-      return;
-    }
-    if (!points_are_scene) read_survey(points_, scene);
-    write_scene(context, frame, scene);
+    if (!fits) return write_page(context, frame, scene);
+    if (!auto_.wanted && !points_are_scene) read_survey(points_, scene);
+    write_scene(context, frame, scene, files);
   }
 
  private:
@@ -152,28 +160,42 @@ class CalibrateCommand final : public Command {
         fmt::format("Open {} in a browser, click the points and save the scene.\n", output_));
   }
 
-  void write_scene(Context& context, const Frame& frame, Scene& scene) {
+  CalibrationFit fit_points(const Scene& scene) const {
     CalibrationFit fit;
-    try {
-      fit = calibrate(scene);
-    } catch (const Error& error) {
-      throw Error(fmt::format("{}: {}", points_, error.what()));
-    }
-    scene.calibration = fit.calibration;
+    about_file(points_, [&] { fit = calibrate(scene); });
     for (const std::string& doubt : doubts_about(scene, fit)) Context::warn(points_ + ": " + doubt);
-    context.output(output_).stream() << scene_text(scene);
+    return fit;
+  }
+
+  void write_scene(Context& context, const Frame& frame, Scene& scene,
+                   const std::optional<Recording>& files) {
+    OutputFile& scene_file = context.output(output_);
     if (picture_.empty() && output_ != "-" && !output_.starts_with("/dev/")) {
       picture_ = std::filesystem::path(output_).replace_extension(".jpg").string();
     }
-    if (!picture_.empty()) {
+    OutputFile* picture_file = picture_.empty() ? nullptr : &context.output(picture_);
+    CalibrationFit fit;
+    std::string findings;
+    if (auto_.wanted) {
+      const GroundEstimate estimate =
+          auto_.estimate(context, files, inputs_.front(), camera_, scene);
+      fit.calibration = estimate.calibration;
+      findings = estimate_text(estimate);
+    } else {
+      fit = fit_points(scene);
+      findings = residual_table(scene, fit);
+    }
+    scene.calibration = fit.calibration;
+    scene_file.stream() << scene_text(scene);
+    if (picture_file) {
       const Picture picture = calibration_picture(frame, scene, fit);
-      context.output(picture_).stream()
-          << (extension_of(picture_) == ".png" ? encode_png(picture, frame.colour)
-                                               : encode_jpeg(picture, frame.colour));
+      picture_file->stream() << (extension_of(picture_) == ".png"
+                                     ? encode_png(picture, frame.colour)
+                                     : encode_jpeg(picture, frame.colour));
     }
     context.commit();
-    context.print(residual_table(scene, fit));
-    if (!picture_.empty())
+    context.print(findings);
+    if (picture_file)
       context.summarise(
           fmt::format("Check that the grid in {} lies flat on the road.\n", picture_));
   }
@@ -188,6 +210,7 @@ class CalibrateCommand final : public Command {
   std::string picture_;
   double at_s_ = 0;
   bool anonymise_ = false;
+  AutoCalibration auto_;
 };
 
 }  // namespace

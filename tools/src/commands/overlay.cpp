@@ -1,7 +1,6 @@
 #include "cli/anonymise.h"
 #include "cli/command.h"
 #include "cli/encoder_options.h"
-#include "kdt/models.h"
 #include "overlay/job.h"
 #include "overlay/layers.h"
 
@@ -75,34 +74,15 @@ class OverlayCommand final : public Command {
 
   void run(Context& context) override {
     check_options(context);
-    if (!request_.model.empty()) {
-      request_.model = model_path(request_.model);
-      context.protect(request_.model);
-    }
     request_.recording.join.starts = request_.report.file_starts();
     request_.encoder = checked_encoder_options(context, request_.encoder);
-    configure_opencv(request_.model.empty() ? 1 : context.threads(), context.common().verbose);
+    request_.detection.prepare(context);
     run_overlay(context, request_);
   }
 
  private:
   void declare_detection(Options& options) {
-    options
-        .value("model", "NAME_OR_FILE", request_.model,
-               "detect with a YOLO or DETR network: a name from kdt model list, or an ONNX file")
-        .input();
-    options
-        .value("model-rate", "HZ", request_.network.rate_hz,
-               "runs of the network for each second of video; 0 chooses")
-        .range(0, 1000);
-    options.custom(
-        "model-classes", "A,B,...",
-        [this](const std::string& text) { request_.network.classes = split_list(text); },
-        "the network's classes, if they are not COCO's; an empty name drops one");
-    options
-        .value("detections", "FILE", request_.detections,
-               "take another program's boxes: a table, JSON or a folder of YOLO labels")
-        .input();
+    request_.detection.declare(options);
     options
         .value("longest-wait", "TIME", request_.analysis.motion.longest_wait_s,
                "how long a vehicle may stand before it counts as background")
@@ -146,11 +126,6 @@ class OverlayCommand final : public Command {
   }
 
   void check_options(const Context& context) const {
-    if (!request_.model.empty() && !request_.detections.empty())
-      throw UsageError("give --model or --detections, not both");
-    if (request_.model.empty() && (context.given("model-rate") || context.given("model-classes"))) {
-      throw UsageError("--model-rate and --model-classes need --model");
-    }
     if (request_.look.distance && request_.look.rule != AlarmRule::distance)
       throw UsageError("--distance needs --rule distance");
     if (!request_.look.layers.graph && context.given("graph"))

@@ -11,7 +11,7 @@ namespace {
 using Items = Stream<TrafficFrame>;
 
 bool recalls(const OverlayRequest& request, const std::optional<StoredAnalysis>& stored) {
-  return stored && !request.analyse_again && request.model.empty() && request.detections.empty();
+  return stored && !request.analyse_again && !request.detection.wanted();
 }
 
 Footage open_input(Context& context, const OverlayRequest& request,
@@ -22,8 +22,8 @@ Footage open_input(Context& context, const OverlayRequest& request,
   Footage footage = open_footage(*files, {context.threads(), sound, Context::warn});
   if (stored && recalls(request, stored)) footage.tracks = std::move(stored->tracks);
   // A file of detections numbers all the frames, so those before the start must be counted.
-  footage =
-      rest_of(std::move(footage), options.start_us, files->name(), request.detections.empty());
+  footage = rest_of(std::move(footage), options.start_us, files->name(),
+                    request.detection.detections.empty());
   footage.video =
       first_part_of(context.with_progress(std::move(footage.video)), options.duration_us);
   return footage;
@@ -50,7 +50,7 @@ class Job {
     const bool is_recalled = recalls(request_, stored_);
     if (is_recalled && context_.given("longest-wait"))
       throw UsageError("--longest-wait does not change stored tracks; add --analyse-again");
-    const auto detector = make_detector();
+    const auto detector = request_.detection.make(context_, scene_, info_);
     open_outputs();
 
     AnalysisOptions options = request_.analysis;
@@ -59,7 +59,7 @@ class Job {
       Context::warn(name_ + ": " + message);
     };
     options.detector = detector.get();
-    options.start_from_motion = request_.detections.empty();
+    options.start_from_motion = request_.detection.detections.empty();
     options.locate_again = !request_.scene_file.empty();
     options.duration_us = request_.recording.duration_us;
     options.results = [this](Items items) { connect_results(items); };
@@ -68,8 +68,8 @@ class Job {
     options.should_stop = Context::interrupted;
     Context::run_until_interrupted([&] { analyse(std::move(footage_), options); });
 
-    if (!request_.detections.empty() && tables_->totals().road_users == 0) {
-      Context::warn(request_.detections +
+    if (!request_.detection.detections.empty() && tables_->totals().road_users == 0) {
+      Context::warn(request_.detection.detections +
                     ": no road user was tracked from its boxes; check their frames, sizes, scores "
                     "and classes");
     }
@@ -110,17 +110,6 @@ class Job {
       throw Error(fmt::format("{}: {}; calibrate this video with kdt calibrate",
                               request_.scene_file, error.what()));
     }
-  }
-
-  std::unique_ptr<TrafficStage> make_detector() const {
-    if (!request_.detections.empty())
-      return make_detection_reader(request_.detections, Context::warn,
-                                   {.index = info_.skipped_frames, .time_us = info_.skipped_us});
-    if (request_.model.empty()) return nullptr;
-    NetworkOptions network = request_.network;
-    network.threads = context_.threads();
-    network.warn = Context::warn;
-    return make_network_detector(request_.model, scene_, network);
   }
 
   void open_outputs() {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "cli/detection.h"
 #include "cli/recording.h"
 #include "kdt/analysis.h"
 #include "kdt/codec.h"
@@ -16,9 +17,7 @@ struct OverlayRequest {
   std::string scene_file;
   /// Ignores any tracks that the input has stored.
   bool analyse_again = false;
-  std::string model;
-  NetworkOptions network;
-  std::string detections;
+  DetectionOptions detection;
   AnalysisOptions analysis;
   RecordingOptions recording;
 

@@ -1,8 +1,6 @@
 #pragma once
 
-#include <map>
-
-#include "traffic/ground/shape.h"
+#include "traffic/ground/size_examples.h"
 
 namespace kdt::traffic {
 
@@ -12,36 +10,19 @@ class CameraGuess {
  public:
   explicit CameraGuess(Scene scene);
 
-  void observe(const std::vector<TrackedUser>& users);
+  void observe(const std::vector<TrackedUser>& users) { examples_.observe(users); }
   /// The same object until the evidence has doubled and clearly favours another.
   const std::shared_ptr<const Camera>& camera();
 
  private:
-  struct View {
-    Box box;
-    /// Where the box's centre was a little earlier; nothing for one who has not moved.
-    std::optional<Point> came_from;
-  };
-  /// One road user, in clear view at several places.
-  struct Example {
-    std::vector<View> views;
-    const Shape* named = nullptr;
-    double confidence = 0;
-    Point last_centre;
-  };
-  /// The logarithms of the pitch, height and focal length over their usual values, and the roll.
-  using Parameters = std::array<double, 4>;
-
-  Camera camera_for(const Parameters& parameters) const;
-  static double misfit(const Camera& camera, const Example& example);
-  double cost(const Parameters& parameters) const;
-  Parameters search() const;
+  static double misfit(const Camera& camera, const SizeExample& example);
+  double cost(const MountParameters& parameters) const;
+  MountParameters search() const;
 
   Scene scene_;
-  std::map<int, Example> examples_;
-  std::size_t views_ = 0;
+  SizeExamples examples_;
   std::size_t views_used_ = 0;
-  Parameters parameters_{};
+  MountParameters parameters_{};
   std::shared_ptr<const Camera> camera_;
 };
 
