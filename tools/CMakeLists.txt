@@ -112,6 +112,11 @@ if(KDT_BUILD_TESTS)
   kdt_configure_target(benchmark_kinetic)
   target_link_libraries(benchmark_kinetic PRIVATE fmt::fmt kdt::kinetic kdt_cgal_peer kdt_insides)
 
+  add_executable(benchmark_ground EXCLUDE_FROM_ALL benchmarks/ground.cpp)
+  kdt_configure_target(benchmark_ground)
+  target_include_directories(benchmark_ground PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+  target_link_libraries(benchmark_ground PRIVATE fmt::fmt kdt::planning)
+
   add_executable(benchmark_network benchmarks/network.cpp)
   kdt_configure_target(benchmark_network)
   target_link_libraries(benchmark_network

@@ -15,8 +15,16 @@ kdt_add_test(conflicts
     conflicts/sampling_test.cpp
     conflicts/study_test.cpp
     conflicts/track_files_test.cpp
-    site/site_map_test.cpp
   LIBRARIES kdt::conflicts nlohmann_json::nlohmann_json)
+
+kdt_add_test(site
+  SOURCES
+    site/corridor_test.cpp
+    site/regions_test.cpp
+    site/site_map_test.cpp
+    site/swarm_test.cpp
+    site/view_test.cpp
+  LIBRARIES kdt::planning kdt::sample)
 
 kdt_add_test(traffic
   SOURCES

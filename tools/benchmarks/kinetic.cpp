@@ -5,7 +5,6 @@
 #include "kdt/kinetic.h"
 
 #include <algorithm>
-#include <ctime>
 #include <functional>
 #include <map>
 
@@ -17,24 +16,14 @@
 #include "kinetic/delaunay.h"
 #include "oracles/cgal.h"
 #include "oracles/scenes.h"
+#include "scoreboard.h"
 
 namespace {
 
 using namespace kdt;
+using namespace kdt::benchmark;
 using testing::Random;
 using Mesh = Delaunay<Point>;
-
-template <typename Work>
-double cpu_ms(Work work) {
-  const auto now = [] {
-    timespec time{};
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
-    return 1e3 * time.tv_sec + 1e-6 * time.tv_nsec;
-  };
-  const double start = now();
-  work();
-  return now() - start;
-}
 
 double median_of(int rounds, const std::function<double()>& measure) {
   std::vector<double> values(rounds);
@@ -42,24 +31,6 @@ double median_of(int rounds, const std::function<double()>& measure) {
   std::ranges::sort(values);
   return values[rounds / 2];
 }
-
-class Scoreboard {
- public:
-  /// A target of 0 is none.
-  void ratio(std::string_view what, double ours_ms, double cgal_ms, double target) {
-    const double ratio = cgal_ms / ours_ms;
-    fmt::print("  {:<36}{:10.4f} ms {:8.1f}x{}\n", what, ours_ms, ratio,
-               target > 0 ? verdict(ratio >= target, fmt::format("{}x", target)) : "");
-  }
-  std::string verdict(bool met, std::string_view target) {
-    missed_ = missed_ || !met;
-    return fmt::format("   target {}: {}", target, met ? "met" : "MISSED");
-  }
-  bool missed() const { return missed_; }
-
- private:
-  bool missed_ = false;
-};
 
 /// Evenly spread over a square, one to a unit of area.
 std::vector<Point> scatter(int count, Random& random) {
@@ -265,24 +236,11 @@ void hull(Scoreboard& board) {
 
 }  // namespace
 
-int main(int argc, char** argv) try {
-  const std::vector<std::pair<std::string_view, void (*)(Scoreboard&)>> parts{
-      {"delaunay", delaunay},
-      {"memory", memory},
-      {"events", events},
-      {"discs", discs},
-      {"hull", hull}};
-  const std::vector<std::string_view> chosen(argv + 1, argv + argc);
-  for (const std::string_view name : chosen) {
-    if (std::ranges::count(parts, name, [](const auto& part) { return part.first; }) == 0)
-      throw std::invalid_argument(
-          "usage: benchmark_kinetic [delaunay|memory|events|discs|hull]...");
-  }
-  Scoreboard board;
-  for (const auto& [name, run] : parts)
-    if (chosen.empty() || std::ranges::count(chosen, name) > 0) run(board);
-  return board.missed() ? 1 : 0;
-} catch (const std::exception& error) {
-  std::fprintf(stderr, "%s\n", error.what());
-  return 2;
+int main(int argc, char** argv) {
+  return run_parts({{"delaunay", delaunay},
+                    {"memory", memory},
+                    {"events", events},
+                    {"discs", discs},
+                    {"hull", hull}},
+                   {argv + 1, argv + argc});
 }

@@ -131,16 +131,26 @@ class PictureView {
     });
     /** @type {(pixel: Pair, text: string) => SVGElement} */
     const label = ([x, y], text) => svg("text", {x: x + 10 * across, y: y - 8 * down, "font-size": 15 * down}, text);
-    const areas = (list, name) => state[list].flatMap((corners, index) => [
-      svg("polygon", {class: list, points: corners.join(" ")}), ...corners.map((corner) => handle(corner)),
-      label(corners[0], `${name} ${index + 1}`)]);
+    const area = (kind, corners, name) => [
+      svg("polygon", {class: kind, points: corners.join(" ")}), ...corners.map((corner) => handle(corner)), label(corners[0], name)];
+    const areas = (list, name) => state[list].flatMap((corners, index) => area(list, corners, `${name} ${index + 1}`));
+    const line = (kind, from, to, name) => [
+      svg("polyline", {class: kind, points: `${from} ${to}`}), handle(from), handle(to),
+      label([(from[0] + to[0]) / 2, (from[1] + to[1]) / 2], name)];
+    /** @type {(ends: Pair[]) => SVGElement[]} */
+    const arrow = ([tail, tip]) => {
+      const [x, y] = minus(tail, tip).map((part) => (18 * across * part) / (norm(minus(tail, tip)) || 1));
+      const head = [[tip[0] + x - y / 2, tip[1] + y + x / 2], tip, [tip[0] + x + y / 2, tip[1] + y - x / 2]];
+      return [svg("polyline", {class: "arrow", points: head.join(" ")}), ...line("arrow", tail, tip, "")];
+    };
     this.marks.replaceChildren(
       svg("path", {class: "grid", d: gridPath}),
       ...areas("masks", "Mask"),
       ...areas("privacy", "Privacy area"),
-      ...state.lines.flatMap(({name, from, to}) => [
-        svg("polyline", {class: "line", points: `${from} ${to}`}), handle(from), handle(to),
-        label([(from[0] + to[0]) / 2, (from[1] + to[1]) / 2], name)]),
+      ...state.obstacles.flatMap(({name, polygon}) => area("obstacle", polygon, name)),
+      ...state.zones.flatMap(({name, polygon, direction}) => [...area("zone", polygon, name), ...(direction ? arrow(direction) : [])]),
+      ...state.lines.flatMap(({name, from, to}) => line("line", from, to, name)),
+      ...state.lengths.flatMap(({from, to, length}) => line("length", from, to, `${fixed(numberIn(length, "metres") || null, 2)} m`)),
       ...state.points.flatMap(({pixel}, index) => [handle(pixel, index === outlier ? "outlier" : "point"), label(pixel, String(index + 1))]),
       svg("polyline", {class: "line", points: state.draft.join(" ")}),
       ...state.draft.map((corner) => handle(corner)));

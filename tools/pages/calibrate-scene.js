@@ -1,4 +1,4 @@
-/* exported addPixel, assess, finishDraft, placeRectangle, removePoint, sceneText, stateOf, switchUnit */
+/* exported addPixel, assess, finishDraft, placeRectangle, removePoint, sceneText, stateOf, switchUnit, unusedName */
 
 // The scene that is being edited: opening it, changing it, judging it and writing it.
 
@@ -12,13 +12,22 @@
  * @property {Pair[][]} masks
  * @property {Pair[][]} privacy
  * @property {{name: string, from: Pair, to: Pair}[]} lines
+ * @property {Zone[]} zones
+ * @property {Obstacle[]} obstacles
+ * @property {KnownLength[]} lengths
  * @property {string} tool
  * @property {Pair[]} draft The corners of the tool's unfinished shape.
  *
  * @typedef {{fit?: Fit, faults: string[], doubts: string[]}} Assessment Any fault prevents saving.
  */
 
-const AREA_LISTS = {mask: "masks", privacy: "privacy"};
+/** @type {Record<string, (state: State, corners: Pair[]) => void>} What each tool that outlines an area does with it. */
+const AREA_TOOLS = {
+  mask: (state, corners) => state.masks.push(corners),
+  privacy: (state, corners) => state.privacy.push(corners),
+  zone: (state, corners) => state.zones.push(newZone(state, corners)),
+  obstacle: (state, corners) => state.obstacles.push(newObstacle(state, corners)),
+};
 /** Positions that differ by less are the same, written to fewer digits. */
 const SAME_POSITION_M = 0.001;
 
@@ -37,7 +46,7 @@ function stateOf(scene) {
     origin: origin ? [origin.latitude, origin.longitude] : null,
     points: points.map(({pixel, ground, name}) => ({pixel, name, typed: ground.map(String)})),
     sides: isRectangle ? [String(length), String(Math.abs(breadth))] : ["", ""],
-    isRectangle, masks, privacy, lines, tool: "point", draft: [],
+    isRectangle, masks, privacy, lines, ...marksOf(scene), tool: "point", draft: [],
   };
   // kdt stores points in degrees as metres from the first of them.
   if (origin && points.length > 0 && norm(points[0].ground) === 0) switchUnit(state, "degrees");
@@ -89,14 +98,15 @@ function removePoint(state, index) {
 
 /** @param {State} state Keeps an area that has three corners, and drops any other unfinished shape. */
 function finishDraft(state) {
-  if (state.tool in AREA_LISTS && state.draft.length >= 3) state[AREA_LISTS[state.tool]].push(state.draft);
+  if (state.tool in AREA_TOOLS && state.draft.length >= 3) AREA_TOOLS[state.tool](state, state.draft);
   state.draft = [];
 }
 
-function unusedLineName(lines) {
-  let number = lines.length + 1;
-  while (lines.some(({name}) => name.trim() === `Line ${number}`)) number++;
-  return `Line ${number}`;
+/** @type {(marks: {name: string}[], kind: string) => string} */
+function unusedName(marks, kind) {
+  let number = marks.length + 1;
+  while (marks.some(({name}) => name.trim() === `${kind} ${number}`)) number++;
+  return `${kind} ${number}`;
 }
 
 /** @type {(state: State, pixel: Pair) => void} What a click does. */
@@ -104,12 +114,17 @@ function addPixel(state, pixel) {
   const repeated = state.draft.findIndex((corner) => norm(minus(corner, pixel)) === 0);
   if (state.tool === "point") state.points.push({pixel, typed: ["", ""]});
   else if (repeated < 0) state.draft.push(pixel);
-  else if (state.tool in AREA_LISTS && state.draft.length >= 3) finishDraft(state);
+  else if (state.tool in AREA_TOOLS && state.draft.length >= 3) finishDraft(state);
 
   if (state.tool === "line" && state.draft.length === 2) {
     const [from, to] = state.draft.splice(0);
-    state.lines.push({name: unusedLineName(state.lines), from, to});
+    state.lines.push({name: unusedName(state.lines, "Line"), from, to});
   }
+  if (state.tool === "length" && state.draft.length === 2) {
+    const [from, to] = state.draft.splice(0);
+    state.lengths.push({from, to, length: ""});
+  }
+  if (state.tool === "arrow") aimArrow(state);
   if (state.tool === "rectangle" && state.draft.length === 4) {
     // It brings its own axes, so no other point holds, and neither does their place on the map.
     state.points = state.draft.splice(0).map((corner) => ({pixel: corner, typed: ["", ""]}));
@@ -127,14 +142,15 @@ function faultOfPositions(state) {
   return state.unit === "degrees" ? faultOfPlaces(positions) : "";
 }
 
-function faultsOfShapes({lines, tool, draft}) {
-  const faults = new Set();
+function faultsOfShapes(state) {
+  const {lines, tool, draft} = state;
+  const faults = new Set(faultsOfMarks(state));
   lines.forEach(({name, from, to}, index) => {
     if (name.trim() === "") faults.add(`counting line ${index + 1} needs a name`);
     else if (lines.findIndex((line) => line.name.trim() === name.trim()) < index) faults.add(`two lines are named "${name.trim()}"`);
     if (norm(minus(from, to)) <= 1) faults.add(`the line "${name}" has no length`);
   });
-  if (draft.length > 0 && !(tool in AREA_LISTS && draft.length >= 3)) faults.add("finish the shape, or press Esc to drop it");
+  if (draft.length > 0 && !(tool in AREA_TOOLS && draft.length >= 3)) faults.add("finish the shape, or press Esc to drop it");
   return [...faults];
 }
 
@@ -173,6 +189,7 @@ function sceneText(state) {
     masks: state.masks,
     privacy: state.privacy.length > 0 ? state.privacy : undefined,
     lines: state.lines.map((line) => ({...line, name: line.name.trim()})),
+    ...savedMarks(state),
     // kdt makes its own fit, unless the one that was opened still holds.
     calibration: assess(state).fit?.calibration === data.scene.calibration ? data.scene.calibration : undefined,
   };

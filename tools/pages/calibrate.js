@@ -1,7 +1,13 @@
+/* exported change, connectField */
+
 const HINTS = {
   point: "Click four or more spots on the road's surface, far apart, and type or paste where each one is.",
   rectangle: "Click the four corners of a rectangle on the road in turn, and type its size. It replaces any other points.",
+  length: "Click two spots on the road whose distance you know, best along the road, and type it. kdt calibrate --auto takes its scale from that.",
   line: "Click the two ends of a line. Road users that cross it are counted.",
+  zone: "Click around a lane, an approach or a crossing on the road's surface, and finish on the first corner. Its waits and queues are measured.",
+  arrow: "Click inside a zone, and then further on in the way that its traffic should go. To drive against the arrow is an incident.",
+  obstacle: "Click around where a building or hedge stands on the ground, hidden corners too, and finish on the first. The study says whom it hid.",
   mask: "Click around an area in which nothing is to be detected, and finish on the first corner.",
   privacy: "Click around an area that --anonymise must always hide, such as windows, and finish on the first corner.",
 };
@@ -84,6 +90,7 @@ function showRows() {
       html("td", {class: "text"}, html("label", {}, "Counting line ",
         connectField(html("input", {value: line.name}), (state, text) => (state.lines[index].name = text)))),
       remover(`counting line ${index + 1}`, (state) => state.lines.splice(index, 1)))),
+    ...markRows(edits.state, remover),
     ...areaRows("masks", "Mask"),
     ...areaRows("privacy", "Privacy area"));
 }
@@ -102,7 +109,9 @@ function verdictOf(fit, stepM) {
   const lens = distortion === 0 ? "" : `, with a lens distortion of ${fixed(distortion, 3)}`;
   const accuracy = used === 4 ? "Four points always fit exactly, right or wrong; add more to have them checked. "
                               : `The ${used} points are off by ${fixed(meanResidualM(fit), 2)} m on average${lens}. `;
-  return `${used > 0 ? accuracy : ""}The grid's squares are ${stepM}\u00a0m wide. It should lie flat on the road, with a car about 4.5\u00a0m long.`;
+  const {scale_error: error} = data.scene.calibration ?? {};
+  const estimate = error === undefined ? "" : `The scale is estimated, and may be off by ${fixed(100 * error, 0)}%. `;
+  return `${used > 0 ? accuracy : estimate}The grid's squares are ${stepM}\u00a0m wide. It should lie flat on the road, with a car about 4.5\u00a0m long.`;
 }
 
 /** All but the rows themselves, so that no field loses the caret. */

@@ -1,6 +1,6 @@
 // The one or two studies of the page, and how their counts follow a review. kdt made the counts;
 // here an event is only taken out of them or put back.
-/* exported captionStart, changeBetween, chosenSite, fileName, isCounted, movementText, perThousand, presentStudy,
+/* exported captionStart, changeBetween, chosenSite, fileName, isCounted, isIncident, movementText, perThousand, presentStudy,
    recordingsAt, restNote, setClass, setVerdict, sumOf, twoDigits */
 
 const quartersADay = 96;
@@ -8,10 +8,10 @@ const quartersADay = 96;
 const longestTable = 200;
 
 function studyOf({summary, recordings}, label) {
-  const study = {label, summary, recordings, events: [], journeys: []};
+  const study = {label, summary, recordings, events: [], journeys: [], incidents: []};
   for (const recording of recordings) {
-    for (const key of ["events", "journeys"]) {
-      for (const item of recording[key]) study[key].push(Object.assign(item, {recording, study}));
+    for (const key of ["events", "journeys", "incidents"]) {
+      for (const item of recording[key] ?? []) study[key].push(Object.assign(item, {recording, study}));
     }
   }
   return study;
@@ -22,6 +22,7 @@ const presentStudy = studies.at(-1);
 
 const sumOf = (items, value) => items.reduce((sum, item) => sum + Number(value(item)), 0);
 const isCounted = (event) => event.verdict !== "rejected";
+const isIncident = (item) => "zone" in item;
 const perThousand = ({conflicts, road_users: users}) => (users > 0 ? (1000 * conflicts) / users : null);
 const twoDigits = (value) => String(value).padStart(2, "0");
 const fileName = (path) => path.split("/").findLast(Boolean) ?? path;
@@ -74,7 +75,8 @@ function changeEvent(event, changes) {
 }
 
 function setVerdict(event, {verdict, note}) {
-  changeEvent(event, {verdict, note});
+  if (isIncident(event)) Object.assign(event, {verdict, note});
+  else changeEvent(event, {verdict, note});
 }
 
 function setClass(journey, name) {
@@ -85,6 +87,7 @@ function setClass(journey, name) {
   for (const event of journey.recording.events) {
     for (const n of [1, 2]) if (event[`id${n}`] === journey.user) changeEvent(event, {[`class${n}`]: name});
   }
+  for (const incident of journey.recording.incidents ?? []) if (incident.user === journey.user) incident.class = name;
   summary.by_class = summary.by_class.filter((row) => row.road_users > 0 || row.conflicts > 0);
 }
 

@@ -1,5 +1,5 @@
 // The sortable table of events. Only one page of it is in the document, however many there are.
-/* exported startEvents, viewOf */
+/* exported sightText, startEvents, viewOf */
 
 const rowsOnScreen = 25;
 const rowsOnPaper = 200;
@@ -23,6 +23,11 @@ function elapsedText(seconds) {
 function userText(event, n) {
   const movement = event[`movement${n}`];
   return `${event[`class${n}`]} ${event[`id${n}`]}${movement ? ` (${movementText(movement)})` : ""}`.trim();
+}
+
+function sightText({in_sight_s: seconds, hidden_by: name, hidden_by_class: kind}) {
+  if (seconds === null) return "–";
+  return name ? `${fixed(seconds, 1)} s, after ${kind === "obstacle" ? "" : `${kind} `}${name}` : `≥ ${fixed(seconds, 1)} s`;
 }
 
 /**
@@ -52,6 +57,7 @@ const columns = [
     {id: `user${n}`, label: n === 1 ? "First" : "Second", ...worded((event) => userText(event, n))},
     events.some(inMetres) && {id: `speed${n}`, label: "km/h", ...measured(`speed${n}`, 0, 3.6, inMetres)},
   ]),
+  events.some((event) => event.in_sight_s !== null) && {id: "sight", label: "In sight", value: (event) => event.in_sight_s, text: sightText},
   {id: "confidence", label: "Confidence", ...measured("confidence", 2)},
   {id: "verdict", label: "Review", ...worded((event) => [event.verdict, event.note].filter(Boolean).join(": "))},
 ].filter(Boolean);

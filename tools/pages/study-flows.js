@@ -141,7 +141,8 @@ function percentile(sorted, share) {
 
 function speedsIn(journeys) {
   return journeys.flatMap((journey) => journey.crossings.filter((crossing) => crossing[3] !== null).map(([, line, rightwards, kmh]) => (
-      {line: journey.recording.lines[line].name, direction: rightwards ? "rightwards" : "leftwards", class: journey.class, kmh})));
+      {line: journey.recording.lines[line].name, direction: rightwards ? "rightwards" : "leftwards", class: journey.class, kmh,
+       error: journey.recording.scale_error ?? 0})));
 }
 
 // `series` has the crossings of one line for each study.
@@ -154,7 +155,9 @@ function speedTable(series) {
   const figures = (speeds) => {
     const sorted = speeds.map(({kmh}) => kmh).sort((a, b) => a - b);
     if (sorted.length === 0) return [0, "–", "–", "–"];
-    return [sorted.length, ...[sumOf(sorted, Number) / sorted.length, percentile(sorted, 0.5), percentile(sorted, 0.85)].map((kmh) => fixed(kmh, 1))];
+    const share = speeds.reduce((most, {error}) => Math.max(most, error), 0);
+    const text = (kmh) => (share > 0 ? `${fixed(kmh, 0)} ± ${Math.ceil(share * kmh)}` : fixed(kmh, 1));
+    return [sorted.length, ...[sumOf(sorted, Number) / sorted.length, percentile(sorted, 0.5), percentile(sorted, 0.85)].map(text)];
   };
   const rows = [{name: "All", fits: () => true}, ...kinds].map(({name, fits}) => {
     const each = series.map((speeds) => figures(speeds.filter(fits)));

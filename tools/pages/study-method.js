@@ -27,8 +27,9 @@ function coverageText(recording) {
   return `${fileName(name)}: ${lengthText(duration)}${period}.` + (lost > 0 ? ` Another ${lengthText(lost)} are not covered: ${listed.join(", ")}.` : "");
 }
 
-function accuracyText({accuracy, unit}) {
+function accuracyText({accuracy, unit, scale_error: error}) {
   if (unit !== "m") return "There is no calibration, so distances are rough.";
+  if (error !== undefined) return `The calibration is estimated from the sizes of the cars, with an error of up to ${fixed(100 * error, 0)}%.`;
   if (!accuracy) return "The accuracy of the positions was not checked against surveyed points.";
   if (accuracy.points <= 4) return "The calibration has four surveyed points, which always fit, so its accuracy is not known.";
   return `The calibration misses its ${accuracy.points} surveyed points by ${fixed(accuracy.mean, 2)} m on average, and by ${fixed(accuracy.worst, 2)} m at worst.`;

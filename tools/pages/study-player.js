@@ -11,14 +11,19 @@ function showVerdict() {
   byId("player-place").textContent = `Event ${playing.index + 1} of ${playing.events.length}; ${reviewed} reviewed.`;
 }
 
+/** @returns {string[]} A title, and who is outlined. */
+function describeEvent(event) {
+  if (isIncident(event)) return [incidentText(event), `Outlined: ${event.class} ${event.user}.`];
+  const measures = ["ttc", "pet"].filter((key) => event[key] !== null).map((key) => `${key.toUpperCase()} ${fixed(event[key], 2)} s`);
+  return [[event.clock ?? elapsedText(event.time), event.type, ...(event.impact ? ["impact"] : []), ...measures, `confidence ${fixed(event.confidence, 2)}`].join(" · "),
+          `Solid blue: ${userText(event, 1)}. Dashed orange: ${userText(event, 2)}.${event.in_sight_s === null ? "" : ` In sight for ${sightText(event)}.`}`];
+}
+
 function playAt(index) {
   if (index < 0 || index >= playing.events.length) return;
   playing.index = index;
   const event = playing.events[index];
-  const measures = ["ttc", "pet"].filter((key) => event[key] !== null).map((key) => `${key.toUpperCase()} ${fixed(event[key], 2)} s`);
-  byId("player-title").textContent = [event.clock ?? elapsedText(event.time), event.type, ...(event.impact ? ["impact"] : []),
-                                      ...measures, `confidence ${fixed(event.confidence, 2)}`].join(" · ");
-  byId("player-pair").textContent = `Solid blue: ${userText(event, 1)}. Dashed orange: ${userText(event, 2)}.`;
+  [byId("player-title").textContent, byId("player-pair").textContent] = describeEvent(event);
   byId("note", HTMLInputElement).value = event.note;
   byId("export").hidden = !event.export_command;
   byId("export-command", HTMLInputElement).value = event.export_command ?? "";
@@ -67,5 +72,6 @@ function startPlayer() {
   byId("player").addEventListener("close", () => {
     if (!byId("player", HTMLDialogElement).open) byId("stage").replaceChildren();
     showEvents();
+    showIncidents();
   });
 }

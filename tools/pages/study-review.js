@@ -6,7 +6,7 @@ const storagePrefix = "kdt-review:";
 const idOf = (item) => item.event_id ?? item.id;
 const stateOf = (item) => JSON.stringify(item.event_id ? {verdict: item.verdict, note: item.note} : {class: item.class});
 
-const reviewable = studies.flatMap((study) => [...study.events, ...study.journeys]);
+const reviewable = studies.flatMap((study) => [...study.events, ...study.incidents, ...study.journeys]);
 // For what was changed here: its state as the page's file has it.
 const writtenStates = new Map();
 let storageFails = false;
@@ -61,6 +61,7 @@ function reviewClass(journey, name) {
   showConflicts();
   showFlows();
   showEvents();
+  showIncidents();
 }
 
 function reviewText() {

@@ -151,14 +151,16 @@ function replayRowAt(replay, time) {
   return a.map((value, i) => value + ((b[i] - value) * (time - a[0])) / (b[0] - a[0]));
 }
 
+const outlineNames = (event) => (isIncident(event) ? ["first"] : ["first", "second"]);
+
 function outlines(event, time) {
   const row = replayRowAt(event.replay, time);
-  return ["first", "second"].map((name, user) => svg("polygon", {class: name, points: cornersIn(row, user).join(" ")}));
+  return outlineNames(event).map((name, user) => svg("polygon", {class: name, points: cornersIn(row, user).join(" ")}));
 }
 
 function trails(event) {
   const centre = (corners) => [0, 1].map((axis) => (corners[0][axis] + corners[2][axis]) / 2);
-  return ["first", "second"].map((name, user) => svg("polyline", {
+  return outlineNames(event).map((name, user) => svg("polyline", {
     class: name, points: event.replay.map((row) => centre(cornersIn(row, user))).join(" ")}));
 }
 

@@ -1,6 +1,7 @@
 // Starts the page, after all its parts.
 
-const downloads = ["study.xlsx", "events.csv", "counts.csv", "crossings.csv", "movements.csv", "speeds.csv", "study.json"];
+const downloads = ["study.xlsx", "events.csv", "counts.csv", "crossings.csv", "movements.csv", "speeds.csv",
+                   ...(zonedRecordings.length > 0 ? ["zones.csv", "visits.csv", "queues.csv", "incidents.csv"] : []), "study.json"];
 byId("downloads").append("The numbers:", ...downloads.map((name) => html("a", {href: link(data.folder + name), download: name}, name)));
 
 for (const {name} of data.summary.by_site) byId("site").append(html("option", {}, name));
@@ -16,6 +17,8 @@ fillFilters();
 showMethod();
 showConflicts();
 showFlows();
+startZones();
+startIncidents();
 startEvents();
 startPlayer();
 startJourneys();

@@ -16,7 +16,8 @@ nanobind_add_module(kdt_python NB_SUPPRESS_WARNINGS PROTECT_STACK
   src/module.cpp
   src/quality.cpp
   src/video.cpp
-  src/writer.cpp)
+  src/writer.cpp
+  src/zones.cpp)
 kdt_configure_target(kdt_python)
 target_compile_definitions(kdt_python PRIVATE KDT_VERSION="${PROJECT_VERSION}")
 target_link_libraries(kdt_python PRIVATE fmt::fmt kdt::archive kdt::encoder kdt::kinetic

@@ -18,6 +18,7 @@ from ._kinetic import KineticGraph
 from ._quality import Quality, quality
 from ._video import Video, open
 from ._writer import Writer
+from ._zones import Zones, zones
 
 __version__: str = _native.version
 
@@ -33,6 +34,7 @@ __all__ = [
     "UsageError",
     "Video",
     "Writer",
+    "Zones",
     "analyse",
     "conflicts",
     "corridor",
@@ -41,6 +43,7 @@ __all__ = [
     "regions",
     "swarm",
     "view",
+    "zones",
 ]
 
 # Tracebacks, help() and pickles then have the public names.

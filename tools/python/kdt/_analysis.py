@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 from . import _arguments, _boxes, _errors, _native
@@ -25,11 +25,15 @@ class Analysis:
             and unit; then frame, its box's left, top, right and bottom, seen and confidence.
         conflicts: The near misses, as `kdt.conflicts()` gives them.
         edges: The Gabriel graph in each frame: time, id1, id2, length and unit.
+        visits, queues, incidents: In the scene's zones, as `kdt.zones()` gives them.
     """
 
     tracks: Columns
     conflicts: Columns
     edges: Columns
+    visits: Columns = field(default_factory=dict)
+    queues: Columns = field(default_factory=dict)
+    incidents: Columns = field(default_factory=dict)
 
 
 def _detect(detector: Callable[[Frame], object], frame: _native.Frame) -> list[_boxes.Row] | None:
@@ -106,7 +110,7 @@ def analyse(
     recording = find_recording(video)
     task = Task()
     detect = None if detector is None else task.on_callers_thread(partial(_detect, detector))
-    tracks, events, edges = task.run(
+    tracks, events, edges, (visits, queues, incidents) = task.run(
         lambda: _native.analyse(recording, request, detect, task.control)
     )
     if detector is not None and len(tracks["id"]) == 0:
@@ -114,4 +118,11 @@ def analyse(
             "no road user was tracked from the detector's boxes; check their scores and classes, "
             "and that they are corners in pixels"
         )
-    return Analysis(tracks, with_integer_ids(events, "id1", "id2"), edges)
+    return Analysis(
+        tracks,
+        with_integer_ids(events, "id1", "id2"),
+        edges,
+        with_integer_ids(visits, "id"),
+        queues,
+        with_integer_ids(incidents, "id"),
+    )

@@ -118,7 +118,7 @@ def analyse(
     detect: Callable[[Frame], list[Row] | None] | None,
     control: Control,
     /,
-) -> tuple[Columns, Columns, Columns]: ...
+) -> tuple[Columns, Columns, Columns, tuple[Columns, Columns, Columns]]: ...
 
 # quality.cpp
 
@@ -191,3 +191,9 @@ def corridor_walks(
 def effective_regions(
     path: str, at_s: float, box: list[float] | None, control: Control, /
 ) -> tuple[Columns, Columns]: ...
+
+# zones.cpp
+
+def watch_zones(
+    paths: list[str], scene: str | None, fps: float | None, control: Control, /
+) -> tuple[Columns, Columns, Columns]: ...

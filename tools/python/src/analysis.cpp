@@ -15,6 +15,7 @@
 #include "kdt/tracked_archive.h"
 #include "kdt_support/output_file.h"
 #include "paths.h"
+#include "zones.h"
 
 namespace kdt::python {
 namespace {
@@ -46,6 +47,7 @@ class Results final : public Sink<TrafficFrame> {
   void push(TrafficFrame item) override {
     control_.check();
     append_users(item, users);
+    zones->watch().push(item);
     std::ranges::move(item.conflicts, std::back_inserter(conflicts));
     for (const UserPair& pair : item.edges) {
       const Point offset =
@@ -57,6 +59,7 @@ class Results final : public Sink<TrafficFrame> {
   std::vector<UserRow> users;
   std::vector<Conflict> conflicts;
   std::vector<EdgeRow> edges;
+  std::unique_ptr<ZoneTables> zones;
   bool in_pixels = false;
 
  private:
@@ -147,6 +150,7 @@ void run(const Recording& recording, const AnalysisRequest& request, nb::handle 
   const SourceInfo info = footage.video->info();
   const Scene scene = scene_for(request, stored, format, control);
   results.in_pixels = !scene.calibration;
+  results.zones = std::make_unique<ZoneTables>(scene, results.in_pixels);
 
   std::unique_ptr<TrafficStage> detector;
   if (detect.is_valid()) {
@@ -204,7 +208,7 @@ nb::tuple analyse_recording(const Recording& recording, const AnalysisRequest& r
   }
   return nb::make_tuple(track_table(results.users, results.in_pixels),
                         conflict_table(std::move(results.conflicts), results.in_pixels),
-                        edge_table(results.edges, results.in_pixels));
+                        edge_table(results.edges, results.in_pixels), results.zones->finish());
 }
 
 }  // namespace

@@ -13,4 +13,5 @@ NB_MODULE(_native, module) {
   bind_quality(module);
   bind_kinetic(module);
   bind_ground(module);
+  bind_zones(module);
 }

@@ -112,6 +112,8 @@ struct Incident {
   std::string zone;
   /// As it was then.
   RoadUser user;
+  /// To a tenth. None in pixels.
+  std::optional<double> speed_kmh;
 };
 
 namespace traffic {

@@ -30,6 +30,9 @@ struct ZoneVisit {
   double stopped_s = 0;
 };
 
+/// Orders visits by their starts, then by zone and id.
+void sort_by_time(std::vector<ZoneVisit>& visits);
+
 /// A zone at one whole second.
 struct ZoneQueue {
   double time_s = 0;

@@ -1,7 +1,6 @@
 #include "kdt/alerts.h"
 #include "kdt/traffic_tables.h"
 #include "tracks/event_fields.h"
-#include "zones/ground.h"
 
 namespace kdt {
 namespace {
@@ -36,7 +35,7 @@ class AlertWriter final : public Stage<TrafficFrame, Alert> {
             {"x", rounded(user.position.x)},
             {"y", rounded(user.position.y)},
             {"unit", unit_name(ground_.in_pixels)},
-            {"speed_kmh", or_null(zones::speed_kmh_of(user, ground_.in_pixels))}};
+            {"speed_kmh", or_null(incident.speed_kmh)}};
   }
 
   Alert alert_of(AlertKind kind, Json fields) const {

@@ -15,7 +15,6 @@
 #include "study/turns.h"
 #include "study/zone_log.h"
 #include "tracks/event_fields.h"
-#include "zones/ground.h"
 
 namespace kdt {
 namespace {
@@ -203,7 +202,7 @@ class StudyRecorder::State {
   }
 
   StudyIncident stored(const Incident& incident) const {
-    const auto& [time_s, type, zone, user] = incident;
+    const auto& [time_s, type, zone, user, speed_kmh] = incident;
     const std::vector<Zone>& zones = subject_.scene.zones;
     StudyIncident kept{
         rounded(time_s),
@@ -212,7 +211,7 @@ class StudyRecorder::State {
         user.id,
         class_label(user.class_name),
         {rounded(user.position.x), rounded(user.position.y)},
-        zones::speed_kmh_of(user, in_pixels_),
+        speed_kmh,
         to_view_(user.position)};
     for (const TrafficInstant& instant : recent_) {
       const double offset_s = instant.time_s - time_s;

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <limits>
-#include <tuple>
 
 #include "study/conventions.h"
 #include "tracks/event_fields.h"
@@ -100,9 +99,7 @@ void ZoneLog::take(StudyRecording& recording) {
   recording.visits.resize(visit_count_);
   for (ZoneVisit& visit : recording.visits)
     visit_visit(visit, [&](auto& value) { visits_.take(value); });
-  std::ranges::sort(recording.visits, {}, [](const ZoneVisit& visit) {
-    return std::tie(visit.enter_s, visit.zone, visit.user_id);
-  });
+  sort_by_time(recording.visits);
   recording.incidents.resize(incident_count_);
   for (StudyIncident& incident : recording.incidents)
     visit_incident(incident, [&](auto& value) { incidents_.take(value); });

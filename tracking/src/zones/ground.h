@@ -12,12 +12,6 @@ inline constexpr double standing_speed = 0.5;
 
 inline constexpr double kmh_per_mps = 3.6;
 
-/// To a tenth. Nothing in pixels.
-inline std::optional<double> speed_kmh_of(const RoadUser& user, bool in_pixels) {
-  if (in_pixels) return std::nullopt;
-  return std::round(10 * kmh_per_mps * speed_of(user)) / 10;
-}
-
 /// Between the picture and metres, which without a calibration are a guess.
 struct Ground {
   /// Nothing behind the camera.

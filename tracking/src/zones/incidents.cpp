@@ -4,7 +4,6 @@
 #include "kdt/zones.h"
 #include "kdt_support/csv_writer.h"
 #include "tracks/event_fields.h"
-#include "zones/ground.h"
 
 namespace kdt {
 namespace {
@@ -39,7 +38,7 @@ class IncidentWriter final : public Sink<Incident> {
     csv_.number(incident.time_s, 3).text(start_ ? start_->after(incident.time_s).text() : "");
     csv_.text(name_of(incident.type)).text(incident.zone).text(user.id).text(user.class_name);
     csv_.number(user.position.x, 2).number(user.position.y, 2).text(unit_name(in_pixels_));
-    csv_.number(zones::speed_kmh_of(user, in_pixels_), 1).end_row();
+    csv_.number(incident.speed_kmh, 1).end_row();
   }
 
  private:

@@ -1,4 +1,5 @@
 #include <list>
+#include <tuple>
 #include <unordered_map>
 
 #include "conflicts/classes.h"
@@ -35,6 +36,12 @@ RoadUser in_metres(RoadUser user, double units_per_metre) {
 }
 
 }  // namespace
+
+void sort_by_time(std::vector<ZoneVisit>& visits) {
+  std::ranges::sort(visits, {}, [](const ZoneVisit& visit) {
+    return std::tie(visit.enter_s, visit.zone, visit.user_id);
+  });
+}
 
 class ZoneWatch::State {
  public:
@@ -181,8 +188,10 @@ class ZoneWatch::State {
   }
 
   Incident incident_of(const Visit& visit, IncidentType type) const {
-    return {visit.latest().time_s, type, scene_.zones[visit.record().zone].name,
-            visit.latest().user};
+    const Sample& latest = visit.latest();
+    Incident incident{latest.time_s, type, scene_.zones[visit.record().zone].name, latest.user};
+    if (speed_factor_) incident.speed_kmh = std::round(10 * kmh_per_mps * latest.speed()) / 10;
+    return incident;
   }
 
   void end_if(std::list<Visit>& visits, const auto& is_over) const {
