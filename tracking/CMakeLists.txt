@@ -76,6 +76,7 @@ target_link_libraries(kdt_conflicts PUBLIC kdt::core
 
 kdt_add_library(planning
   src/corridor/corridor.cpp
+  src/corridor/crowd.cpp
   src/corridor/outline_grid.cpp
   src/corridor/router.cpp
   src/corridor/terrain.cpp

@@ -134,6 +134,30 @@ void follow(Source<TrafficInstant>& tracks, const SiteMap& map) {
   follow_sight_lines(tracks, {.map = map}, [](const SightChange&) {});
 }
 
+/// Only every so many of the town's instants are kept as samples. The rays are cast at all of them.
+void race_rays(Scoreboard& board, Town town, int stride) {
+  std::vector<TrafficInstant> samples;
+  int frames = 0;
+  for (; auto instant = town.next(); ++frames)
+    if (frames % stride == 0) samples.push_back(std::move(*instant));
+  testing::InstantList tracks(samples);
+  const double ours_ms = cpu_ms([&] { follow(tracks, town.map); });
+  long in_sight = 0;
+  double rays_ms = 0;
+  for (int frame = 0; frame < frames; ++frame) {
+    const std::vector<RoadUser> users = testing::users_at(samples, frame / rate_hz);
+    rays_ms += cpu_ms([&] {
+      const testing::RayCaster rays(users, town.map);
+      for (std::size_t a = 0; a < users.size(); ++a)
+        for (std::size_t b = 0; b < a; ++b) in_sight += rays.sees(a, b, SightOptions().range_m);
+    });
+  }
+  fmt::print("  all pairs at 25 Hz take {:.0f} ms, and {} pairs are in sight on average\n", rays_ms,
+             in_sight / frames);
+  board.ratio(fmt::format("sight lines, {:.0f} samples a second", rate_hz / stride), ours_ms,
+              rays_ms, 20);
+}
+
 void view(Scoreboard& board) {
   constexpr int users = 200;
   constexpr double duration_s = 60;
@@ -151,26 +175,20 @@ void view(Scoreboard& board) {
     follow_view(town, {"0"}, [](const ViewSwap&) {});
   });
 
-  Town town(users, duration_s);
-  std::vector<TrafficInstant> instants;
-  while (auto instant = town.next()) instants.push_back(std::move(*instant));
-  testing::InstantList tracks(instants);
-  const double ours_ms = cpu_ms([&] { follow(tracks, town.map); });
-  long in_sight = 0;
-  const double rays_ms = cpu_ms([&] {
-    for (const TrafficInstant& instant : instants) {
-      const testing::RayCaster rays(instant.users, town.map);
-      for (std::size_t a = 0; a < instant.users.size(); ++a)
-        for (std::size_t b = 0; b < a; ++b) in_sight += rays.sees(a, b, SightOptions().range_m);
-    }
-  });
-  fmt::print("  all pairs at 25 Hz take {:.0f} ms, and {} pairs are in sight on average\n", rays_ms,
-             in_sight / std::ssize(instants));
-  board.ratio("sight lines", ours_ms, rays_ms, 20);
+  for (const int stride : {1, 12}) race_rays(board, Town(users, duration_s), stride);
 }
 
-/// Discs at one density, without pairs that are too near at either end or that meet head-on.
+bool can_pass(const SwarmDisc& a, const SwarmDisc& b, double until_s) try {
+  constexpr double wide_gap = 2;
+  plan_swarm(std::array{a, b}, {until_s, wide_gap, 1.2});
+  return true;
+} catch (const Error&) {
+  return false;
+}
+
+/// Discs at one density, without pairs that are near at either end or could hardly pass.
 std::vector<SwarmDisc> field_of(int count, double until_s) {
+  constexpr double near_m = 6;
   Random random(2);
   std::vector<SwarmDisc> discs;
   while (std::ssize(discs) < count) {
@@ -183,9 +201,8 @@ std::vector<SwarmDisc> field_of(int count, double until_s) {
       const Point closing = other.velocity - disc.velocity;
       const double time_s = std::clamp(-dot(apart, closing) / dot(closing, closing), 0.0, until_s);
       const Point miss = apart + closing * time_s;
-      const bool is_head_on =
-          dot(other.velocity, disc.velocity) < -2 * std::abs(cross(other.velocity, disc.velocity));
-      return dot(miss, miss) < 25 && (is_head_on || std::abs(time_s / until_s - 0.5) > 0.3);
+      return dot(miss, miss) < near_m * near_m &&
+             (std::abs(time_s / until_s - 0.5) > 0.3 || !can_pass(disc, other, until_s));
     };
     if (std::ranges::none_of(discs, rules_out)) discs.push_back(disc);
   }

@@ -5,8 +5,8 @@
 
 #include <fmt/core.h>
 
+#include "corridor/crowd.h"
 #include "corridor/router.h"
-#include "corridor/timetable.h"
 #include "site/polygon.h"
 #include "view/leg_queue.h"
 
@@ -18,6 +18,7 @@ using namespace corridor;
 constexpr double slowest_mps = 0.01;
 constexpr double fastest_mps = 100;
 constexpr double largest_radius_m = 100;
+constexpr double longest_walk_m = 1e5;
 /// As for track files.
 constexpr double latest_s = 1e11;
 
@@ -36,6 +37,10 @@ void check_walker(const Walker& walker) {
       [](double metres) { return std::abs(metres) <= largest_site_coordinate_m; });
   if (!is_on_site || !is_within(walker.time_s, -latest_s, latest_s))
     throw Error(fmt::format("walker {} has a number that is not finite, or too large", walker.id));
+  if (const double apart_m = length_of(walker.to - walker.from); apart_m > longest_walk_m) {
+    throw Error(fmt::format("walker {} would go {:.0f} km; are its start and target in one frame?",
+                            walker.id, apart_m / 1000));
+  }
 }
 
 /// By group.
@@ -170,6 +175,7 @@ class WalkPlanner {
     warn_if_apart(order, queue.summary());
     auto next = order.begin();
     std::list<Walking> on_their_way;
+    Crowd crowd(options_.radius_m);
     std::vector<view::Leg> legs;
     for (; next != order.end() || !on_their_way.empty(); queue.pop()) {
       check_stop();
@@ -177,12 +183,17 @@ class WalkPlanner {
       for (; next != order.end() && walkers_[*next].time_s <= now_s; ++next) {
         Timetable& timetable = on_their_way.emplace_back(begin(*next)).timetable;
         for (const view::Leg& leg : legs) timetable.avoid(leg);
+        crowd.add(timetable);
       }
-      on_their_way.remove_if([&](Walking& walking) { return has_arrived(walking, now_s); });
+      on_their_way.remove_if([&](Walking& walking) {
+        const bool is_over = has_arrived(walking, now_s);
+        if (is_over) crowd.remove(walking.timetable);
+        return is_over;
+      });
       std::erase_if(legs, [&](const view::Leg& leg) { return leg.end_s < now_s; });
       for (const view::Leg& leg : queue.next()) {
         legs.push_back(leg);
-        for (Walking& walking : on_their_way) walking.timetable.avoid(leg);
+        crowd.avoid(leg);
       }
     }
   }

@@ -18,6 +18,7 @@ class Timetable {
   Timetable(std::vector<Point> corners, double start_s, double speed_mps, double radius_m);
 
   double length_m() const { return distances_m_.back(); }
+  const std::vector<Point>& corners() const { return corners_; }
   void avoid(const view::Leg& leg);
   /// By the legs so far. The first step is later than the start only if there is no other way.
   std::vector<WalkStep> steps() const;

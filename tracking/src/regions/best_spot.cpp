@@ -10,6 +10,9 @@
 namespace kdt::regions {
 namespace {
 
+/// The height of the bands in which overlaps are looked for, in the points' usual spacing.
+constexpr double regions_a_band = 3;
+
 /// Indices of regions, ascending.
 using Members = std::vector<std::size_t>;
 
@@ -66,22 +69,41 @@ class DeepestCells {
 };
 
 /// For each region, itself and those that may overlap it.
-std::vector<Members> rivals_of(std::span<const Region> regions) {
+std::vector<Members> rivals_of(std::span<const Region> regions, const Region& box) {
   std::vector<Members> rivals(regions.size());
   std::vector<Bounds> bounds;
   for (const Region& region : regions) {
     rivals[bounds.size()].push_back(bounds.size());
     bounds.push_back(bounds_of(region.corners()));
   }
-  for (const auto& [a, b] : meeting_pairs(bounds)) {
-    rivals[a].push_back(b);
-    rivals[b].push_back(a);
+  // One sweep over all would try each region against a whole column of others.
+  const double band_count =
+      std::ceil(std::sqrt(static_cast<double>(regions.size())) / regions_a_band);
+  const Bounds all = bounds_of(box.corners());
+  const auto band_at = [&](double y) {
+    const double share = (y - all.low.y) / (all.high.y - all.low.y);
+    return static_cast<std::size_t>(std::clamp(share * band_count, 0.0, band_count - 1));
+  };
+  std::vector<Members> bands(static_cast<std::size_t>(band_count));
+  for (std::size_t region = 0; region < regions.size(); ++region) {
+    for (std::size_t band = band_at(bounds[region].low.y); band <= band_at(bounds[region].high.y);
+         ++band)
+      bands[band].push_back(region);
+  }
+  for (std::size_t band = 0; band < bands.size(); ++band) {
+    std::vector<Bounds> in_band;
+    for (const std::size_t region : bands[band]) in_band.push_back(bounds[region]);
+    for (const auto& [a, b] : meeting_pairs(in_band)) {
+      if (band_at(std::max(in_band[a].low.y, in_band[b].low.y)) != band) continue;
+      rivals[bands[band][a]].push_back(bands[band][b]);
+      rivals[bands[band][b]].push_back(bands[band][a]);
+    }
   }
   return rivals;
 }
 
-DeepestCells deepest_cells(std::span<const Region> regions, double tolerance) {
-  const std::vector<Members> rivals = rivals_of(regions);
+DeepestCells deepest_cells(std::span<const Region> regions, const Region& box, double tolerance) {
+  const std::vector<Members> rivals = rivals_of(regions, box);
   DeepestCells deepest;
   std::vector<Stretch> stretches;
   for (std::size_t own = 0; own < regions.size(); ++own) {
@@ -107,7 +129,7 @@ DeepestCells deepest_cells(std::span<const Region> regions, double tolerance) {
 BestSpot best_spot_of(std::span<const Region> regions, const Region& box, double tolerance) {
   BestSpot best{box.centre(), {}};
   double most_room = 0;
-  const DeepestCells deepest = deepest_cells(regions, tolerance);
+  const DeepestCells deepest = deepest_cells(regions, box, tolerance);
   for (const Members& members : deepest.cells()) {
     Region cell = box;
     for (const std::size_t member : members)

@@ -59,7 +59,7 @@ constexpr double unseen_error = 0.025;
 constexpr double fleet_error = 0.03;
 /// The stated error is this many standard deviations, and is of no use above the largest.
 constexpr double stated_deviations = 2;
-constexpr double largest_error = 0.25;
+constexpr double largest_error = 0.2;
 /// It is that of the distances between so many places, where the larger boxes were seen.
 constexpr std::size_t judged_places = 20;
 constexpr double judged_share = 0.8;
