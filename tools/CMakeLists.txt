@@ -115,7 +115,7 @@ if(KDT_BUILD_TESTS)
   add_executable(benchmark_ground EXCLUDE_FROM_ALL benchmarks/ground.cpp)
   kdt_configure_target(benchmark_ground)
   target_include_directories(benchmark_ground PRIVATE ${PROJECT_SOURCE_DIR}/tests)
-  target_link_libraries(benchmark_ground PRIVATE fmt::fmt kdt::planning)
+  target_link_libraries(benchmark_ground PRIVATE fmt::fmt kdt::planning kdt::traffic)
 
   add_executable(benchmark_network benchmarks/network.cpp)
   kdt_configure_target(benchmark_network)

@@ -71,8 +71,10 @@ inline std::vector<Point> outline_of(const RoadUser& user) {
 
 class RayCaster {
  public:
-  /// The road users have all their sizes, and must outlast it.
-  RayCaster(std::span<const RoadUser> users, const SiteMap& map) : users_(users) {
+  /// The road users have all their sizes, and must outlast it. If it `culls`, it passes over
+  /// what is far from a ray without trying its sides.
+  RayCaster(std::span<const RoadUser> users, const SiteMap& map, bool culls = false)
+      : users_(users), culls_(culls) {
     for (const RoadUser& user : users) add(outline_of(user), user.height_m);
     for (const MapShape& shape : map.shapes)
       if (shape.height_m) add(shape.outline, *shape.height_m);
@@ -89,8 +91,8 @@ class RayCaster {
       const Point offset = solid.outline[0] - low->position;
       const double along = dot(offset, step);
       const double reach = solid.reach * length;
-      if (std::abs(cross(step, offset)) > reach || along < -reach ||
-          along > length * length + reach)
+      if (culls_ && (std::abs(cross(step, offset)) > reach || along < -reach ||
+                     along > length * length + reach))
         continue;
       if (i != first && i != second && meets(solid, *low, *high)) return false;
     }
@@ -127,6 +129,7 @@ class RayCaster {
   }
 
   std::span<const RoadUser> users_;
+  bool culls_;
   std::vector<Solid> solids_;
 };
 

@@ -21,7 +21,12 @@ bool read_request(WebServer::Client& client) {
   for (char letter = 0; !client.request.ends_with("\r\n\r\n"); client.request += letter) {
     if (::read(client.socket, &letter, 1) != 1) return false;
   }
-  return true;
+  constexpr std::string_view length = "Content-Length:";
+  const std::size_t place = client.request.find(length);
+  if (place == std::string::npos) return true;
+  client.body.resize(std::stoul(client.request.substr(place + length.size())));
+  return ::recv(client.socket, client.body.data(), client.body.size(), MSG_WAITALL) ==
+         std::ssize(client.body);
 }
 
 }  // namespace

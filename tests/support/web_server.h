@@ -20,6 +20,8 @@ class WebServer {
     std::string request;
     int socket = -1;
     const std::atomic<bool>& closing;
+    /// What was posted.
+    std::string body;
   };
 
   explicit WebServer(std::function<void(const Client&)> answer);

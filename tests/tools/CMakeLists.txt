@@ -2,10 +2,12 @@ kdt_add_test(reports RUNS_KDT
   SOURCES
     compare_test.cpp
     drawing_test.cpp
+    ground_commands_test.cpp
     report_test.cpp
     study_page_test.cpp
     study_review_test.cpp
     study_test.cpp
+    zone_study_test.cpp
   LIBRARIES kdt_cli kdt_test_browser kdt_test_clips)
 
 kdt_add_test(service RUNS_KDT
@@ -14,6 +16,7 @@ kdt_add_test(service RUNS_KDT
     ../support/web_camera.cpp
     ../support/web_server.cpp
     address_test.cpp
+    alert_test.cpp
     camera_test.cpp
     certificate_test.cpp
     command_line_test.cpp

@@ -244,3 +244,40 @@ TEST_CASE("a scene with degrees for metres opens on the page, and is put right",
   CHECK(traffic::norm(saved(page).points.at(4).ground - Point{25, 8}) < 0.05);
   CHECK(page.problems().empty());
 }
+
+TEST_CASE("zones, obstacles and known lengths are drawn, saved and opened again", "[browser]") {
+  if (skipped_without_browser()) return;
+  const Folder folder;
+  Browser page(make_page(folder));
+  const auto draw = [&](const std::string& tool, std::initializer_list<Point> places) {
+    page.click("#tool-" + tool);
+    for (const Point place : places) page.click("#marks", place.x, place.y);
+  };
+  draw("zone", {{0.1, 0.5}, {0.6, 0.5}, {0.6, 0.9}, {0.1, 0.9}, {0.1, 0.5}});
+  // The first is in no zone.
+  draw("arrow", {{0.9, 0.9}, {0.2, 0.7}, {0.5, 0.7}});
+  draw("obstacle", {{0.7, 0.2}, {0.9, 0.2}, {0.9, 0.4}});
+  draw("length", {{0.7, 0.6}, {0.9, 0.8}});
+  CHECK_THAT(page.text("#status"), Contains("needs its metres"));
+  page.type(".lengths input", "12,5");
+  page.type(".zones [data-field=name]", "<i>North");
+  page.type(".zones [data-field=stopped]", "soon");
+  CHECK_FALSE(can_save(page));
+  page.type(".zones [data-field=stopped]", "30");
+  page.type(".zones [data-field=forbidden]", "truck, bus");
+  page.type(".obstacles [data-field=height]", "2");
+
+  const Scene scene = saved(page);
+  const Zone& zone = scene.zones.at(0);
+  CHECK(std::tuple(zone.name, zone.polygon.size(), zone.stopped_after_s, zone.speed_limit_kmh) ==
+        std::tuple("<i>North", 4U, 30, std::nullopt));
+  CHECK(zone.forbidden == std::vector<std::string>{"truck", "bus"});
+  CHECK(zone.direction.value_or(std::array<Point, 2>{})[1].x == Approx(160).margin(1));
+  CHECK(scene.obstacles.at(0).height_m == 2);
+  CHECK(scene.known_lengths.at(0).length_m == 12.5);
+  CHECK(page.problems().empty());
+
+  const Folder other;
+  Browser again(make_page(other, "--scene " + other.write("scene.json", scene_text(scene))));
+  CHECK(scene_text(saved(again)) == scene_text(scene));
+}

@@ -58,7 +58,7 @@ TEST_CASE("every command has help with examples that it accepts") {
 
 TEST_CASE("wrong usage exits with 2 and says what is wrong") {
   const auto [line, message] = GENERATE(table<std::string, std::string>({
-      {"", "Commands:"},
+      {"", "Study traffic:"},
       {"encdoe", "did you mean encode?"},
       {"report a", "DISTORTED is missing"},
       {"report a b c", "one argument too many: c"},

@@ -38,11 +38,13 @@ TEST_CASE("a study lists crossings and movements and speeds as tables and in a w
         "rightwards,36\n");
   CHECK(folder.read("s_files/movements.csv") ==
         "quarter_hour,from,to,class,road_users\n08:00,'=<b>west,,car,1\n08:15,'=<b>west,,car,1\n");
-  CHECK_THAT(folder.read("s_files/speeds.csv"),
-             Catch::StartsWith("line,direction,class,road_users,mean_kmh,p50_kmh,p85_kmh\n"
-                               "'=<b>west,all,all,2,36,36,36\n"));
+  CHECK_THAT(
+      folder.read("s_files/speeds.csv"),
+      Catch::StartsWith("line,direction,class,road_users,mean_kmh,p50_kmh,p85_kmh,error_kmh\n"
+                        "'=<b>west,all,all,2,36,36,36,\n"));
   CHECK_THAT(folder.read("s_files/events.csv"),
-             Contains(",recording,event_id,confidence,impact,movement1,movement2,verdict,note\n"));
+             Contains(",recording,event_id,confidence,impact,movement1,movement2,verdict,note,in_"
+                      "sight_s,hidden_by,hidden_by_class\n"));
 
   REQUIRE(run(folder, words("cmake -E tar xf s_files/study.xlsx")).status == 0);
   CHECK_THAT(folder.read("xl/workbook.xml"), Contains(R"(name="movements" sheetId="5")"));
@@ -69,7 +71,7 @@ TEST_CASE("verdicts apply after a merge and after a rerun with other thresholds"
   CHECK(summary["ttc"]["counts"] == Json{0, 0, 5, 3, 0, 0});
   for (const char* by : {"by_type", "by_class", "by_site"}) CHECK(summary[by][0]["conflicts"] == 8);
   CHECK(summary["by_quarter_hour"][0]["conflicts"] == 3);
-  CHECK_THAT(folder.read("week_files/events.csv"), Contains(",rejected,\"'=a; \"\"b\"\"\"\n"));
+  CHECK_THAT(folder.read("week_files/events.csv"), Contains(",rejected,\"'=a; \"\"b\"\"\","));
   must(folder, "study week.html -o again.html");
   CHECK(study_in(folder, "again")["summary"] == summary);
   CHECK_THAT(folder.read("again.html"), Contains("<h1>Week</h1>"));

@@ -32,6 +32,7 @@ kdt_add_test(traffic
     traffic/calibration_test.cpp
     traffic/detector_test.cpp
     traffic/finder_test.cpp
+    traffic/ground_estimate_test.cpp
     traffic/layers_test.cpp
     traffic/locator_test.cpp
     traffic/network_test.cpp
@@ -51,4 +52,4 @@ kdt_add_test(stored_tracks SOURCES traffic/stored_tracks_test.cpp LIBRARIES kdt:
 
 kdt_add_test(motion SOURCES motion/motion_test.cpp LIBRARIES kdt::motion)
 
-kdt_add_test(study SOURCES study/recorder_test.cpp LIBRARIES kdt::tracks)
+kdt_add_test(study SOURCES study/recorder_test.cpp zones/zone_watch_test.cpp LIBRARIES kdt::tracks)

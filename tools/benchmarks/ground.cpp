@@ -1,6 +1,6 @@
 // Times view beside casting all rays, and each system at its usual size and at ten times that.
 //
-// usage: benchmark_ground [view|swarm|corridor|regions]...      (default: all)
+// usage: benchmark_ground [view|swarm|corridor|regions|zones]...      (default: all)
 
 #include <array>
 #include <functional>
@@ -13,6 +13,7 @@
 #include "kdt/regions.h"
 #include "kdt/swarm.h"
 #include "kdt/view.h"
+#include "kdt/zones.h"
 #include "oracles/scenes.h"
 #include "oracles/sight.h"
 #include "scoreboard.h"
@@ -143,19 +144,25 @@ void race_rays(Scoreboard& board, Town town, int stride) {
   testing::InstantList tracks(samples);
   const double ours_ms = cpu_ms([&] { follow(tracks, town.map); });
   long in_sight = 0;
-  double rays_ms = 0;
-  for (int frame = 0; frame < frames; ++frame) {
-    const std::vector<RoadUser> users = testing::users_at(samples, frame / rate_hz);
-    rays_ms += cpu_ms([&] {
-      const testing::RayCaster rays(users, town.map);
-      for (std::size_t a = 0; a < users.size(); ++a)
-        for (std::size_t b = 0; b < a; ++b) in_sight += rays.sees(a, b, SightOptions().range_m);
-    });
-  }
-  fmt::print("  all pairs at 25 Hz take {:.0f} ms, and {} pairs are in sight on average\n", rays_ms,
+  const auto rays_ms = [&](bool culls, int step) {
+    double sum_ms = 0;
+    for (int frame = 0; frame < frames; frame += step) {
+      const std::vector<RoadUser> users = testing::users_at(samples, frame / rate_hz);
+      sum_ms += step * cpu_ms([&] {
+                  const testing::RayCaster rays(users, town.map, culls);
+                  for (std::size_t a = 0; a < users.size(); ++a)
+                    for (std::size_t b = 0; b < a; ++b)
+                      in_sight += rays.sees(a, b, SightOptions().range_m);
+                });
+    }
+    return sum_ms;
+  };
+  const double culled_ms = rays_ms(true, 1);
+  fmt::print("{:.0f} samples a second, and {} pairs in sight on average\n", rate_hz / stride,
              in_sight / frames);
-  board.ratio(fmt::format("sight lines, {:.0f} samples a second", rate_hz / stride), ours_ms,
-              rays_ms, 20);
+  board.ratio("against all pairs at 25 Hz", ours_ms, culled_ms, 20);
+  // This one is so slow that a frame stands for ten.
+  board.ratio("and without their culling", ours_ms, rays_ms(false, 10), 0);
 }
 
 void view(Scoreboard& board) {
@@ -250,9 +257,52 @@ void regions(Scoreboard& board) {
   });
 }
 
+/// Twenty stretches of a road, seen from above with a pixel to a metre.
+Scene road_with_zones(double length_m) {
+  constexpr int count = 20;
+  Scene scene{static_cast<int>(length_m), 100};
+  scene.calibration = Calibration{{1, 0, 0, 0, -1, 50, 0, 0, 1}};
+  for (int number = 0; number < count; ++number) {
+    const double from = number * length_m / count;
+    const double to = from + length_m / count;
+    scene.zones.push_back({std::to_string(number),
+                           {{from, 40}, {to, 40}, {to, 60}, {from, 60}},
+                           std::array{Point{from, 50}, Point{to, 50}},
+                           5,
+                           30});
+  }
+  return scene;
+}
+
+void zones(Scoreboard& board) {
+  fmt::print("zones: twenty, and a new car every 2 s that stops and starts, tracked at 10 Hz\n");
+  scale(board, "2.4 hours, and a day", 1.1, [](int times) {
+    constexpr double length_m = 200;
+    constexpr int cars_in_view = 16;
+    ZoneWatch watch(road_with_zones(length_m), {.on_incident = [](const Incident&) {},
+                                                .on_visit = [](const ZoneVisit&) {},
+                                                .on_queue = [](const ZoneQueue&) {}});
+    for (long tenth = 0; tenth < 86'400L * times; ++tenth) {
+      TrafficInstant instant{static_cast<double>(tenth) / 10};
+      for (long car = tenth / 20 - cars_in_view; car <= tenth / 20; ++car) {
+        const double age_s = instant.time_s - 2 * static_cast<double>(car);
+        const Point position{6 * (age_s + 3 * std::sin(age_s / 3)), 0};
+        const Point velocity{6 * (1 + std::cos(age_s / 3)), 0};
+        instant.users.push_back({std::to_string(car), position, velocity, 0, 4.5, 1.8, "car"});
+      }
+      watch.push(instant);
+    }
+    watch.flush();
+  });
+}
+
 }  // namespace
 
 int main(int argc, char** argv) {
-  return run_parts({{"swarm", swarm}, {"corridor", corridor}, {"regions", regions}, {"view", view}},
+  return run_parts({{"swarm", swarm},
+                    {"corridor", corridor},
+                    {"regions", regions},
+                    {"zones", zones},
+                    {"view", view}},
                    {argv + 1, argv + argc});
 }

@@ -4,8 +4,9 @@
 # Times kdt overlay on a video, by default the sample, against FFmpeg transcoding it with the same
 # x264 settings. At 720p or more it fails if that takes over twice as long; smaller videos cost
 # FFmpeg less but the analysis nearly as much. With a model the limit is three times, and the network
-# may take 1.2 times as long as ONNX Runtime alone on the same inputs. The overlay's times are the
-# best of three. It needs build/bin/kdt and benchmark_network, which tools/test.sh builds.
+# may take 1.2 times as long as ONNX Runtime alone on the same inputs. On the sample, twenty zones
+# may add 5%. The overlay's times are the best of three.
+# It needs build/bin/kdt and benchmark_network, which tools/test.sh builds.
 #
 #   KDT_CLOCK=cpu  judges by processor time spread over the cores, for a machine that is busy
 set -euo pipefail
@@ -52,6 +53,18 @@ height=$(ffprobe -v error -select_streams v:0 -show_entries stream=height -of de
     "file:$video" | head -1)
 limit() { [ "$height" -ge 720 ] && echo "$1" || echo none; }
 judge overlay "$plain" "FFmpeg's time" "$transcode" "$(limit 2)"
+if [ $# -eq 0 ]; then
+    # They tile the picture, and each has every rule.
+    jq '(.width / 5) as $wide | (.height / 4) as $high | .zones = [range(20) as $n
+        | ($n % 5 * $wide) as $x | (($n / 5 | floor) * $high) as $y
+        | {name: "Zone \($n)", stopped_after_s: 5, speed_limit_kmh: 40, forbidden: ["pedestrian"],
+           polygon: [[$x, $y], [$x + $wide, $y], [$x + $wide, $y + $high], [$x, $y + $high]],
+           direction: [[$x + 20, $y + $high / 2], [$x + 120, $y + $high / 2]]}]' \
+        "$work/sample-scene.json" >"$work/zones.json"
+    with_zones=$(seconds "$kdt" overlay "$video" --scene "$work/zones.json" -o "$work/overlay.mp4" \
+        --incidents "$work/incidents.csv" --force --quiet)
+    judge "with twenty zones" "$with_zones" "the overlay's time" "$plain" 1.05
+fi
 if [ $# -gt 1 ]; then
     with_model=$(seconds "${overlay[@]}" --model "$2")
     judge "overlay with model" "$with_model" "FFmpeg's time" "$transcode" "$(limit 3)"

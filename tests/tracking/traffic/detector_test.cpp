@@ -112,3 +112,28 @@ TEST_CASE("pictures too small to analyse pass through") {
   auto items = through(*make_tracker(tiny), through(*make_motion_detector(tiny), frames));
   CHECK(through(*make_painter(tiny), through(*make_locator(tiny), items)).size() == frames.size());
 }
+
+TEST_CASE("a lorry with plain sides is tracked, although flow finds nothing on it") {
+  const Script script = [](double time_s) {
+    const double x = 30 * time_s - 300;
+    return Moment{.cars = {{x, 45, x + 130, 115}}, .plain_cars = true};
+  };
+  check_tracks(track(script, 14), script);
+}
+
+TEST_CASE("a car that stands keeps its place while a lorry passes in front of it") {
+  const Script script = [](double time_s) {
+    const double x = 240 - 60 * (time_s - 11);
+    const double to_stop_s = std::max(9 - time_s, 0.0);
+    return Moment{{{x, 58, x + 80, 98}, car_at(120 - 15 * to_stop_s * to_stop_s)}};
+  };
+  const auto items = track(script, 17);
+  const auto parked_at = [&](double time_s) {
+    const auto& users = items.at(static_cast<std::size_t>(20 * time_s)).users;
+    const auto found = std::ranges::find_if(
+        users, [](const TrackedUser& user) { return overlap(user.box, car_at(120)) > 0.7; });
+    return found == users.end() ? 0 : found->id;
+  };
+  CHECK(parked_at(10) != 0);
+  for (int quarter = 44; quarter < 68; ++quarter) CHECK(parked_at(quarter / 4.0) == parked_at(10));
+}

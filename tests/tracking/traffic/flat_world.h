@@ -27,6 +27,8 @@ struct Moment {
   bool grey = false;
   /// Whether the ends of cars are darker than the road.
   bool dark_cars = false;
+  /// Whether cars are of one shade, as the side of a lorry is.
+  bool plain_cars = false;
 };
 
 using Script = std::function<Moment(double time_s)>;
@@ -34,6 +36,7 @@ using Script = std::function<Moment(double time_s)>;
 inline double luma_at(Point spot, const Moment& moment) {
   for (const Box& car : moment.cars) {
     if (!contains(car, spot)) continue;
+    if (moment.plain_cars) return 200;
     if (moment.dark_cars && std::abs(spot.x - car.centre().x) > 8) return 60;
     return 195 + 25 * std::sin((spot.x - car.left) / 2.5) * std::sin((spot.y - car.top) / 3);
   }

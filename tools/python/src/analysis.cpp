@@ -80,6 +80,7 @@ nb::dict track_table(const std::vector<UserRow>& users, bool in_pixels) {
       .add("width", [](Row row) { return row.footprint.width; })
       .add("class", &UserRow::kind)
       .add_unit(in_pixels)
+      .add("height", [&](Row row) { return in_pixels || row.height_m <= 0 ? NAN : row.height_m; })
       .add("frame", &UserRow::frame)
       .add("left", [](Row row) { return row.box.left; })
       .add("top", [](Row row) { return row.box.top; })

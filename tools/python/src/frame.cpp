@@ -52,7 +52,8 @@ void append_users(const TrafficFrame& item, std::vector<UserRow>& rows) {
                     instant.users[index].heading_deg,
                     {box.left + right, box.top + down, box.right + right, box.bottom + down},
                     user.seen,
-                    user.confidence});
+                    user.confidence,
+                    user.height_m});
   }
 }
 

@@ -22,6 +22,8 @@ struct UserRow {
   Box box;
   bool seen = true;
   double confidence = 1;
+  /// 0 if it is not known.
+  double height_m = 0;
 };
 
 void append_users(const TrafficFrame& item, std::vector<UserRow>& rows);

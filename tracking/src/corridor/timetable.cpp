@@ -44,6 +44,13 @@ Span while_near(const Leg& leg, Point place, double clearance_m) {
   const Point start = in_frame(place - leg.start);
   const Point velocity = in_frame(leg.velocity * -1);
   const Point half{leg.half_length, leg.half_width};
+  // Most legs are so short that a place is near throughout.
+  const Point end = start + velocity * leg.span().length();
+  const auto is_near = [&](Point at) {
+    const Point gap{std::max(std::abs(at.x) - half.x, 0.0), std::max(std::abs(at.y) - half.y, 0.0)};
+    return dot(gap, gap) <= clearance_m * clearance_m;
+  };
+  if (is_near(start) && is_near(end)) return leg.span();
   Span near = never;
   const auto add = [&](Span span) {
     if (!span.empty()) near = {std::min(near.from, span.from), std::max(near.to, span.to)};

@@ -102,11 +102,22 @@ std::vector<Members> rivals_of(std::span<const Region> regions, const Region& bo
   return rivals;
 }
 
+/// So that each region's rivals are still in the cache from the one before.
+Members in_spatial_order(std::span<const Region> regions) {
+  std::vector<std::pair<Point, std::size_t>> places;
+  for (std::size_t region = 0; region < regions.size(); ++region)
+    if (!regions[region].empty()) places.emplace_back(regions[region].corners()[0], region);
+  std::ranges::sort(places);
+  Members order(places.size());
+  std::ranges::transform(places, order.begin(), [](const auto& place) { return place.second; });
+  return order;
+}
+
 DeepestCells deepest_cells(std::span<const Region> regions, const Region& box, double tolerance) {
   const std::vector<Members> rivals = rivals_of(regions, box);
   DeepestCells deepest;
   std::vector<Stretch> stretches;
-  for (std::size_t own = 0; own < regions.size(); ++own) {
+  for (const std::size_t own : in_spatial_order(regions)) {
     const std::vector<Point>& corners = regions[own].corners();
     for (std::size_t i = 0; i < corners.size() && rivals[own].size() >= deepest.depth(); ++i) {
       // The walk is inside a region that shares this side, and outside one that only touches it.
