@@ -8,9 +8,9 @@ namespace {
 /// The share of a pixel that a shape covers when its centre is this far inside the shape.
 double covered(double inside) { return std::clamp(inside + 0.5, 0.0, 1.0); }
 
-void blend(std::uint8_t& sample, float level, double share) {
-  sample = static_cast<std::uint8_t>(
-      (static_cast<int>(2 * (sample + (level - sample) * share)) + 1) / 2);
+void blend(std::uint8_t& sample, float level, float share) {
+  const auto old = static_cast<float>(sample);
+  sample = static_cast<std::uint8_t>((static_cast<int>(2 * (old + (level - old) * share)) + 1) / 2);
 }
 
 Box extent_of(std::span<const Point> points) {
@@ -33,6 +33,31 @@ std::array<float, 3> Canvas::levels_of(const Ink& ink) const {
           128 + chroma_scale * (ink.red - luma) / (1 - red_share)};
 }
 
+inline void Canvas::blend_block(const InkedBlock& block, const std::array<float, 3>& levels) {
+  float mean_share = 0;
+  for (int pixel = 0; pixel < 4; ++pixel) {
+    const float share = block.shares[pixel];
+    if (share == 0) continue;
+    blend(picture_.planes[0].row(block.y + pixel / 2)[block.x + pixel % 2], levels[0], share);
+    mean_share += share / 4;
+  }
+  blend(picture_.planes[1].row(block.y / 2)[block.x / 2], levels[1], mean_share);
+  blend(picture_.planes[2].row(block.y / 2)[block.x / 2], levels[2], mean_share);
+}
+
+Stencil Canvas::trace(const std::function<void()>& draw) {
+  Stencil& stencil = traced_.emplace();
+  draw();
+  Stencil whole = std::move(stencil);
+  traced_.reset();
+  return whole;
+}
+
+void Canvas::stamp(const Stencil& stencil, const Ink& ink) {
+  const std::array<float, 3> levels = levels_of(ink);
+  for (const InkedBlock& block : stencil) blend_block(block, levels);
+}
+
 template <class Coverage, class Span>
 void Canvas::paint(const Box& box, const Ink& ink, Coverage coverage, Span span) {
   if (!std::isfinite(box.width() + box.height())) return;
@@ -45,18 +70,19 @@ void Canvas::paint(const Box& box, const Ink& ink, Coverage coverage, Span span)
     const auto [first, last] = span(y + 1.0);
     const int right = within(std::min(box.right, last) + 2, picture_.width());
     for (int x = within(std::max(box.left, first) - 1, picture_.width()) & ~1; x < right; x += 2) {
-      double block_share = 0;
-      for (int row = y; row < std::min(y + 2, picture_.height()); ++row) {
-        for (int column = x; column < std::min(x + 2, picture_.width()); ++column) {
-          const double share = ink.opacity * coverage(Point{column + 0.5, row + 0.5});
-          if (share == 0) continue;
-          blend(picture_.planes[0].row(row)[column], levels[0], share);
-          block_share += share / 4;
+      InkedBlock block{x, y};
+      for (int row = 0; row < std::min(2, picture_.height() - y); ++row) {
+        for (int column = 0; column < std::min(2, picture_.width() - x); ++column) {
+          const Point pixel{x + column + 0.5, y + row + 0.5};
+          block.shares[2 * row + column] = static_cast<float>(ink.opacity * coverage(pixel));
         }
       }
-      if (block_share == 0) continue;
-      blend(picture_.planes[1].row(y / 2)[x / 2], levels[1], block_share);
-      blend(picture_.planes[2].row(y / 2)[x / 2], levels[2], block_share);
+      if (block.shares == InkedBlock().shares) continue;
+      if (traced_) {
+        traced_->push_back(block);
+      } else {
+        blend_block(block, levels);
+      }
     }
   }
 }

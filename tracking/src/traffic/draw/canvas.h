@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <span>
 
 #include "traffic/boxes.h"
@@ -19,6 +20,16 @@ struct Ink {
   }
 };
 
+/// Two by two pixels, which share their chroma, and how much ink each of them takes.
+struct InkedBlock {
+  int x = 0;
+  int y = 0;
+  std::array<float, 4> shares{};
+};
+
+/// Shapes of one ink, worked out for pictures of one size.
+using Stencil = std::vector<InkedBlock>;
+
 /// Anti-aliased drawing straight onto YUV planes, so the rest of the picture stays as it was.
 class Canvas {
  public:
@@ -35,6 +46,11 @@ class Canvas {
   /// Copies a picture in. Its corner is moved to even coordinates.
   void paste(const Picture& other, int left, int top);
 
+  /// Keeps what `draw` paints on this canvas, which stays as it is, for many pictures to come.
+  Stencil trace(const std::function<void()>& draw);
+  /// The stencil has the opacity in it already.
+  void stamp(const Stencil& stencil, const Ink& ink);
+
  private:
   /// Blends `coverage(centre of a pixel)` of the ink into each pixel of the box. `span(y)` may
   /// narrow the columns that are tried in a row.
@@ -43,9 +59,11 @@ class Canvas {
   template <class Coverage>
   void paint(const Box& box, const Ink& ink, Coverage coverage);
   std::array<float, 3> levels_of(const Ink& ink) const;
+  void blend_block(const InkedBlock& block, const std::array<float, 3>& levels);
 
   Picture& picture_;
   Colour colour_;
+  std::optional<Stencil> traced_;
 };
 
 }  // namespace kdt::traffic

@@ -68,7 +68,7 @@ class Painter final : public Stage<TrafficFrame, Frame> {
     Canvas canvas(picture, item.frame.colour);
     const std::vector<Link> links = links_of(item);
     const Layers& layers = options_.layers;
-    if (layers.zones) draw_zones(canvas, scene_.zones, shake_, style_.unit);
+    if (layers.zones) zone_stencil_.draw(canvas, scene_.zones, shake_, style_.unit);
     if (layers.lines) draw_lines(canvas);
     const std::vector<Caption> captions = draw_ground_marks(canvas, item);
     if (layers.trails) draw_trails(canvas, item);
@@ -295,6 +295,7 @@ class Painter final : public Stage<TrafficFrame, Frame> {
   std::optional<double> plan_time_s_;
   Picture dimmed_plan_;
   Point shake_;
+  ZoneStencil zone_stencil_;
   GroupFinder groups_;
   /// The newest point first.
   std::map<int, std::deque<TrailPoint>> trails_;

@@ -12,6 +12,8 @@ constexpr double outline_width = 1.4;
 constexpr double arrow_head = 9;
 constexpr double frame_margin = 4;
 constexpr double label_lift = 18;
+/// A line that is this far off its marking does not look it.
+constexpr double unnoticed_shake_px = 0.3;
 
 void draw_arrow(Canvas& canvas, Point tail, Point tip, double unit) {
   const Point back = (tail - tip) * (arrow_head * unit / std::max(norm(tail - tip), 1e-9));
@@ -35,6 +37,14 @@ void draw_zones(Canvas& canvas, std::span<const Zone> zones, Point shake, double
     if (const auto& arrow = zone.direction)
       draw_arrow(canvas, (*arrow)[0] + shake, (*arrow)[1] + shake, unit);
   }
+}
+
+void ZoneStencil::draw(Canvas& canvas, std::span<const Zone> zones, Point shake, double unit) {
+  if (!shake_ || norm(shake - *shake_) > unnoticed_shake_px) {
+    shake_ = shake;
+    stencil_ = canvas.trace([&] { draw_zones(canvas, zones, shake, unit); });
+  }
+  canvas.stamp(stencil_, violet);
 }
 
 void name_zones(Labels& labels, std::span<const Zone> zones, Point shake) {
