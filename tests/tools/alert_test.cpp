@@ -236,4 +236,8 @@ TEST_CASE("a live overlay prints its alerts, posts them and publishes them") {
   CHECK_THAT(folder.read("s.html"), !Contains("127.0.0.1"));
   CHECK_THAT(run_kdt(folder, words("overlay s.y4m --webhook " + hook.address())).err,
              Contains("--live"));
+  folder.write("jobs.csv", "input\ns.y4m\n");
+  CHECK_THAT(
+      run_kdt(folder, words("batch jobs.csv -o all -- --live --webhook " + hook.address())).err,
+      Contains("a batch sends no alerts"));
 }

@@ -21,8 +21,8 @@ class Analysis:
     """What `kdt.analyse()` found, as columns. The unit is "m" with a calibrated scene, else "px".
 
     Attributes:
-        tracks: Each road user in each frame: time, id, x, y, vx, vy, heading, length, width, class
-            and unit; then frame, its box's left, top, right and bottom, seen and confidence.
+        tracks: Each road user in each frame: time, id, x, y, vx, vy, heading, length, width, class,
+            unit and height; then frame, its box's left, top, right and bottom, seen and confidence.
         conflicts: The near misses, as `kdt.conflicts()` gives them.
         edges: The Gabriel graph in each frame: time, id1, id2, length and unit.
         visits, queues, incidents: In the scene's zones, as `kdt.zones()` gives them.

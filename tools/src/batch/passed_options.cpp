@@ -47,6 +47,9 @@ PassedOptions::PassedOptions(const std::vector<std::string>& words, const std::v
       throw UsageError(
           fmt::format("{} is not an option of kdt overlay or of kdt conflicts", spelling));
     }
+    // They would pass old events off as news, and leave their passwords in the results.
+    if (option->name == "webhook" || option->name == "mqtt")
+      throw UsageError(fmt::format("{} is for live cameras: a batch sends no alerts", spelling));
     Passed passed{option->name,          word->substr(std::min(spelling.size() + 1, word->size())),
                   option->is_output(),   for_videos != nullptr,
                   for_tracks != nullptr, option->is_input};
