@@ -81,8 +81,9 @@ class RayCaster {
   }
 
   bool sees(std::size_t first, std::size_t second, double range_m) const {
-    const auto [low, high] =
-        std::ranges::minmax({&users_[first], &users_[second]}, {}, &RoadUser::height_m);
+    const RoadUser* low = &users_[first];
+    const RoadUser* high = &users_[second];
+    if (high->height_m < low->height_m) std::swap(low, high);
     const Point step = high->position - low->position;
     if (dot(step, step) > range_m * range_m) return false;
     const double length = std::sqrt(dot(step, step));

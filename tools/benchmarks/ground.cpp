@@ -73,12 +73,13 @@ class Town final : public Source<TrafficInstant> {
     const double side =
         (walks ? 9 : 1.8 + 3.5 * random_.between(0, 1)) * (random_.one_in(2) ? 1 : -1);
     const bool runs_north = random_.one_in(2);
+    const Point vehicle_size = is_lorry ? Point{10, 2.5} : Point{4.5, 1.8};
     users_.push_back(
         {.id = std::to_string(users_.size()),
          .position = corner + (runs_north ? Point{side, block_m / 2} : Point{block_m / 2, side}),
          .heading_deg = runs_north ? 90 : 0,
-         .length = walks ? 0.5 : (is_lorry ? 10 : 4.5),
-         .width = walks ? 0.5 : (is_lorry ? 2.5 : 1.8),
+         .length = walks ? 0.5 : vehicle_size.x,
+         .width = walks ? 0.5 : vehicle_size.y,
          .height_m = is_lorry ? 3.6 : random_.real(1.4, 1.8)});
     phases_.push_back(random_.real(0, 2 * std::numbers::pi));
     paces_.push_back((walks ? 1.5 : random_.real(6, 14)) / (block_m / 2));

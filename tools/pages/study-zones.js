@@ -46,7 +46,7 @@ function showQueue(parent, recording, zone) {
 }
 
 function zoneMap(recording) {
-  const view = viewOf({recording});
+  const view = viewOf({recording, picture: null});
   const box = wholePicture(view);
   const size = letterSize(box);
   const marks = recording.zones.flatMap(({name, polygon}) => {

@@ -235,6 +235,16 @@ TEST_CASE("a walker under a parked car sets out when it has gone, with a warning
   CHECK_THAT(warning, Contains("walker 7") && Contains("50.0 s late"));
 }
 
+TEST_CASE("a group that is spelt in two ways is warned of from both sides") {
+  std::string warnings;
+  plan_walks(std::vector<Walker>{{"1", "Adults", 0, {0, 0}, {5, 5}}},
+             {.map = {{{"lawn", {{0, 0}, {9, 0}, {0, 9}}}}},
+              .preferences = {{"adults", "lawn", 1}},
+              .input = {.warn = [&](const std::string& text) { warnings += text; }}});
+  CHECK_THAT(warnings, Contains("\"Adults\" has no preferences") &&
+                           Contains("\"adults\" has preferences, but no walkers"));
+}
+
 TEST_CASE("tables of walkers and preferences are read as saved, and mistakes are named") {
   const test::Folder folder;
   const auto walkers = [&](const std::string& text) {
@@ -247,6 +257,7 @@ TEST_CASE("tables of walkers and preferences are read as saved, and mistakes are
                     Contains("w.csv") && Contains("group"));
   CHECK_THROWS_WITH(walkers("id,x,y,to_x,to_y\n1,0,0,1,1\n1,0,0,2,2\n"),
                     Contains("line 3") && Contains("twice"));
+  CHECK_THROWS_WITH(walkers("id,x,y,to_x,to_y\n1,0,0,1,1\nTotal,0,0,1,1\n"), Contains("total"));
   const SiteMap map{{{"lawn", {}}, {"hall", {}, 3}}};
   const auto [rows, cause] =
       GENERATE(table<std::string, std::string>({{"a,Lawn,1\n", "no area \"Lawn\""},

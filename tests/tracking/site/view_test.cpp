@@ -121,8 +121,8 @@ TEST_CASE("sight lines are those that rays find, all along and beside each chang
     for (Point& corner : shape.outline) corner = corner + origin;
   auto changes = sight_changes(instants, options);
 
-  std::vector<double> probes_s;
-  for (int step = 0; step < 120; ++step) probes_s.push_back(0.0137 + 0.05 * step);
+  std::vector<double> probes_s(120);
+  std::ranges::generate(probes_s, [step = 0]() mutable { return 0.0137 + 0.05 * step++; });
   for (const auto& [pair, times] : changes)
     for (const double time_s : times)
       probes_s.insert(probes_s.end(), {time_s - beside_s, time_s + beside_s});

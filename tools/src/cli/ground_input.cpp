@@ -14,8 +14,9 @@ void declare_table_or_page(Options& options, std::string& output, const std::str
 bool is_page(const std::string& output) { return extension_of(output).starts_with(".htm"); }
 
 std::string title_of(const std::string& input) {
+  if (input == "-") return "standard input";
   const std::string name = std::filesystem::path(input).filename();
-  return input == "-" ? "standard input" : (name.empty() ? input : name);
+  return name.empty() ? input : name;
 }
 
 void declare_track_reading(Options& options, TrackFileOptions& reading) {

@@ -121,7 +121,10 @@ class CalibrateCommand final : public Command {
                                scene_file.empty() ? std::nullopt : std::optional(scene));
     }
     const Frame frame = read_frame(std::move(video));
-    if (!fits) return write_page(context, frame, scene);
+    if (!fits) {
+      write_page(context, frame, scene);
+      return;
+    }
     if (!auto_.wanted && !points_are_scene) read_survey(points_, scene);
     write_scene(context, frame, scene, files);
   }

@@ -22,12 +22,15 @@ constexpr int keep_alive_s = 60;
 constexpr int poll_ms = 100;
 
 struct Mosquitto {
-  Mosquitto() { library.find<decltype(mosquitto_lib_init)>("mosquitto_lib_init")(); }
+  Mosquitto() { find<decltype(mosquitto_lib_init)>("lib_init")(); }
+
+  template <class Function>
+  Function* find(const std::string& name) const {
+    return library.find<Function>(("mosquitto_" + name).c_str());
+  }
 
   SharedLibrary library{"libmosquitto.so.1", "libmosquitto"};
-#define KDT_FIND(name)                                                                       \
-  decltype(mosquitto_##name)* name##_ = library.find<decltype(mosquitto_##name)>("mosquitto" \
-                                                                                 "_" #name)
+#define KDT_FIND(name) decltype(mosquitto_##name)* name##_ = find<decltype(mosquitto_##name)>(#name)
   KDT_FIND(new);
   KDT_FIND(destroy);
   KDT_FIND(username_pw_set);

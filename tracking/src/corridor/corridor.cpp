@@ -62,9 +62,8 @@ class PriceLists {
     }
   }
 
-  bool rates_anything(const std::string& group) const { return lists_.contains(group); }
   const Prices& of(const std::string& group) const {
-    return rates_anything(group) ? lists_.at(group) : neutral_;
+    return lists_.contains(group) ? lists_.at(group) : neutral_;
   }
 
  private:
@@ -104,19 +103,32 @@ class WalkPlanner {
       throw Error("interrupted before all walks were planned");
   }
 
+  /// A group that is in only one of the two tables may be misspelt there.
+  void warn_of_lone_groups() const {
+    std::set<std::string_view> walking;
+    std::set<std::string_view> rating;
+    for (const Walker& walker : walkers_) walking.insert(walker.group);
+    for (const AreaPreference& preference : options_.preferences) rating.insert(preference.group);
+    for (const std::string_view group : walking) {
+      if (!rating.empty() && !rating.contains(group))
+        warn(fmt::format("the group \"{:.40}\" has no preferences, so it takes the shortest way",
+                         group));
+    }
+    for (const std::string_view group : rating) {
+      if (!walking.contains(group))
+        warn(fmt::format("the group \"{:.40}\" has preferences, but no walkers", group));
+    }
+  }
+
   void find_routes() {
     const SiteMap map = checked_site_map(options_.map);
     const PriceLists prices(map, options_.preferences);
     const Terrain terrain(map, options_.radius_m);
     Router router(terrain);
-    std::set<std::string_view> neutral_groups;
+    warn_of_lone_groups();
     for (const Walker& walker : walkers_) {
       check_stop();
       check_walker(walker);
-      if (!options_.preferences.empty() && !prices.rates_anything(walker.group) &&
-          neutral_groups.insert(walker.group).second)
-        warn(fmt::format("the group \"{:.40}\" has no preferences, so it takes the shortest way",
-                         walker.group));
       const bool can_start = terrain.is_free(walker.from);
       const bool can_end = terrain.is_free(walker.to);
       const auto [entry, is_new] = routes_.try_emplace({walker.group, walker.from, walker.to});

@@ -34,6 +34,7 @@ std::vector<Walker> read_walkers(const std::string& path) {
     walkers.push_back({std::string(name), std::string(group ? table.text(*group) : ""),
                        time ? time.time_s() : 0, from.value(), to.value()});
   }
+  if (!walkers.empty()) refuse_total(table, walkers.back().id);
   return walkers;
 }
 

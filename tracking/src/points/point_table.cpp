@@ -10,6 +10,7 @@
 #include "kdt_support/table_reader.h"
 #include "kinetic/support.h"
 #include "points/point_columns.h"
+#include "site/place_columns.h"
 
 namespace kdt::points {
 namespace {
@@ -67,8 +68,7 @@ PointTable read_point_table(const std::string& path, bool with_radii,
                       last_id));
     }
   }
-  if (last_id == "Total" || last_id == "TOTAL" || last_id == "total")
-    throw Error(table.name() + ": the last row looks like a spreadsheet's total; remove it");
+  refuse_total(table, last_id);
   PointTable result{.has_velocities = columns.vx.has_value()};
   if (columns.unread_velocity) {
     result.why_motion_is_unknown = fmt::format(

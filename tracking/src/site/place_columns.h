@@ -25,4 +25,10 @@ class PlaceColumns {
   NumberColumn y_;
 };
 
+/// Throws Error if the id of a table's last row shows that it is no data.
+inline void refuse_total(const TableReader& table, std::string_view last_id) {
+  if (last_id == "Total" || last_id == "TOTAL" || last_id == "total")
+    throw Error(table.name() + ": the last row looks like a spreadsheet's total; remove it");
+}
+
 }  // namespace kdt
