@@ -1,6 +1,7 @@
 #include "overlay/alerts.h"
 
 #include <boost/algorithm/string/predicate.hpp>
+#include <fmt/core.h>
 
 #include "kdt_support/address.h"
 
@@ -26,8 +27,8 @@ AlertOutputs::AlertOutputs(const Context& context, const AlertOptions& options, 
     for (const std::string& address : addresses) {
       if (!boost::istarts_with(address, scheme + "://") &&
           !boost::istarts_with(address, scheme + "s://"))
-        throw UsageError(option + " needs an address that starts with " + scheme + ":// or " +
-                         scheme + "s://");
+        throw UsageError(
+            fmt::format("{0} needs an address that starts with {1}:// or {1}s://", option, scheme));
       senders_.emplace_back(address,
                             AlertSenderOptions{.ca_file = options.ca_file, .warn = Context::warn});
     }

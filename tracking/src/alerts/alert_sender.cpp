@@ -142,8 +142,8 @@ class AlertSender::State {
 
   /// Tells of an outage once, and of its end.
   void note(const std::optional<Failure>& failure) {
-    const Trouble trouble =
-        !failure ? Trouble::none : (failure->is_final ? Trouble::refusing : Trouble::away);
+    Trouble trouble = Trouble::none;
+    if (failure) trouble = failure->is_final ? Trouble::refusing : Trouble::away;
     if (std::exchange(trouble_, trouble) == trouble) return;
     if (!failure) {
       warn(fmt::format("it takes alerts again; {} were lost so far", lost.load()));

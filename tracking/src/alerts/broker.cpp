@@ -30,7 +30,7 @@ struct Mosquitto {
   }
 
   SharedLibrary library{"libmosquitto.so.1", "libmosquitto"};
-#define KDT_FIND(name) decltype(mosquitto_##name)* name##_ = find<decltype(mosquitto_##name)>(#name)
+#define KDT_FIND(name) decltype(&mosquitto_##name) name##_ = find<decltype(mosquitto_##name)>(#name)
   KDT_FIND(new);
   KDT_FIND(destroy);
   KDT_FIND(username_pw_set);

@@ -152,8 +152,8 @@ class WalkPlanner {
     std::vector<std::size_t> order;
     for (std::size_t walker = 0; walker < walkers_.size(); ++walker)
       if (!route_of(walker).corners.empty()) order.push_back(walker);
-    std::ranges::stable_sort(order, {},
-                             [&](std::size_t walker) { return walkers_[walker].time_s; });
+    std::ranges::sort(
+        order, {}, [&](std::size_t walker) { return std::pair(walkers_[walker].time_s, walker); });
     return order;
   }
 
@@ -247,7 +247,8 @@ std::vector<std::pair<std::size_t, WalkStep>> steps_in_time_order(std::span<cons
   std::vector<std::pair<std::size_t, WalkStep>> steps;
   for (std::size_t walk = 0; walk < walks.size(); ++walk)
     for (const WalkStep& step : walks[walk].steps) steps.emplace_back(walk, step);
-  std::ranges::stable_sort(steps, {}, [](const auto& entry) { return entry.second.time_s; });
+  std::ranges::sort(steps, {},
+                    [](const auto& entry) { return std::pair(entry.second.time_s, entry.first); });
   return steps;
 }
 

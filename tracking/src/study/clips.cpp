@@ -29,6 +29,7 @@ struct Moment {
 
 std::vector<Moment> moments_of(StudyRecording& recording) {
   std::vector<Moment> moments;
+  moments.reserve(recording.events.size() + recording.incidents.size());
   for (std::size_t number = 0; StudyEvent & event : recording.events)
     moments.push_back(
         {event.record.time_s, &event.replay, study::event_stem(++number), &event.clip});
@@ -36,7 +37,7 @@ std::vector<Moment> moments_of(StudyRecording& recording) {
     moments.push_back(
         {incident.time_s, &incident.replay, study::incident_stem(++number), &incident.clip});
   }
-  std::ranges::stable_sort(moments, {}, &Moment::time_s);
+  std::ranges::sort(moments, {}, &Moment::time_s);
   return moments;
 }
 

@@ -26,7 +26,8 @@ struct Subject {
   StudyIncident* incident = nullptr;
 
   const std::string& id() const {
-    return event ? event->id : (journey ? journey->id : incident->id);
+    if (incident) return incident->id;
+    return event ? event->id : journey->id;
   }
 };
 
@@ -57,6 +58,13 @@ void correct_class(StudyRecording& recording, StudyJourney& journey, const std::
     if (visit.user_id == journey.user_id) visit.class_name = name;
   for (StudyIncident& incident : recording.incidents)
     if (incident.user_id == journey.user_id) incident.class_name = name;
+}
+
+void apply_entry(const ReviewEntry& entry, const Subject& subject) {
+  const auto& [recording, event, journey, incident] = subject;
+  if (incident) std::tie(incident->verdict, incident->note) = std::tie(entry.verdict, entry.note);
+  if (event) std::tie(event->verdict, event->note) = std::tie(entry.verdict, entry.note);
+  if (journey && !entry.class_name.empty()) correct_class(*recording, *journey, entry.class_name);
 }
 
 }  // namespace
@@ -113,13 +121,7 @@ std::vector<std::string> apply_review(const std::vector<ReviewEntry>& review, St
       if (exactly)
         std::erase_if(matches, [&](const Subject& subject) { return subject.id() != entry.id; });
       if (exactly && matches.empty() && !is_unique) unknown.push_back(entry.id);
-      for (const auto& [recording, event, journey, incident] : matches) {
-        if (incident)
-          std::tie(incident->verdict, incident->note) = std::tie(entry.verdict, entry.note);
-        if (event) std::tie(event->verdict, event->note) = std::tie(entry.verdict, entry.note);
-        if (journey && !entry.class_name.empty())
-          correct_class(*recording, *journey, entry.class_name);
-      }
+      for (const Subject& subject : matches) apply_entry(entry, subject);
     }
   }
   return unknown;

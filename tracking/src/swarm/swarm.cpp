@@ -128,7 +128,9 @@ std::vector<SwarmCollision> Planner::unplanned_collisions() {
                             overlap->start_s, overlap->end_s});
     }
   }
-  std::ranges::stable_sort(collisions, {}, &SwarmCollision::start_s);
+  std::ranges::sort(collisions, {}, [](const SwarmCollision& collision) {
+    return std::tuple(collision.start_s, collision.disc1, collision.disc2);
+  });
   return collisions;
 }
 
@@ -176,7 +178,8 @@ SwarmPlan Planner::plan() {
     add_steps(disc, plan.steps);
     plan.strayed.push_back(courses[disc].strayed(progress[disc]));
   }
-  std::ranges::stable_sort(plan.steps, {}, &SwarmStep::time_s);
+  std::ranges::sort(plan.steps, {},
+                    [](const SwarmStep& step) { return std::pair(step.time_s, step.disc); });
   return plan;
 }
 

@@ -75,12 +75,14 @@ std::vector<const Body*> SightWindow::bodies_from_left(Span window) {
     traffic.cover(user.centre_bounds.high, 0);
   }
   std::ranges::sort(bodies, {}, left_edge);
+  std::vector<const Body*> walls;
   for (Body& wall : walls_) {
     wall.presence = window;
-    if (wall.bounds.meets(traffic)) bodies.push_back(&wall);
+    if (wall.bounds.meets(traffic)) walls.push_back(&wall);
   }
-  std::ranges::inplace_merge(bodies, bodies.begin() + std::ssize(users_), {}, left_edge);
-  return bodies;
+  std::vector<const Body*> all(bodies.size() + walls.size());
+  std::ranges::merge(bodies, walls, all.begin(), {}, left_edge, left_edge);
+  return all;
 }
 
 void SightWindow::look_from(const Body& eye, const std::vector<const Body*>& near, Span window) {

@@ -18,6 +18,7 @@ Area::Area(const Scene& scene, std::size_t zone, const Ground& ground)
       ground_(ground),
       bounds_(bounds_of(zone_->polygon)) {
   std::vector<Point> corners;
+  corners.reserve(zone_->polygon.size());
   for (const Point pixel : zone_->polygon) corners.push_back(ground.place_of(pixel));
   if (corners.empty()) return;
   Point along;

@@ -74,7 +74,10 @@ class ZoneWatch::State {
   void push(const TrafficFrame& item) {
     if (scene_.zones.empty()) return;
     // The zones are drawn in the first view.
-    if (item.view != 0) return flush();
+    if (item.view != 0) {
+      flush();
+      return;
+    }
     if (!scene_.calibration && item.camera != ground_.camera) place_zones({item.camera});
     if (!ground_.camera) throw UsageError("zones need a locator before them");
     samples_.clear();

@@ -207,6 +207,7 @@ std::vector<Point> places_of(const std::vector<const SizeExample*>& cars) {
   const auto stride =
       static_cast<std::size_t>(judged_share * static_cast<double>(boxes.size())) / judged_places;
   std::vector<Point> places;
+  places.reserve(judged_places);
   for (std::size_t i = 0; i < judged_places; ++i)
     places.push_back({boxes[i * stride].centre().x, boxes[i * stride].bottom});
   return places;
