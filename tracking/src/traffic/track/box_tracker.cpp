@@ -1,5 +1,6 @@
 #include "traffic/track/box_tracker.h"
 
+#include "site/polygon.h"
 #include "traffic/track/blob_matching.h"
 #include "traffic/track/prediction.h"
 
@@ -39,19 +40,6 @@ constexpr double long_step_confidence = 0.4;
 /// and seems to go no further than this.
 constexpr double trace_share = 0.5;
 constexpr double trace_travel_sizes = 2;
-
-bool is_inside(const std::vector<Point>& polygon, Point point) {
-  bool inside = false;
-  Point from = polygon.back();
-  for (const Point to : polygon) {
-    if ((from.y > point.y) != (to.y > point.y) &&
-        point.x < from.x + (to.x - from.x) * (point.y - from.y) / (to.y - from.y)) {
-      inside = !inside;
-    }
-    from = to;
-  }
-  return inside;
-}
 
 bool is_doubtful(const Track& track) {
   return track.detections < proving_detections && !track.continues && !track.has_travelled(0.8);
@@ -110,7 +98,7 @@ std::vector<Candidate> BoxTracker::candidates_in(const TrafficFrame& item) {
   std::vector<Candidate> candidates;
   for (Detection detection : item.detections.value_or(std::vector<Detection>())) {
     detection.box = shaken(intersection(detection.box, picture_), item.shake * -1, picture_);
-    const auto hides = [&](const auto& mask) { return is_inside(mask, detection.box.centre()); };
+    const auto hides = [&](const auto& mask) { return is_inside(detection.box.centre(), mask); };
     if (area(detection.box) < 4 || std::ranges::any_of(masks_, hides)) continue;
     scores_.note(detection);
     candidates.push_back({std::move(detection)});
