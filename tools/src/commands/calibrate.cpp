@@ -91,7 +91,7 @@ class CalibrateCommand final : public Command {
   }
 
   void run(Context& context) override {
-    const bool to_page = extension_of(output_).starts_with(".htm");
+    const bool to_page = is_page(output_);
     auto_.prepare(context);
     if (auto_.wanted && !points_.empty()) throw UsageError("give --points or --auto, not both");
     const bool fits = auto_.wanted || !points_.empty();

@@ -58,9 +58,7 @@ Json describe_poor_areas(const Recordings& recordings, const StudySummary& summa
 
 Json describe(const Recordings& recordings, const StudySummary& summary, const char* label) {
   const std::optional<double> rate = summary.total.per_thousand();
-  std::optional<double> scale_error;
-  for (const StudyRecording& recording : recordings)
-    scale_error = std::max(scale_error, recording.scale_error);
+  const std::optional<double>& scale_error = summary.scale_error;
   return {{"label", label},
           {"scale_error", scale_error ? Json(fmt::format("{:.0f}", 100 * *scale_error)) : Json()},
           {"conflicts", summary.total.conflicts},

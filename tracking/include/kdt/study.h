@@ -419,6 +419,8 @@ struct StudySummary {
   std::vector<ZoneQuarter> zones;
   /// Those that were not rejected.
   std::map<IncidentType, std::int64_t> incidents;
+  /// The largest of those of the recordings, if any has an estimated scale.
+  std::optional<double> scale_error;
 };
 
 StudySummary summarise(const std::vector<StudyRecording>& recordings);

@@ -7,6 +7,7 @@
 
 #include "corridor/crowd.h"
 #include "corridor/router.h"
+#include "site/limits.h"
 #include "site/polygon.h"
 #include "view/leg_queue.h"
 
@@ -21,8 +22,6 @@ constexpr double largest_radius_m = 100;
 constexpr double longest_walk_m = 1e5;
 /// As for track files.
 constexpr double latest_s = 1e11;
-
-bool is_within(double value, double least, double most) { return least <= value && value <= most; }
 
 void check_options(const CorridorOptions& options) {
   if (!is_within(options.speed_mps, slowest_mps, fastest_mps))

@@ -62,13 +62,13 @@ class StudyRecorder::State {
   }
 
   void add(const TrafficInstant& instant) {
-    sight_.add(instant);
     zones_.push(instant);
     add(instant, {});
   }
 
   /// `tracked` has the same users as the instant, or none.
   void add(const TrafficInstant& instant, std::span<const TrackedUser> tracked) {
+    sight_.add(instant);
     if (first_s_) step_s_ = instant.time_s - last_s_;
     first_s_ = first_s_.value_or(instant.time_s);
     last_s_ = instant.time_s;

@@ -76,11 +76,7 @@ void SightHistory::add(const TrafficInstant& instant) {
 }
 
 void SightHistory::add(const TrafficFrame& item) {
-  if (!in_pixels_) {
-    keep(instant_of(item));
-    return;
-  }
-  if (!item.camera) return;
+  if (!in_pixels_ || !item.camera) return;
   if (item.camera != camera_ || item.view != view_) {
     camera_ = item.camera;
     view_ = item.view;

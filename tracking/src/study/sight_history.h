@@ -20,7 +20,7 @@ class SightHistory {
 
   /// Tracks in pixels are ignored: they say nothing of the perspective.
   void add(const TrafficInstant& instant);
-  /// Without a calibration, this takes the ground that the locator has guessed.
+  /// Only without a calibration: it takes the ground that the locator has guessed.
   void add(const TrafficFrame& item);
 
   /// Sets the event's in_sight_s, and what hid the two, if both were tracked at its time.

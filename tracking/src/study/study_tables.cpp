@@ -7,6 +7,7 @@
 #include "kdt_support/csv_writer.h"
 #include "kdt_support/output_file.h"
 #include "study/conventions.h"
+#include "study/merged_table.h"
 #include "study/summary_parts.h"
 #include "study/workbook.h"
 #include "study/zone_tables.h"
@@ -107,28 +108,22 @@ void write_counts(const StudySummary& summary, TableSink& table) {
 }
 
 void write_crossings(const Recordings& recordings, bool several_sites, TableSink& table) {
-  // Times and ids mean something only within a recording.
-  const bool is_merged = recordings.size() > 1;
-  std::vector<std::string> columns{"time", "clock",     "id",       "class",
-                                   "line", "direction", "speed_kmh"};
-  if (is_merged) columns.emplace_back("recording");
-  table.begin(columns);
+  const MergedTable rows(recordings, table,
+                         {"time", "clock", "id", "class", "line", "direction", "speed_kmh"});
   for (const StudyRecording& recording : recordings) {
     std::multimap<double, std::pair<const StudyJourney*, const StudyCrossing*>> by_time;
     for (const StudyJourney& journey : recording.journeys) {
       for (const StudyCrossing& crossing : journey.crossings)
         by_time.insert({crossing.time_s, {&journey, &crossing}});
     }
-    const std::optional<ClockTime>& start = recording.start;
     for (const auto& [time_s, entry] : by_time) {
       const auto [journey, crossing] = entry;
       table.number(time_s, decimals);
-      table.text(start ? start->after(time_s - recording.origin_s).text() : "");
+      table.text(clock_text(recording, time_s));
       table.text(journey->user_id).text(journey->class_name);
       table.text(line_label(recording, crossing->line, several_sites));
       table.text(direction_name(crossing->rightwards)).number(crossing->speed_kmh, speed_decimals);
-      if (is_merged) table.text(recording.name);
-      table.end_row();
+      rows.end_row(recording);
     }
   }
 }
@@ -162,13 +157,6 @@ void write_speed_histograms(const StudySummary& summary, TableSink& table) {
   }
 }
 
-std::optional<double> largest_scale_error(const Recordings& recordings) {
-  std::optional<double> largest;
-  for (const StudyRecording& recording : recordings)
-    largest = std::max(largest, recording.scale_error);
-  return largest;
-}
-
 /// What the reader of the workbook would otherwise need the page for.
 void write_about(const Study& study, const StudySummary& summary, TableSink& table) {
   table.begin({"item", "value"});
@@ -192,7 +180,7 @@ void write_about(const Study& study, const StudySummary& summary, TableSink& tab
   }
   for (const auto& [type, count] : summary.incidents)
     table.text(fmt::format("Incidents: {}", name_of(type))).count(count).end_row();
-  if (const std::optional<double> error = largest_scale_error(study.recordings)) {
+  if (const std::optional<double> error = summary.scale_error) {
     say("Scale", fmt::format("Estimated from the traffic: lengths and speeds may be off by {:.0f}%",
                              100 * *error));
   }

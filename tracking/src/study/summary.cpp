@@ -158,6 +158,7 @@ StudySummary summarise(const Recordings& recordings) {
     for (const StudyIncident& incident : recording.incidents)
       if (incident.verdict != Verdict::rejected) ++summary.incidents[incident.type];
     summary.duration_s += recording.duration_s;
+    summary.scale_error = std::max(summary.scale_error, recording.scale_error);
     summary.recordings_with_clock += recording.start.has_value();
     thresholds.insert(fmt::format("TTC under {} s or PET under {} s", recording.ttc_limit_s,
                                   recording.pet_limit_s));

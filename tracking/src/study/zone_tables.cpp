@@ -3,35 +3,13 @@
 #include <algorithm>
 
 #include "study/conventions.h"
+#include "study/merged_table.h"
 #include "tracks/event_fields.h"
 
 namespace kdt::study {
 namespace {
 
 constexpr int time_decimals = 3;
-
-/// Times and ids mean something only within a recording, so a table of several names it last.
-class MergedTable {
- public:
-  MergedTable(const Recordings& recordings, TableSink& table, std::vector<std::string> columns)
-      : table_(table), is_merged_(recordings.size() > 1) {
-    if (is_merged_) columns.emplace_back("recording");
-    table.begin(columns);
-  }
-
-  void end_row(const StudyRecording& recording) const {
-    if (is_merged_) table_.text(recording.name);
-    table_.end_row();
-  }
-
- private:
-  TableSink& table_;
-  bool is_merged_;
-};
-
-std::string clock_text(const StudyRecording& recording, double time_s) {
-  return recording.start ? recording.start->after(time_s - recording.origin_s).text() : "";
-}
 
 }  // namespace
 

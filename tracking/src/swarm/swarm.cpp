@@ -9,6 +9,7 @@
 
 #include "kdt/error.h"
 #include "kinetic/support.h"
+#include "site/limits.h"
 #include "swarm/prediction.h"
 #include "swarm/search.h"
 
@@ -20,8 +21,6 @@ using namespace swarm;
 /// Beyond this, rounding would swallow the short time in which a disc rushes.
 constexpr double most_faster = 100;
 constexpr double least_until_s = 1e-6;
-
-bool is_within(double value, double least, double most) { return least <= value && value <= most; }
 
 void check_options(const SwarmOptions& options) {
   if (!is_within(options.until_s, least_until_s, largest_magnitude))

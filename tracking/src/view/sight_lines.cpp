@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "kdt/view.h"
+#include "site/limits.h"
 #include "view/leg_queue.h"
 #include "view/sight_window.h"
 
@@ -154,7 +155,7 @@ class ChangeReporter {
 
 ViewSummary follow_sight_lines(Source<TrafficInstant>& tracks, const SightOptions& options,
                                const std::function<void(const SightChange&)>& on_change) {
-  if (std::isnan(options.range_m) || options.range_m < 0 || options.range_m > longest_range_m) {
+  if (!is_within(options.range_m, 0, longest_range_m)) {
     throw UsageError(
         fmt::format("range_m must be from 0 to {:g}, not {}", longest_range_m, options.range_m));
   }

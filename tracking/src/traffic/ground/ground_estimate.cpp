@@ -10,6 +10,7 @@
 #include <fmt/core.h>
 
 #include "conflicts/footprint.h"
+#include "site/limits.h"
 #include "traffic/ground/size_examples.h"
 
 namespace kdt {
@@ -96,11 +97,11 @@ class Evidence {
   Eigen::VectorXd operator()(const Unknowns& unknowns) const {
     std::vector<double> residuals(unknowns.begin(), unknowns.end());
     const double weight = std::min(1.0, independent_cars / static_cast<double>(cars_.size()));
+    const Camera seen_by = camera(unknowns);
     for (const SizeExample* car : cars_)
-      add_car(*car, errors_of(*car, unknowns), weight, residuals);
+      add_car(*car, errors_of(*car, seen_by, unknowns), weight, residuals);
     if (height_m_)
       residuals.push_back(std::log(mount(unknowns).height_m / *height_m_) / measure_error);
-    const Camera seen_by = camera(unknowns);
     for (const auto& [from, to, length_m] : scene_.known_lengths) {
       const double found_m = norm(seen_by.ground_of(to) - seen_by.ground_of(from));
       residuals.push_back(std::log((found_m + 1e-9) / length_m) /
@@ -112,9 +113,10 @@ class Evidence {
   double cost(const Unknowns& unknowns) const { return (*this)(unknowns).squaredNorm(); }
 
   double median_size_error(const Unknowns& unknowns) const {
+    const Camera seen_by = camera(unknowns);
     std::vector<double> sizes;
     for (const SizeExample* car : cars_)
-      for (const auto [x, y] : errors_of(*car, unknowns))
+      for (const auto [x, y] : errors_of(*car, seen_by, unknowns))
         sizes.insert(sizes.end(), {std::abs(x), std::abs(y)});
     return median(sizes);
   }
@@ -124,12 +126,12 @@ class Evidence {
     return unknowns[static_cast<Eigen::Index>(i)] * spreads.at(i);
   }
 
-  std::vector<Point> errors_of(const SizeExample& car, const Unknowns& unknowns) const {
+  static std::vector<Point> errors_of(const SizeExample& car, const Camera& seen_by,
+                                      const Unknowns& unknowns) {
     Shape shape = car.shape();
     for (std::size_t i = first_of_shape;
          double* size : {&shape.length, &shape.width, &shape.height})
       *size *= std::exp(value(unknowns, i++));
-    const Camera seen_by = camera(unknowns);
     std::vector<Point> errors;
     errors.reserve(car.views.size());
     for (const SizeView& view : car.views)
@@ -293,8 +295,7 @@ GroundEstimator::GroundEstimator(const Scene& scene, const GroundEstimateOptions
     : state_(new State{scene, options, {picture_box(scene), most_views}}) {
   constexpr double lowest_m = 2;
   constexpr double highest_m = 1000;
-  if (const double height_m = options.camera_height_m.value_or(lowest_m);
-      std::isnan(height_m) || height_m < lowest_m || height_m > highest_m)
+  if (!is_within(options.camera_height_m.value_or(lowest_m), lowest_m, highest_m))
     throw UsageError(
         fmt::format("the camera's height must be from {} to {} m", lowest_m, highest_m));
 }
