@@ -1,6 +1,7 @@
 /// Publishes with libmosquitto, which like libcurl is loaded only when it is needed.
 
 #include <cerrno>
+#include <mutex>
 #include <utility>
 
 #include <mosquitto.h>
@@ -96,6 +97,10 @@ class Broker final : public Receiver {
     if (status == MOSQ_ERR_SUCCESS && !address_.user.empty())
       status = api_.username_pw_set_(client_, address_.user.c_str(), address_.password.c_str());
     if (status == MOSQ_ERR_SUCCESS) {
+      // libmosquitto sets OpenSSL up in the first secure connection, with no lock of its own.
+      static std::mutex one_at_a_time;
+      const auto turn =
+          is_secure ? std::unique_lock(one_at_a_time) : std::unique_lock<std::mutex>();
       status = api_.connect_async_(client_, address_.host.c_str(),
                                    address_.port.value_or(is_secure ? secure_port : plain_port),
                                    keep_alive_s);
