@@ -11,7 +11,7 @@ using Catch::Contains;
 using Json = nlohmann::json;
 
 /// One car stands at the picture's edge for 12 s, and another drives against the arrow.
-void film(const Folder& folder) {
+void film(const Folder& folder, const std::string& pixel_aspect = "1") {
   std::string tracks = "time,id,x,y,vx,vy,class\n";
   for (int tenth = 0; tenth < 120; ++tenth) {
     tracks += fmt::format("{},parked,-31,5,0,0,car\n", tenth / 10.0);
@@ -23,7 +23,7 @@ void film(const Folder& folder) {
       Json::parse(R"([{"name": "<b>Lane", "polygon": [[0, 20], [160, 20], [160, 110], [0, 110]],
                                     "direction": [[60, 60], [100, 60]], "stopped_after_s": 8}])");
   folder.write("scene.json", scene.dump());
-  make_clip(folder, "video.mp4", h264, 300);
+  make_clip(folder, "video.mp4", h264 + "-vf setsar=" + pixel_aspect, 300);
   must(folder,
        "conflicts tracks.csv --scene scene.json --video video.mp4 --report s.html --incidents "
        "i.csv --start-time 08:00");
@@ -68,4 +68,19 @@ TEST_CASE("a study's page charts the queues, and its incidents are reviewed", "[
   const Outcome reviewed = run_kdt(folder, words("study s.html --review review.csv -o r.html"));
   CHECK_THAT(reviewed.out, Contains("stopped: 1") && !Contains("wrong-way"));
   CHECK_THAT(folder.read("r_files/incidents.csv"), Contains(",rejected,"));
+}
+
+TEST_CASE("the player's buttons stay where they are while a clip loads", "[browser]") {
+  if (skipped_without_browser()) return;
+  const Folder folder;
+  film(folder, GENERATE("1", "4/3"));
+  Browser page(folder / "s.html");
+  const Json tops_px = page.evaluate(R"(new Promise((done) => {
+    const top = () => document.querySelector('#close-player').getBoundingClientRect().top;
+    document.querySelector('#incidents .play').click();
+    const before = top();
+    document.querySelector('#stage video').addEventListener('loadeddata', () => done([before, top()]));
+  }))");
+  // A clip's sides are rounded to even numbers.
+  CHECK(tops_px[1].get<double>() == Approx(tops_px[0].get<double>()).margin(3));
 }

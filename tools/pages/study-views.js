@@ -29,6 +29,9 @@ function wholePicture(view) {
   return {left: 0, top: 0, width: view.width, height: view.height};
 }
 
+// Width over height, as a box of the view is shown.
+const shapeOf = (view, box) => (box.width * (view.pixel_aspect ?? 1)) / box.height;
+
 function imageIn(box, href, attributes = {}) {
   return svg("image", {href, x: box.left, y: box.top, width: box.width, height: box.height,
                        preserveAspectRatio: "none", ...attributes});
@@ -95,7 +98,7 @@ function mapMarks(view, box) {
 
 // A box of the view, with the layers between its backdrop and its counting lines.
 function viewFigure(view, box, attributes, layers, ...caption) {
-  const style = `aspect-ratio: ${(box.width * (view.pixel_aspect ?? 1)) / box.height}`;
+  const style = `aspect-ratio: ${shapeOf(view, box)}`;
   const preserveAspectRatio = view.pixel_aspect && view.pixel_aspect !== 1 ? "none" : undefined;
   return html("figure", {},
       canvasOf(box, {style, preserveAspectRatio, role: "img", ...attributes}, backdrop(view), ...layers, ...mapMarks(view, box)),
@@ -191,6 +194,8 @@ function playIn(stage, event, view, speed) {
   const video = event.clip && html("video", {src: link(event.clip), controls: "", loop: "", autoplay: "", playsinline: "", error: lost});
   if (video) {
     video.muted = true;
+    // Room is kept for the clip, or the buttons below would move from under the pointer as it loads.
+    video.style.aspectRatio = `auto ${shapeOf(view, wholePicture(view))}`;
     stage.replaceChildren(video, canvasOf(wholePicture(view), {preserveAspectRatio: "none"}, moving));
   } else {
     stage.replaceChildren(canvasOf(surroundings(event, view, event.replay), {}, backdrop(view), ...trails(event), moving));
