@@ -68,11 +68,14 @@ kdt_add_library(conflicts
   src/view/occlusion.cpp
   src/view/sight_lines.cpp
   src/view/sight_window.cpp
+  src/view/sketch.cpp
   src/view/solid.cpp
   src/view/sorted_view.cpp
-  src/view/surroundings.cpp)
+  src/view/surroundings.cpp
+  src/view/verdicts.cpp)
 target_link_libraries(kdt_conflicts PUBLIC kdt::core
-                      PRIVATE kdt::kinetic Boost::headers fmt::fmt nlohmann_json::nlohmann_json EXPAT::EXPAT)
+                      PRIVATE kdt::kinetic Boost::headers fmt::fmt hwy::hwy
+                              nlohmann_json::nlohmann_json EXPAT::EXPAT)
 
 kdt_add_library(planning
   src/corridor/corridor.cpp

@@ -24,7 +24,7 @@ kdt_add_test(site
     site/site_map_test.cpp
     site/swarm_test.cpp
     site/view_test.cpp
-  LIBRARIES kdt::planning kdt::sample)
+  LIBRARIES hwy::hwy kdt::planning kdt::sample)
 
 kdt_add_test(traffic
   SOURCES

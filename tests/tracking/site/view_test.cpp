@@ -3,6 +3,7 @@
 #include <map>
 
 #include <catch2/catch.hpp>
+#include <hwy/targets.h>
 
 #include "oracles/scenes.h"
 #include "oracles/sight.h"
@@ -56,6 +57,64 @@ std::map<Pair, std::vector<double>> sight_changes(const Instants& instants,
     times.push_back(change.time_s);
   });
   return changes;
+}
+
+/// Puts each road user into the instants between two of its samples, on the straight way.
+Instants without_holes(const Instants& samples) {
+  Instants instants = samples;
+  std::map<std::string, std::pair<std::size_t, RoadUser>> last_seen;
+  for (std::size_t now = 0; now < samples.size(); ++now) {
+    for (const RoadUser& user : samples[now].users) {
+      auto& [then, earlier] = last_seen.try_emplace(user.id, now, user).first->second;
+      for (std::size_t between = then + 1; between < now; ++between) {
+        const double share = (samples[between].time_s - samples[then].time_s) /
+                             (samples[now].time_s - samples[then].time_s);
+        instants[between].users.emplace_back(earlier).position =
+            earlier.position + (user.position - earlier.position) * share;
+      }
+      then = now;
+      earlier = user;
+    }
+  }
+  return instants;
+}
+
+SightOptions hook_and_lawn(Point origin) {
+  SightOptions options{
+      25.3,
+      {{{"hook", {{0.4, 0.3}, {7.3, 0.2}, {7.1, 6.6}, {5.2, 6.4}, {5.3, 2.2}, {0.5, 2.1}}, 1.9},
+        {"lawn", {{-9, -9}, {9, -9}, {0, 9}}}}}};
+  for (MapShape& shape : options.map.shapes)
+    for (Point& corner : shape.outline) corner = corner + origin;
+  return options;
+}
+
+/// How often the changes in `samples` disagree with rays among `instants`, which have the same
+/// moves.
+int count_wrong(const Instants& samples, const Instants& instants, const SightOptions& options) {
+  auto changes = sight_changes(samples, options);
+  std::vector<double> probes_s(120);
+  std::ranges::generate(probes_s, [step = 0]() mutable { return 0.0137 + 0.05 * step++; });
+  for (const auto& [pair, times] : changes)
+    for (const double time_s : times)
+      probes_s.insert(probes_s.end(), {time_s - beside_s, time_s + beside_s});
+  REQUIRE(probes_s.size() > 300);
+  int wrong = 0;
+  for (const double time_s : probes_s) {
+    const std::vector<RoadUser> users = users_at(instants, time_s);
+    const RayCaster rays(users, options.map);
+    for (std::size_t a = 0; a < users.size(); ++a) {
+      for (std::size_t b = 0; b < a; ++b) {
+        const std::vector<double>& times = changes[std::minmax(users[a].id, users[b].id)];
+        const auto passed = [&](double at_s) {
+          return std::ranges::upper_bound(times, at_s) - times.begin();
+        };
+        if (passed(time_s - 1e-6) == passed(time_s + 1e-6))
+          wrong += (passed(time_s) % 2 == 1) != rays.sees(a, b, options.range_m);
+      }
+    }
+  }
+  return wrong;
 }
 
 std::map<std::string, Point> picture_at(const Instants& instants, double time_s, Point look) {
@@ -113,36 +172,39 @@ TEST_CASE("sight lines are those that rays find, all along and beside each chang
   Random random(seed);
   const Point origin = seed % 4 == 3 ? Point{500'000, 5'700'000} : Point{};
   const Instants instants = traffic(random, seed % 2 == 0, origin);
-  SightOptions options{
-      25.3,
-      {{{"hook", {{0.4, 0.3}, {7.3, 0.2}, {7.1, 6.6}, {5.2, 6.4}, {5.3, 2.2}, {0.5, 2.1}}, 1.9},
-        {"lawn", {{-9, -9}, {9, -9}, {0, 9}}}}}};
-  for (MapShape& shape : options.map.shapes)
-    for (Point& corner : shape.outline) corner = corner + origin;
-  auto changes = sight_changes(instants, options);
+  CHECK(count_wrong(instants, instants, hook_and_lawn(origin)) == 0);
+}
 
-  std::vector<double> probes_s(120);
-  std::ranges::generate(probes_s, [step = 0]() mutable { return 0.0137 + 0.05 * step++; });
-  for (const auto& [pair, times] : changes)
-    for (const double time_s : times)
-      probes_s.insert(probes_s.end(), {time_s - beside_s, time_s + beside_s});
-  REQUIRE(probes_s.size() > 300);
-  int wrong = 0;
-  for (const double time_s : probes_s) {
-    const std::vector<RoadUser> users = users_at(instants, time_s);
-    const RayCaster rays(users, options.map);
-    for (std::size_t a = 0; a < users.size(); ++a) {
-      for (std::size_t b = 0; b < a; ++b) {
-        const std::vector<double>& times = changes[std::minmax(users[a].id, users[b].id)];
-        const auto passed = [&](double at_s) {
-          return std::ranges::upper_bound(times, at_s) - times.begin();
-        };
-        if (passed(time_s - 1e-6) == passed(time_s + 1e-6))
-          wrong += (passed(time_s) % 2 == 1) != rays.sees(a, b, options.range_m);
-      }
+TEST_CASE("sight lines are exact for dense tracks that jitter and have holes") {
+  const int rate_hz = GENERATE(10, 25, 100);
+  const double jitter_m = GENERATE(0.01, 0.3);
+  CAPTURE(rate_hz, jitter_m);
+  Random random(rate_hz);
+  const Instants smooth = traffic(random, false, {});
+  Instants samples(static_cast<std::size_t>(until_s * rate_hz));
+  for (int frame = 0; TrafficInstant & instant : samples) {
+    instant.time_s = static_cast<double>(frame++) / rate_hz;
+    for (RoadUser user : users_at(smooth, instant.time_s)) {
+      user.position = user.position + random.point(jitter_m);
+      user.heading_deg =
+          40 * std::stod(user.id) + 20 * instant.time_s + random.real(0, 10 * jitter_m);
+      user.height_m += random.real(0, jitter_m);
+      if (user.id < "4" || !random.one_in(3)) instant.users.push_back(user);
     }
   }
-  CHECK(wrong == 0);
+  CHECK(count_wrong(samples, without_holes(samples), hook_and_lawn({})) == 0);
+}
+
+TEST_CASE("sight lines are the same on every kind of processor") {
+  Random random(1);
+  const Instants instants = traffic(random, true, {});
+  const auto expected = sight_changes(instants, hook_and_lawn({}));
+  for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
+    INFO(hwy::TargetName(target));
+    hwy::SetSupportedTargetsForTest(target);
+    CHECK(sight_changes(instants, hook_and_lawn({})) == expected);
+  }
+  hwy::SetSupportedTargetsForTest(0);
 }
 
 TEST_CASE("a wall hides two from each other for the time that geometry gives") {

@@ -1,7 +1,7 @@
 #include "corridor/crowd.h"
 
 #include "site/polygon.h"
-#include "view/body.h"
+#include "view/leg.h"
 
 namespace kdt::corridor {
 namespace {

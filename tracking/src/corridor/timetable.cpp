@@ -1,7 +1,6 @@
 #include "corridor/timetable.h"
 
 #include "site/polygon.h"
-#include "view/body.h"
 
 namespace kdt::corridor {
 namespace {

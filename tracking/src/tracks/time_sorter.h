@@ -40,7 +40,9 @@ class TimeSorter {
   static_assert(std::is_trivially_copyable_v<Row>);
 
  public:
-  explicit TimeSorter(std::size_t batch_rows = 1 << 17) : batch_rows_(batch_rows) {}
+  explicit TimeSorter(std::size_t batch_rows = 1 << 17) : batch_rows_(batch_rows) {
+    batch_.reserve(batch_rows);
+  }
 
   void add(const Row& row) {
     batch_.push_back(row);
@@ -49,7 +51,7 @@ class TimeSorter {
 
   /// Ends the adding.
   void finish() {
-    std::ranges::sort(batch_, {}, &Row::time_s);
+    sort_batch();
     runs_.push_back({.rows = std::move(batch_)});
     for (Run& run : runs_)
       if (refill(run)) heads_.emplace(run.rows[run.next].time_s, &run);
@@ -61,7 +63,8 @@ class TimeSorter {
     while (!heads_.empty() && (rows.empty() || heads_.begin()->first <= rows[0].time_s + slack_s)) {
       auto head = heads_.extract(heads_.begin());
       Run& run = *head.mapped();
-      rows.push_back(run.rows[run.next++]);
+      while (refill(run) && run.rows[run.next].time_s == head.key())
+        rows.push_back(run.rows[run.next++]);
       if (!refill(run)) continue;
       head.key() = run.rows[run.next].time_s;
       heads_.insert(std::move(head));
@@ -78,9 +81,14 @@ class TimeSorter {
     std::size_t next = 0;
   };
 
+  void sort_batch() {
+    if (!std::ranges::is_sorted(batch_, {}, &Row::time_s))
+      std::ranges::sort(batch_, {}, &Row::time_s);
+  }
+
   void spill() {
     if (!file_) file_.emplace();
-    std::ranges::sort(batch_, {}, &Row::time_s);
+    sort_batch();
     runs_.push_back({.offset = file_->size(), .unread = batch_.size()});
     file_->append(std::as_bytes(std::span(batch_)));
     batch_.clear();

@@ -2,36 +2,63 @@
 
 namespace kdt::view {
 
-Body::Body(Legs all, Span window) : legs(all), presence(window), lowest(all[all.size() / 2]) {
-  if (!is_wall()) presence = window.within({legs.front().time_s, legs.back().end_s});
-  const Point first = legs.front().at(presence.from);
-  const Point last = legs.back().at(presence.to);
-  if (legs.size() > 1) {
-    lowest.time_s = presence.from;
-    lowest.start = first;
-    lowest.velocity = (last - first) * (1 / presence.length());
+Slices::Slices(const std::vector<Legs>& tracks, Span window) {
+  std::vector<double> samples_s{window.from};
+  for (const Leg& leg : std::ranges::max(tracks, {}, &Legs::size)) {
+    if (leg.end_s > window.from && leg.end_s < window.to) samples_s.push_back(leg.end_s);
   }
-  highest = lowest;
-  double squared_error = 0;
-  double shape_error_m = 0;
-  for (const Leg& leg : legs) {
-    if (leg.time_s > presence.from) {
-      const Point miss = leg.start - highest.at(leg.time_s);
-      squared_error = std::max(squared_error, dot(miss, miss));
+  samples_s.push_back(window.to);
+  // Few legs are each cut into equal parts, and of many, several share a slice.
+  const std::size_t legs = samples_s.size() - 1;
+  const std::size_t parts = std::max<std::size_t>(most / legs, 1);
+  const std::size_t count = std::min(legs * parts, most);
+  cuts_s_[0] = window.from;
+  for (std::size_t cut = 1; cut <= count; ++cut) {
+    const std::size_t part = cut * legs * parts / count;
+    const std::size_t leg = (part - 1) / parts;
+    const double share = static_cast<double>(part - leg * parts) / static_cast<double>(parts);
+    const double time_s = std::lerp(samples_s[leg], samples_s[leg + 1], share);
+    if (time_s > cuts_s_[size_]) cuts_s_[++size_] = time_s;
+  }
+}
+
+Body::Body(Legs all, const Slices& slices)
+    : legs(all),
+      presence(slices.window().within({all.front().time_s, all.back().end_s})),
+      anchor(all.front().at(presence.from)),
+      whole(sketch_of(all, slices.window(), anchor)),
+      is_target(true) {
+  find_bounds();
+  for (std::size_t slice = 0; slice < Slices::most; ++slice) {
+    Sketch sketch = absent_sketch();
+    if (slice < slices.size()) {
+      const Span span = slices.between(slice, slice + 1);
+      all = legs_after(all, span.from);
+      first_legs[slice] = static_cast<std::uint32_t>(legs.size() - all.size());
+      sketch = sketch_of(all, span, anchor);
     }
-    const auto change_of = [&](double Leg::* half) {
-      return length_of(leg.forward * (leg.*half) - highest.forward * (highest.*half));
-    };
-    shape_error_m =
-        std::max(shape_error_m, change_of(&Leg::half_length) + change_of(&Leg::half_width));
-    lowest.height = std::min(lowest.height, leg.height);
-    highest.height = std::max(highest.height, leg.height);
+    put(sketch, slice, by_slice);
   }
-  centre_error_m = std::sqrt(squared_error);
-  corner_error_m = centre_error_m + shape_error_m;
-  centre_bounds.cover(first, centre_error_m + touch_m);
-  centre_bounds.cover(last, centre_error_m + touch_m);
-  const Point extent = extent_of(highest) + Point{shape_error_m, shape_error_m};
+}
+
+Body::Body(const Leg& wall)
+    : legs(&wall, 1),
+      presence{-HUGE_VAL, HUGE_VAL},
+      anchor(wall.start),
+      whole(sketch_of(legs, {0, 1}, anchor)),
+      is_target(false) {
+  find_bounds();
+  for (std::size_t slice = 0; slice < Slices::most; ++slice) put(whole, slice, by_slice);
+}
+
+void Body::find_bounds() {
+  for (const Point place : {whole.point.first(), whole.point.last()})
+    centre_bounds.cover(anchor + place, whole.point.error_m);
+  const double shape_error_m = whole.corner_error_m - whole.point.error_m;
+  const Point extent = extent_of({.forward = {whole.forward_x, whole.forward_y},
+                                  .half_length = whole.half_length,
+                                  .half_width = whole.half_width}) +
+                       Point{shape_error_m, shape_error_m};
   bounds = {centre_bounds.low - extent, centre_bounds.high + extent};
 }
 

@@ -44,6 +44,18 @@ struct Leg {
 /// One road user's, each beginning where the one before ends.
 using Legs = std::span<const Leg>;
 
+/// Without those that have ended by a time.
+inline Legs legs_after(Legs legs, double time_s) {
+  while (!legs.empty() && legs.front().end_s <= time_s) legs = legs.subspan(1);
+  return legs;
+}
+
+/// Half the size of the bounds of a leg's box.
+inline Point extent_of(const Leg& leg) {
+  const Point size{std::abs(leg.forward.x), std::abs(leg.forward.y)};
+  return size * leg.half_length + Point{size.y, size.x} * leg.half_width;
+}
+
 /// A leg of no length yet, for a user that has its size.
 inline Leg leg_from(double time_s, const RoadUser& user) {
   const Footprint box = footprint_of(user);

@@ -1,9 +1,32 @@
 #include "view/occlusion.h"
 
+#include <array>
+
 #include "view/quadratic.h"
 
 namespace kdt::view {
 namespace {
+
+/// A few spans in order, without an allocation.
+class FewSpans {
+ public:
+  const Span* begin() const { return spans_.data(); }
+  const Span* end() const { return spans_.data() + size_; }
+  bool empty() const { return size_ == 0; }
+  /// Keeps them in the order of their starts.
+  void add(Span span) {
+    std::size_t place = size_++;
+    for (; place > 0 && spans_[place - 1].from > span.from; --place)
+      spans_[place] = spans_[place - 1];
+    spans_[place] = span;
+  }
+
+ private:
+  /// A box has four sides, and a sight line's direction three stages with two corners each, which
+  /// it can pass twice. Around those 16 spans lie 17.
+  std::array<Span, 17> spans_;
+  std::size_t size_ = 0;
+};
 
 /// From 0 to 1, exactly so at both ends.
 double part_of(Span span, double share) {
@@ -55,13 +78,12 @@ Segment mix(const Segment& from, const Segment& to, double share) {
 
 /// Adds where all four corners lie on one side of the segment's line. The segment's direction stays
 /// in one quadrant, so the same two corners are outermost throughout.
-void add_passing(const Segment& first, const Segment& last, const Leg& box, double margin_m,
-                 Span part, FewSpans& clear) {
+void add_passing(const Segment& first, const Segment& last, const Leg& box, Span part,
+                 FewSpans& clear) {
   const auto size_of = [](Point step) { return std::abs(step.x) + std::abs(step.y); };
   const double longest = std::max(size_of(first.step()), size_of(last.step()));
   const auto reach_of = [&](Point step) {
-    return box.half_length * std::abs(step.y) + box.half_width * std::abs(step.x) -
-           margin_m * longest;
+    return box.half_length * std::abs(step.y) + box.half_width * std::abs(step.x);
   };
   const double first_reach = reach_of(first.step());
   const double last_reach = reach_of(last.step());
@@ -82,6 +104,7 @@ double turning_share(double first, double last) {
 
 /// The leg that goes on from a time.
 const Leg* leg_after(Legs legs, double time_s) {
+  if (time_s < legs.front().end_s) return &legs.front();
   return &*std::ranges::upper_bound(legs.begin(), legs.end() - 1, time_s, {}, &Leg::end_s);
 }
 
@@ -111,10 +134,8 @@ void append(const FewSpans& more, std::vector<Span>& spans) {
   }
 }
 
-}  // namespace
-
 /// A segment misses a rectangle exactly if it is beyond one of its sides, or its line passes it by.
-FewSpans blocked_spans(const Leg& a, const Leg& b, const Leg& box, Span when, double margin_m) {
+FewSpans blocked_spans(const Leg& a, const Leg& b, const Leg& box, Span when) {
   FewSpans blocked;
   const Leg& low = a.height <= b.height ? a : b;
   const Leg& high = a.height <= b.height ? b : a;
@@ -135,8 +156,8 @@ FewSpans blocked_spans(const Leg& a, const Leg& b, const Leg& box, Span when, do
   const Segment last = segment_at(when.to);
 
   FewSpans clear;
-  const double along = box.half_length - margin_m;
-  const double across = box.half_width - margin_m;
+  const double along = box.half_length;
+  const double across = box.half_width;
   for (const double sign : {1.0, -1.0}) {
     for (const Span span :
          {both_beyond(sign * first.p.y, sign * last.p.y, sign * first.q.y, sign * last.q.y, across),
@@ -153,7 +174,7 @@ FewSpans blocked_spans(const Leg& a, const Leg& b, const Leg& box, Span when, do
   for (const double to : {std::min(x_turn, y_turn), std::max(x_turn, y_turn), 1.0}) {
     if (to <= from) continue;
     const Segment later = to == 1 ? last : mix(first, last, to);
-    add_passing(earlier, later, box, margin_m, {from, to}, clear);
+    add_passing(earlier, later, box, {from, to}, clear);
     from = to;
     earlier = later;
   }
@@ -166,6 +187,8 @@ FewSpans blocked_spans(const Leg& a, const Leg& b, const Leg& box, Span when, do
   if (from < 1) blocked.add({part_of(when, from), when.to});
   return blocked;
 }
+
+}  // namespace
 
 void add_blocked_spans(Legs a, Legs b, Legs box, Span when, std::vector<Span>& spans) {
   for_each_part<3>({a, b, box}, when, [&](const auto& legs, Span part) {

@@ -1,5 +1,6 @@
 #include <tuple>
 
+#include <boost/sort/pdqsort/pdqsort.hpp>
 #include <fmt/core.h>
 
 #include "kdt/view.h"
@@ -13,8 +14,9 @@ namespace {
 using namespace view;
 
 /// A longer window has more suspects for each line, and a shorter one has all its lines again
-/// sooner.
-constexpr double window_s = 0.5;
+/// sooner. Between these lengths, it ends once a track has a leg for each slice.
+constexpr double shortest_window_s = 0.3;
+constexpr double window_s = 0.7;
 /// While no sample comes, a window lasts until the fastest road user has gone this far,
 constexpr double window_m = 5;
 /// but however wild a track is, no more windows than this lie between two samples.
@@ -32,8 +34,10 @@ class Traffic {
     drop_until(window_.to);
     if (users_.empty() && queue_.next().empty()) return false;
     const double from_s = users_.empty() ? queue_.next().front().time_s : window_.to;
-    for (; next_sample_s() < from_s + window_s - moment_s; queue_.pop()) {
-      for (const Leg& leg : queue_.next()) add(leg);
+    for (double length_s = window_s; next_sample_s() < from_s + length_s - moment_s; queue_.pop()) {
+      for (const Leg& leg : queue_.next()) {
+        if (add(leg) == Slices::most) length_s = shortest_window_s;
+      }
     }
     // A window that ends at a sample has the fewest legs.
     double latest_s = from_s;
@@ -61,13 +65,15 @@ class Traffic {
     return queue_.next().empty() ? HUGE_VAL : queue_.next().front().time_s;
   }
 
-  void add(const Leg& leg) {
+  /// Returns how many legs its user then has.
+  std::size_t add(const Leg& leg) {
     int& place = places_[leg.user];
     if (place == absent) {
       place = static_cast<int>(users_.size());
       users_.emplace_back();
     }
     users_[place].push_back(leg);
+    return users_[place].size();
   }
 
   void drop_until(double time_s) {
@@ -106,13 +112,16 @@ class ChangeReporter {
                                : changes_.push_back({span.from, true, pair});
       span.to == window.to ? at_end.push_back(pair) : changes_.push_back({span.to, false, pair});
     }
-    std::ranges::sort(at_start);
-    std::ranges::sort(at_end);
+    boost::sort::pdqsort(at_start.begin(), at_start.end());
+    boost::sort::pdqsort(at_end.begin(), at_end.end());
     report_missing(in_sight_, at_start, window.from, false);
     report_missing(at_start, in_sight_, window.from, true);
-    std::ranges::sort(changes_, {}, [](const Change& change) {
-      return std::tie(change.time_s, change.in_sight, change.pair);
-    });
+    boost::sort::pdqsort_branchless(
+        changes_.begin(), changes_.end(), [](const Change& a, const Change& b) {
+          if (a.time_s != b.time_s) [[likely]]
+            return a.time_s < b.time_s;
+          return std::tie(a.in_sight, a.pair) < std::tie(b.in_sight, b.pair);
+        });
     for (const Change& change : changes_) report(change);
     in_sight_ = std::move(at_end);
     reached_s_ = window.to;

@@ -1,25 +1,46 @@
 #include "view/sight_window.h"
 
+#include <bit>
+
 #include "view/occlusion.h"
 
 namespace kdt::view {
 namespace {
 
+/// It has no branch, which would be guessed wrongly half the time.
 double squared_gap(const Bounds& a, const Bounds& b) {
-  const Point gap{std::max({a.low.x - b.high.x, b.low.x - a.high.x, 0.0}),
-                  std::max({a.low.y - b.high.y, b.low.y - a.high.y, 0.0})};
+  const auto positive_part = [](double number) { return (number + std::abs(number)) / 2; };
+  const Point gap{positive_part(std::max(a.low.x - b.high.x, b.low.x - a.high.x)),
+                  positive_part(std::max(a.low.y - b.high.y, b.low.y - a.high.y))};
   return dot(gap, gap);
 }
 
+/// Gives the first bit of each run of ones, and the first after it.
+void for_each_run(std::uint32_t bits, const auto& visit) {
+  while (bits != 0) {
+    const int first = std::countr_zero(bits);
+    const int end = first + std::countr_one(bits >> first);
+    visit(first, end);
+    bits &= ~0U << end;
+  }
+}
+
 double left_edge(const Body* body) { return body->bounds.low.x; }
-double left_of_centre(const Body& body) { return body.centre_bounds.low.x; }
+double left_of_centre(const Body* body) { return body->centre_bounds.low.x; }
+
+std::vector<Body*> from_left(std::vector<Body>& bodies, const auto& left_of) {
+  std::vector<Body*> order(bodies.size());
+  std::ranges::transform(bodies, order.begin(), [](Body& body) { return &body; });
+  std::ranges::sort(order, {}, left_of);
+  return order;
+}
 
 }  // namespace
 
 SightWindow::SightWindow(const SiteMap& map, double range_m)
-    : range_m_(range_m), solids_(solids_of(map)) {
+    : range_m_(range_m), solids_(solids_of(map)), surroundings_(range_m) {
   for (const Solid& solid : solids_) {
-    for (const Leg& wall : solid.walls) walls_.emplace_back(Legs(&wall, 1), Span{0, 1});
+    for (const Leg& wall : solid.walls) walls_.emplace_back(wall);
   }
   std::ranges::sort(walls_, {}, [](const Body& wall) { return left_edge(&wall); });
 }
@@ -30,25 +51,28 @@ const std::vector<Spell>& SightWindow::spells(const std::vector<Legs>& tracks, S
   spells_.clear();
   if (tracks.size() < 2) return spells_;
   users_.clear();
-  for (const Legs legs : tracks) users_.emplace_back(legs, window);
-  std::ranges::sort(users_, {}, left_of_centre);
+  slices_ = Slices(tracks, window);
+  for (const Legs legs : tracks) users_.emplace_back(legs, slices_);
   find_buried();
 
-  const std::vector<const Body*> bodies = bodies_from_left(window);
+  const std::vector<const Body*> bodies = bodies_from_left();
   auto next = bodies.begin();
   std::vector<const Body*> strip;
   std::vector<const Body*> near;
-  for (const Body& eye : users_) {
+  for (Body* user : from_left(users_, left_of_centre)) {
+    Body& eye = *user;
+    eye.is_target = false;
     const Bounds& place = eye.centre_bounds;
     for (; next != bodies.end() && left_edge(*next) <= place.high.x + range_m_; ++next)
       strip.push_back(*next);
     std::erase_if(strip, [&](const Body* body) { return body->bounds.high.x < place.low.x; });
-    near.clear();
+    near.resize(strip.size());
+    std::size_t count = 0;
     for (const Body* body : strip) {
-      if (squared_gap(body->bounds, place) <= range_m_ * range_m_ && body != &eye)
-        near.push_back(body);
+      near[count] = body;
+      count += body != &eye && squared_gap(body->bounds, place) <= range_m_ * range_m_;
     }
-    look_from(eye, near, window);
+    look_from(eye, {near.data(), count});
   }
   return spells_;
 }
@@ -66,18 +90,15 @@ void SightWindow::find_buried() {
   }
 }
 
-std::vector<const Body*> SightWindow::bodies_from_left(Span window) {
-  std::vector<const Body*> bodies;
+std::vector<const Body*> SightWindow::bodies_from_left() {
+  const std::vector<Body*> bodies = from_left(users_, left_edge);
   Bounds traffic;
   for (const Body& user : users_) {
-    bodies.push_back(&user);
     traffic.cover(user.centre_bounds.low, 0);
     traffic.cover(user.centre_bounds.high, 0);
   }
-  std::ranges::sort(bodies, {}, left_edge);
   std::vector<const Body*> walls;
-  for (Body& wall : walls_) {
-    wall.presence = window;
+  for (const Body& wall : walls_) {
     if (wall.bounds.meets(traffic)) walls.push_back(&wall);
   }
   std::vector<const Body*> all(bodies.size() + walls.size());
@@ -85,62 +106,47 @@ std::vector<const Body*> SightWindow::bodies_from_left(Span window) {
   return all;
 }
 
-void SightWindow::look_from(const Body& eye, const std::vector<const Body*>& near, Span window) {
-  surroundings_.reset(eye, window, near);
-  for (const Body* target : near) {
-    if (target->is_wall() || target < &eye || !open_in_range(eye, *target)) continue;
+void SightWindow::look_from(const Body& eye, std::span<const Body* const> near) {
+  for (const Prospect& prospect : surroundings_.prospects(eye, near)) {
+    const Body& target = *prospect.target;
+    const Span both = eye.presence.within(target.presence);
+    if (both.empty()) continue;
+    open_.assign(1, both);
     close_all(eye.buried);
-    close_all(target->buried);
-    close_behind(eye, *target, surroundings_.suspects(*target));
-    keep_spells(eye, *target, window);
+    close_all(target.buried);
+    close_behind(eye, target, surroundings_.suspects(prospect));
+    if (prospect.may_leave_range) close_out_of_range(eye, target);
+    keep_spells(eye, target);
   }
 }
 
-/// Starts a pair with the times at which both are there and in range. False if there are none.
-bool SightWindow::open_in_range(const Body& a, const Body& b) {
-  const Span both = a.presence.within(b.presence);
-  if (both.empty()) return false;
-  open_.assign(1, both);
-  const Point first = b.lowest.at(both.from) - a.lowest.at(both.from);
-  const Point last = b.lowest.at(both.to) - a.lowest.at(both.to);
-  const double error_m = a.centre_error_m + b.centre_error_m;
-  const double inner_m = std::max(range_m_ - error_m, 0.0);
-  if (std::max(dot(first, first), dot(last, last)) < inner_m * inner_m) return true;
-  const double outer_m = range_m_ + error_m + touch_m;
-  if (std::min({dot(first, first), dot(first, last), dot(last, last)}) > outer_m * outer_m)
-    return false;
+void SightWindow::close_out_of_range(const Body& a, const Body& b) {
   closed_.clear();
-  add_distant_spans(a.legs, b.legs, range_m_, both, closed_);
+  for (const Span& open : open_) add_distant_spans(a.legs, b.legs, range_m_, open, closed_);
   close_all(closed_);
-  return !open_.empty();
 }
 
-/// What is certain is closed first, which leaves few and short doubts to be settled leg by leg.
+/// What is certain is closed first, which leaves few slices to be solved.
 void SightWindow::close_behind(const Body& a, const Body& b,
                                std::span<const Body* const> suspects) {
-  doubts_.clear();
-  const bool is_line_exact = a.is_exact() && b.is_exact();
-  for (const Body* body : suspects) {
-    if (open_.empty()) return;
-    const Span when = body->presence.within({open_.front().from, open_.back().to});
-    if (body == &b || when.empty()) continue;
-    const double error_m = std::max(a.centre_error_m, b.centre_error_m) + body->corner_error_m;
-    const FewSpans maybe = blocked_spans(a.lowest, b.lowest, body->highest, when, -error_m);
-    for (const Span& span : maybe) {
-      if (is_line_exact && body->is_exact()) {
-        close(span);
-        continue;
+  if (suspects.empty()) return;
+  if (verdicts_.size() < suspects.size()) verdicts_.resize(suspects.size());
+  judge_slices(a, b, suspects, verdicts_);
+  const std::uint32_t all = (1U << slices_.size()) - 1;
+  std::uint32_t blocked = 0;
+  for (std::size_t i = 0; i < suspects.size(); ++i) blocked |= verdicts_[i].blocked;
+  for_each_run(all & blocked, [&](int first, int end) { close(slices_.between(first, end)); });
+  for (std::size_t i = 0; i < suspects.size(); ++i) {
+    const Body& box = *suspects[i];
+    for_each_run(all & ~blocked & verdicts_[i].doubtful, [&](int first, int end) {
+      const Span span = slices_.between(first, end).within(box.presence);
+      closed_.clear();
+      for (const Span& open : open_) {
+        add_blocked_spans(a.legs_from(first), b.legs_from(first), box.legs_from(first),
+                          open.within(span), closed_);
       }
-      doubts_.push_back({body, span});
-      for (const Span& sure : blocked_spans(a.highest, b.highest, body->lowest, span, error_m))
-        close(sure);
-    }
-  }
-  for (const auto& [body, span] : doubts_) {
-    closed_.clear();
-    for (const Span& open : open_)
-      add_blocked_spans(a.legs, b.legs, body->legs, open.within(span), closed_);
-    close_all(closed_);
+      close_all(closed_);
+    });
   }
 }
 
@@ -166,8 +172,9 @@ void SightWindow::close_all(const std::vector<Span>& spans) {
 }
 
 /// Leaves out the spells and breaks that are only rounding, also those at the window's ends.
-void SightWindow::keep_spells(const Body& a, const Body& b, Span window) {
-  const auto [first, second] = std::minmax(a.lowest.user, b.lowest.user);
+void SightWindow::keep_spells(const Body& a, const Body& b) {
+  const Span window = slices_.window();
+  const auto [first, second] = std::minmax(a.legs.front().user, b.legs.front().user);
   const std::size_t earlier = spells_.size();
   for (Span span : open_) {
     if (span.length() < moment_s) continue;

@@ -24,30 +24,24 @@ class SightWindow {
   const std::vector<Spell>& spells(const std::vector<Legs>& tracks, Span window);
 
  private:
-  /// A body that may be in the way for this time, as only its samples can tell.
-  struct Doubt {
-    const Body* body;
-    Span span;
-  };
-
   void find_buried();
-  std::vector<const Body*> bodies_from_left(Span window);
-  void look_from(const Body& eye, const std::vector<const Body*>& near, Span window);
-  bool open_in_range(const Body& a, const Body& b);
+  std::vector<const Body*> bodies_from_left();
+  void look_from(const Body& eye, std::span<const Body* const> near);
+  void close_out_of_range(const Body& a, const Body& b);
   void close_behind(const Body& a, const Body& b, std::span<const Body* const> suspects);
   void close(Span span);
   void close_all(const std::vector<Span>& spans);
-  void keep_spells(const Body& a, const Body& b, Span window);
+  void keep_spells(const Body& a, const Body& b);
 
   double range_m_;
   std::vector<Solid> solids_;
   std::vector<Body> walls_;
-  /// From left to right.
+  Slices slices_;
   std::vector<Body> users_;
   Surroundings surroundings_;
   /// The times at which the pair in hand may still be in sight, in order.
   std::vector<Span> open_;
-  std::vector<Doubt> doubts_;
+  std::vector<Verdicts> verdicts_;
   std::vector<Span> closed_;
   std::vector<Spell> spells_;
 };

@@ -1,105 +1,94 @@
+/// Lists are filtered here by writing every item and counting those that stay, since a branch
+/// would be guessed wrongly half the time.
+
 #include "view/surroundings.h"
+
+#include <bit>
 
 namespace kdt::view {
 namespace {
 
-/// A hundred times the rounding of a float, as a share of the numbers' size.
-constexpr double rounding_share = 1e-5;
+/// Whether two are ever in range of each other, and ever out of it.
+struct Reach {
+  bool may_be_in;
+  bool may_be_out;
+};
 
-double rounding_of(Point first, Point last, double size_m) {
-  return touch_m + rounding_share * (std::abs(first.x) + std::abs(first.y) + std::abs(last.x) +
-                                     std::abs(last.y) + size_m);
+/// The square of their distance stays between its Bernstein coefficients.
+Reach reach_of(const Move<float>& a, const Move<float>& b, double range_m) {
+  const Point first = b.first() - a.first();
+  const Point last = b.last() - a.last();
+  const double inner_m = range_m - a.error_m - b.error_m;
+  const double outer_m = range_m + a.error_m + b.error_m;
+  return {std::min({dot(first, first), dot(first, last), dot(last, last)}) <= outer_m * outer_m,
+          std::max(dot(first, first), dot(last, last)) >= inner_m * std::abs(inner_m)};
 }
-
-// As std::min and std::max, which give references and so keep a loop from being vectorised.
-float least(float a, float b) { return a < b ? a : b; }
-float most(float a, float b) { return a > b ? a : b; }
 
 }  // namespace
 
-void Surroundings::reset(const Body& eye, Span window, const std::vector<const Body*>& near) {
-  eye_ = &eye;
-  window_ = window;
-  eye_first_ = eye.lowest.at(window.from);
-  eye_last_ = eye.lowest.at(window.to);
-  const std::size_t count = (near.size() + lanes - 1) / lanes;
-  groups_.resize(count);
-  bodies_ = near;
-  bodies_.resize(count * lanes);
-  suspects_.resize(bodies_.size());
-  for (std::size_t i = 0; i < bodies_.size(); ++i) {
-    Group& group = groups_[i / lanes];
-    const std::size_t lane = i % lanes;
-    if (!bodies_[i]) {
-      group.height[lane] = -HUGE_VALF;
-      continue;
-    }
-    const Body& body = *bodies_[i];
-    const Leg& box = body.highest;
-    const Point first = first_of(body);
-    const Point last = last_of(body);
-    const double error = body.corner_error_m + eye.centre_error_m +
-                         rounding_of(first, last, box.half_length + box.half_width);
-    const Point extent = extent_of(box) + Point{error, error};
-    const auto put = [lane](Lanes& x, Lanes& y, Point point) {
-      x[lane] = static_cast<float>(point.x);
-      y[lane] = static_cast<float>(point.y);
-    };
-    put(group.first_x, group.first_y, first);
-    put(group.last_x, group.last_y, last);
-    put(group.front_x, group.front_y, box.forward * box.half_length);
-    put(group.side_x, group.side_y, left_of(box.forward) * box.half_width);
-    put(group.low_x, group.low_y,
-        Point{std::min(first.x, last.x), std::min(first.y, last.y)} - extent);
-    put(group.high_x, group.high_y,
-        Point{std::max(first.x, last.x), std::max(first.y, last.y)} + extent);
-    put(group.error, group.height, {error, box.height * (1 + rounding_share) + touch_m});
+std::span<const Prospect> Surroundings::prospects(const Body& eye,
+                                                  std::span<const Body* const> near) {
+  near_ = near;
+  if (waiting_.size() <= near.size()) {
+    waiting_.resize(near.size() + 1);
+    passed_.resize(near.size() + 1);
+    moves_.resize(near.size());
+    verdicts_.resize(near.size());
+    suspects_.resize(near.size());
   }
+  lay_out(eye);
+  doubts_.assign(near.size() * groups_.size(), 0);
+  passed_count_ = 0;
+  for (std::size_t group = 0; waiting_count_ > 0; ++group) judge_group(eye, group);
+  return {passed_.data(), passed_count_};
 }
 
-std::span<const Body* const> Surroundings::suspects(const Body& target) {
-  const Point first = first_of(target);
-  const Point last = last_of(target);
-  const auto error = static_cast<float>(target.centre_error_m + rounding_of(first, last, 0));
-  const auto x0 = static_cast<float>(first.x);
-  const auto y0 = static_cast<float>(first.y);
-  const auto x1 = static_cast<float>(last.x);
-  const auto y1 = static_cast<float>(last.y);
-  const float longest = most(std::abs(x0) + std::abs(y0), std::abs(x1) + std::abs(y1));
-  const float low_x = least(0, least(x0, x1)) - error;
-  const float low_y = least(0, least(y0, y1)) - error;
-  const float high_x = most(0, most(x0, x1)) + error;
-  const float high_y = most(0, most(y0, y1)) + error;
-  const auto lowest =
-      static_cast<float>(std::min(eye_->lowest.point_height(), target.lowest.point_height()));
-
+void Surroundings::lay_out(const Body& eye) {
+  groups_.resize((near_.size() + group_size - 1) / group_size);
   std::size_t count = 0;
-  const Body* const* body = bodies_.data();
-  for (const Group& g : groups_) {
-    // Positive for a body that is certainly out of the way.
-    Lanes room;
-    for (std::size_t i = 0; i < lanes; ++i) {
-      // Its distance to the left of the line, times the line's length, stays between these three.
-      const float early = x0 * g.first_y[i] - y0 * g.first_x[i];
-      const float late = x1 * g.last_y[i] - y1 * g.last_x[i];
-      const float middle =
-          (x0 * g.last_y[i] - y0 * g.last_x[i] + x1 * g.first_y[i] - y1 * g.first_x[i]) / 2;
-      const auto reach_across = [&](float x, float y) {
-        return std::abs(x * g.front_y[i] - y * g.front_x[i]) +
-               std::abs(x * g.side_y[i] - y * g.side_x[i]);
-      };
-      const float reach =
-          most(reach_across(x0, y0), reach_across(x1, y1)) + (g.error[i] + error) * longest;
-      const float aside =
-          most(least(early, least(middle, late)), -most(early, most(middle, late))) - reach;
-      const float apart = most(most(g.low_x[i] - high_x, low_x - g.high_x[i]),
-                               most(g.low_y[i] - high_y, low_y - g.high_y[i]));
-      room[i] = most(most(aside, apart), lowest - g.height[i]);
-    }
-    for (std::size_t i = 0; i < lanes; ++i, ++body) {
-      suspects_[count] = *body;
-      count += room[i] <= 0;
-    }
+  for (std::size_t i = 0; i < near_.size(); ++i) {
+    const Sketch sketch = shifted(near_[i]->whole, eye.shift_to(*near_[i]));
+    put(sketch, i % group_size, groups_[i / group_size]);
+    const Reach reach = reach_of(eye.whole.point, sketch.point, range_m_);
+    waiting_[count] = {near_[i], reach.may_be_out, i};
+    moves_[count] = sketch.point;
+    count += static_cast<int>(near_[i]->is_target) & static_cast<int>(reach.may_be_in);
+  }
+  waiting_count_ = count;
+  for (std::size_t i = near_.size(); i % group_size != 0; ++i)
+    put(absent_sketch(), i % group_size, groups_.back());
+}
+
+void Surroundings::judge_group(const Body& eye, std::size_t group) {
+  judge_targets(eye.whole.point, {moves_.data(), waiting_count_}, groups_[group], verdicts_);
+  const std::size_t next = (group + 1) * group_size;
+  const double next_left = next < near_.size() ? near_[next]->bounds.low.x : HUGE_VAL;
+  std::size_t waiting = 0;
+  std::size_t passed = passed_count_;
+  for (std::size_t i = 0; i < waiting_count_; ++i) {
+    const Prospect prospect = waiting_[i];
+    // A target does not hide itself.
+    const std::uint32_t own = static_cast<std::uint32_t>(prospect.index / group_size == group)
+                              << prospect.index % group_size;
+    doubts_[prospect.index * groups_.size() + group] = verdicts_[i].doubtful & ~own;
+    const int is_open = (verdicts_[i].blocked & ~own) == 0;
+    const int reaches_next =
+        next_left <= std::max(eye.centre_bounds.high.x, prospect.target->centre_bounds.high.x);
+    waiting_[waiting] = passed_[passed] = prospect;
+    moves_[waiting] = moves_[i];
+    waiting += is_open & reaches_next;
+    passed += is_open & (1 - reaches_next);
+  }
+  waiting_count_ = waiting;
+  passed_count_ = passed;
+}
+
+std::span<const Body* const> Surroundings::suspects(const Prospect& prospect) {
+  std::size_t count = 0;
+  for (std::size_t group = 0; group < groups_.size(); ++group) {
+    for (unsigned rest = doubts_[prospect.index * groups_.size() + group]; rest != 0;
+         rest &= rest - 1)
+      suspects_[count++] = near_[group * group_size + std::countr_zero(rest)];
   }
   return {suspects_.data(), count};
 }

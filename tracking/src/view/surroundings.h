@@ -2,41 +2,47 @@
 
 #include <vector>
 
-#include "view/body.h"
+#include "view/verdicts.h"
 
 namespace kdt::view {
 
-/// The bodies near one road user during a window, laid out so that the processor can dismiss
-/// several at a time for each sight line from it.
+/// A road user that may be seen at some time in a window.
+struct Prospect {
+  const Body* target;
+  bool may_leave_range;
+  /// Among the near bodies.
+  std::size_t index;
+};
+
+/// Judges the lines from one road user against the bodies near it, for a whole window at once.
+/// Results are valid until the next call of the same function.
 class Surroundings {
  public:
-  void reset(const Body& eye, Span window, const std::vector<const Body*>& near);
+  explicit Surroundings(double range_m) : range_m_(range_m) {}
 
-  /// Those that may at some time stand between the eye and a target. It is valid until the next
-  /// call.
-  std::span<const Body* const> suspects(const Body& target);
+  /// Leaves out the targets that are out of range, or behind one body, throughout. The bodies are
+  /// in the order of their left edges, and must outlast the next call.
+  std::span<const Prospect> prospects(const Body& eye, std::span<const Body* const> near);
+  /// The bodies that may at some time be in the way.
+  std::span<const Body* const> suspects(const Prospect& prospect);
 
  private:
-  static constexpr std::size_t lanes = 8;
-  using Lanes = std::array<float, lanes>;
-  /// Places are from the eye, at the window's start and end.
-  struct Group {
-    Lanes first_x, first_y, last_x, last_y;
-    /// From the box's centre to its front, and to its side.
-    Lanes front_x, front_y, side_x, side_y;
-    Lanes low_x, low_y, high_x, high_y;
-    Lanes error, height;
-  };
+  void lay_out(const Body& eye);
+  void judge_group(const Body& eye, std::size_t group);
 
-  Point first_of(const Body& body) const { return body.lowest.at(window_.from) - eye_first_; }
-  Point last_of(const Body& body) const { return body.lowest.at(window_.to) - eye_last_; }
-
-  const Body* eye_ = nullptr;
-  Span window_{};
-  Point eye_first_;
-  Point eye_last_;
-  std::vector<Group> groups_;
-  std::vector<const Body*> bodies_;
+  double range_m_;
+  std::span<const Body* const> near_;
+  std::vector<Sketches<group_size>> groups_;
+  /// The targets that still have a group of bodies to pass, and their moves.
+  std::vector<Prospect> waiting_;
+  std::vector<Move<float>> moves_;
+  std::vector<Verdicts> verdicts_;
+  std::size_t waiting_count_ = 0;
+  std::vector<Prospect> passed_;
+  std::size_t passed_count_ = 0;
+  /// A row for each near body, with a bit for each suspect of the line to it.
+  std::vector<std::uint8_t> doubts_;
+  static_assert(group_size <= 8);
   std::vector<const Body*> suspects_;
 };
 
