@@ -89,6 +89,27 @@ TEST_CASE("queries do not depend on how the mesh was reached") {
   }
 }
 
+TEST_CASE("the neighbours at a point are those that CGAL gives a vertex there", "[property]") {
+  const GridPoint box = GENERATE(GridPoint{9, 0}, GridPoint{12, 1}, GridPoint{7, 7});
+  const int id_count = GENERATE(3, 30);
+  Random random(box.x + id_count);
+  GridDelaunay mesh;
+  for (int frame = 0; frame < 300; ++frame) {
+    edit_at_random(mesh, random, id_count, box);
+    const GridPoint probe{random.between(-2, box.x + 2), random.between(-1, box.y + 1)};
+    PointsById points = points_of(mesh);
+    const kdt::Point place{1.0 * probe.x, 1.0 * probe.y};
+    std::vector<int> expected;
+    for (const auto& [id, point] : points)
+      if (point == place && mesh.in_mesh(static_cast<int>(id)))
+        expected.push_back(static_cast<int>(id));
+    points[id_count] = place;
+    for (const auto& [low, high] : cgal_edges(points))
+      if (high == id_count) expected.push_back(low);
+    REQUIRE(mesh.neighbours_at(probe) == expected);
+  }
+}
+
 TEST_CASE("neighbours turn left, and stop at the hull") {
   const std::vector<GridDelaunay::Vertex> vertices{{0, {0, 0}}, {1, {8, 0}}, {2, {8, 8}},
                                                    {3, {0, 8}}, {7, {4, 4}}, {9, {4, 4}}};

@@ -57,6 +57,9 @@ class Delaunay {
   /// Replaces `out` with the vertex's neighbours, turning left. If they surround it, they start at
   /// the lowest id and the result is true; on the hull they run from one hull edge to the other.
   bool neighbours(int id, std::vector<int>& out) const;
+  /// The neighbours that a new vertex at the point would have, ascending, or else the vertex that
+  /// is there. Removing such a vertex again would take the square of their number.
+  std::vector<int> neighbours_at(P point) const;
   /// The triangle that contains the point, boundary included; nothing outside the hull.
   std::optional<Triangle> locate(P point, int hint = no_hint) const;
 
@@ -99,6 +102,7 @@ class Delaunay {
   void allow_id(int id);
   Location walk(P point, int hint) const;
   bool should_flip(int edge) const;
+  bool gives_way(int edge, P apex) const;
   bool is_upright(int triangle) const { return kdt::is_upright(mesh_, points(), triangle); }
   /// Whether scanning the whole mesh beats visiting the moved vertices one by one.
   bool is_many(std::size_t moved) const { return std::cmp_greater(10 * moved, size_); }

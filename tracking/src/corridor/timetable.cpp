@@ -117,12 +117,16 @@ void Timetable::avoid_between(const Leg& leg, double from_m, double to_m) {
   };
   // The leg is over before the walker can be any further.
   to_m = std::min(to_m, (leg.end_s - start_s_) * speed_mps_);
-  for (std::int64_t cell = cell_at(from_m); cell <= cell_at(to_m); ++cell) {
+  const std::int64_t last = cell_at(to_m);
+  auto hint = forbidden_lags_.end();
+  for (std::int64_t cell = cell_at(from_m); cell <= last; ++cell) {
     const double entry_m = static_cast<double>(cell) * cell_m_;
     const Span near = while_near(leg, place_at(entry_m + cell_m_ / 2), clearance_m_);
     if (near.empty()) continue;
     const Span lags{near.from - (entry_m + cell_m_) / speed_mps_, near.to - entry_m / speed_mps_};
-    std::vector<Span>& forbidden = forbidden_lags_[cell];
+    const auto entry = forbidden_lags_.try_emplace(hint, cell);
+    hint = std::next(entry);
+    std::vector<Span>& forbidden = entry->second;
     if (!forbidden.empty() && forbidden.back().from <= lags.from &&
         lags.from <= forbidden.back().to) {
       forbidden.back().to = std::max(forbidden.back().to, lags.to);

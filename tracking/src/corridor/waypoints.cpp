@@ -116,18 +116,9 @@ void Waypoints::link(std::vector<std::pair<int, int>> pairs) {
   std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
 }
 
-/// Its Delaunay neighbours and theirs. It leaves the mesh again, so walkers do not affect each
-/// other.
-std::vector<int> Waypoints::around(Point place) {
-  std::vector<int> found;
-  place = without_underflow(place);
-  if (const int same = mesh_.vertex_at(place); same != HalfEdgeMesh::none) {
-    found.push_back(same);
-  } else {
-    mesh_.insert(size(), place);
-    mesh_.neighbours(size(), found);
-    mesh_.remove(size());
-  }
+/// Its Delaunay neighbours and theirs.
+std::vector<int> Waypoints::around(Point place) const {
+  std::vector<int> found = mesh_.neighbours_at(without_underflow(place));
   for (const int waypoint : std::vector(found))
     std::ranges::copy(neighbours(waypoint), std::back_inserter(found));
   std::ranges::sort(found);

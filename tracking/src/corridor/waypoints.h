@@ -20,7 +20,7 @@ class Waypoints {
     return std::span(links_).subspan(starts_[waypoint], starts_[waypoint + 1] - starts_[waypoint]);
   }
   /// Those around any place, ascending.
-  std::vector<int> around(Point place);
+  std::vector<int> around(Point place) const;
 
  private:
   void link(std::vector<std::pair<int, int>> pairs);

@@ -101,6 +101,34 @@ bool Delaunay<P>::neighbours(int id, std::vector<int>& out) const {
   return false;
 }
 
+/// Follows the flips that attach() would make.
+template <typename P>
+std::vector<int> Delaunay<P>::neighbours_at(P point) const {
+  if (const int same = vertex_at(point); same != HalfEdgeMesh::none) return {same};
+  std::vector<int> found;
+  if (!mesh_.empty()) {
+    const auto [first, place] = walk(point, no_hint);
+    std::vector<int> rim{first, HalfEdgeMesh::next(first), HalfEdgeMesh::previous(first)};
+    while (!rim.empty()) {
+      const int edge = rim.back();
+      rim.pop_back();
+      const int other = mesh_.twin(edge);
+      if ((edge == first && place == Place::on_edge) || gives_way(edge, point)) {
+        rim.insert(rim.end(), {HalfEdgeMesh::next(other), HalfEdgeMesh::previous(other)});
+      } else if (mesh_.origin(edge) != HalfEdgeMesh::infinite) {
+        found.push_back(mesh_.origin(edge));
+      }
+    }
+  } else if (line_.size() >= 2 && orientation(points_[line_[0]], points_[line_[1]], point) != 0) {
+    found = line_;
+  } else {
+    const auto at = std::ranges::lower_bound(line_, point, {}, [&](int id) { return points_[id]; });
+    found.assign(at - (at != line_.begin()), at + (at != line_.end()));
+  }
+  std::ranges::sort(found);
+  return found;
+}
+
 template <typename P>
 std::vector<typename Delaunay<P>::Triangle> Delaunay<P>::triangles() const {
   std::vector<Triangle> result;
@@ -130,6 +158,17 @@ std::vector<std::pair<int, int>> Delaunay<P>::edges() const {
   });
   std::ranges::sort(result);
   return result;
+}
+
+/// As should_flip(), if the edge's apex were at the point.
+template <typename P>
+bool Delaunay<P>::gives_way(int edge, P apex) const {
+  const int a = mesh_.origin(edge);
+  const int b = mesh_.target(edge);
+  const int d = mesh_.apex(mesh_.twin(edge));
+  if (a == HalfEdgeMesh::infinite) return orientation(points_[d], points_[b], apex) > 0;
+  if (b == HalfEdgeMesh::infinite) return orientation(apex, points_[a], points_[d]) > 0;
+  return d != HalfEdgeMesh::infinite && violates_delaunay(points_[a], points_[b], apex, points_[d]);
 }
 
 /// An edge to the infinite vertex flips when the hull is dented at its other end.
