@@ -1,4 +1,5 @@
 #include <filesystem>
+#include <set>
 
 #include "support/browser.h"
 #include "support/clips.h"
@@ -149,6 +150,31 @@ TEST_CASE("the page fits a narrow screen and says when a clip is missing", "[bro
       [&] { return page.text("#stage").find("event-0001.mp4 is missing") != std::string::npos; }));
   CHECK(eventually(
       [&] { return page.evaluate("document.querySelector('#lost-clips').hidden") == false; }));
+}
+
+TEST_CASE("a clip's outlines fit it when one site has pictures of two heights", "[browser]") {
+  if (skipped_without_browser()) return;
+  const Folder folder;
+  folder.write("tracks.csv", near_misses(1, 4));
+  for (const int height : {120, 160}) {
+    Json scene = Json::parse(scene_with_line);
+    scene["height"] = height;
+    folder.write("scene.json", scene.dump());
+    make_clip(folder, fmt::format("{}.mp4", height), h264, 200,
+              fmt::format("size=160x{}:rate=25", height));
+    must(folder, fmt::format("conflicts tracks.csv --scene scene.json --video {0}.mp4 --report "
+                             "{0}.html --start-time 0{1}:00",
+                             height, height / 20));
+  }
+  must(folder, "study 120.html 160.html -o s.html");
+  Browser page(folder / "s.html");
+  const auto height = [&] {
+    return page.evaluate("document.querySelector('#stage svg').viewBox.baseVal.height").get<int>();
+  };
+  page.click("#events .play");
+  const int first = height();
+  page.press("ArrowRight");
+  CHECK(std::set{first, height()} == std::set{120, 160});
 }
 
 TEST_CASE("the plans of two studies share one frame", "[browser]") {

@@ -9,7 +9,7 @@ const events = [...presentStudy.events];
 
 function viewOf({recording, picture}) {
   const shared = siteViews.get(recording.site);
-  return picture && recording.view.width !== shared.width ? recording.view : shared;
+  return picture && ["width", "height"].some((side) => recording.view[side] !== shared[side]) ? recording.view : shared;
 }
 
 function elapsedText(seconds) {
