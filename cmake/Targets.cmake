@@ -12,11 +12,13 @@ function(kdt_configure_target target)
   endif()
 endfunction()
 
-# Reading these is a third of a sanitizer's build. Other builds show that no #include is missing.
+# kdt_precompile_when_sanitized(TARGET [MORE_HEADERS...]): reading these is a third of a sanitizer's
+# build. Other builds show that no #include is missing.
 function(kdt_precompile_when_sanitized target)
   if(CMAKE_BUILD_TYPE STREQUAL "Sanitized")
     target_precompile_headers(${target} PRIVATE <algorithm> <chrono> <cmath> <deque> <filesystem>
-                              <functional> <map> <memory> <optional> <ranges> <set> <span> <vector>)
+                              <functional> <map> <memory> <optional> <ranges> <set> <span> <vector>
+                              ${ARGN})
   endif()
 endfunction()
 

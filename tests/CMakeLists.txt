@@ -25,6 +25,7 @@ function(kdt_add_test name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "RUNS_KDT" "" "SOURCES;LIBRARIES")
   add_executable(test_${name} ${arg_SOURCES})
   kdt_configure_target(test_${name})
+  kdt_precompile_when_sanitized(test_${name} <catch2/catch.hpp> <fmt/core.h> <nlohmann/json.hpp>)
   # Test code is slow to optimise and gains little from it, least of all where it runs programs.
   target_compile_options(test_${name} PRIVATE $<IF:$<BOOL:${arg_RUNS_KDT}>,-O0,-O1>)
   target_link_libraries(test_${name} PRIVATE kdt_test_main ${arg_LIBRARIES})

@@ -60,7 +60,7 @@ add_library(kdt_cli STATIC
 kdt_configure_target(kdt_cli)
 # Its JSON code is slow to optimise under the sanitizers, and none of it is hot.
 target_compile_options(kdt_cli PRIVATE $<$<CONFIG:Sanitized>:-O0>)
-kdt_precompile_when_sanitized(kdt_cli)
+kdt_precompile_when_sanitized(kdt_cli <fmt/core.h> <nlohmann/json.hpp>)
 target_include_directories(kdt_cli PRIVATE src)
 target_compile_definitions(kdt_cli PUBLIC KDT_VERSION="${PROJECT_VERSION}")
 target_link_libraries(kdt_cli PUBLIC

@@ -27,6 +27,17 @@ build_plugin() {
     mv "$plugin.$$" "$plugin"
 }
 
+# precompile_libraries [FLAG...]: prints the file's name.
+precompile_libraries() {
+    local file command=(clang++-19 -std=c++20 -O2 -DNDEBUG -DFMT_SHARED "$@" -x c++-header
+        "$root/tools/lint/libraries.h")
+    file=$cache/$(cat <("${command[@]}" -E -dD) <(clang++-19 --version) | sha256sum | cut -c1-16).pch
+    if [ ! -e "$file" ]; then
+        "${command[@]}" -fpch-instantiate-templates -o "$file.$$" && mv "$file.$$" "$file" || return 1
+    fi
+    echo "$file"
+}
+
 # Prints all that decides a source's result, without the checkout's own path: the tool, its
 # settings, the flags, the project's files that it includes, and the preprocessed libraries.
 tidy_inputs() {
@@ -44,7 +55,7 @@ tidy_inputs() {
 }
 
 tidy() {
-    local source=$1 scratch key output
+    local source=$1 scratch key output libraries=$KDT_LINT_LIBRARIES
     scratch=$(mktemp)
     if ! key=$(tidy_inputs "$source" "$scratch" | sed -e "s|$build||g" -e "s|$root||g" | sha256sum); then
         rm -f "$scratch"
@@ -53,7 +64,10 @@ tidy() {
     fi
     rm -f "$scratch"
     [ ! -e "$cache/${key%% *}" ] || return 0
-    if ! output=$(clang-tidy-19 -p "$build" "${tidy_options[@]}" "$source" 2>&1); then
+    [[ $source != tests/*_test.cpp ]] || libraries=$KDT_LINT_TEST_LIBRARIES
+    # Validation would refuse it for a source with another level of optimisation.
+    if ! output=$(clang-tidy-19 -p "$build" "${tidy_options[@]}" \
+        --extra-arg={-include-pch,"$libraries",-Xclang,-fno-validate-pch} "$source" 2>&1); then
         grep -v ' generated\.$' <<<"$output" >&2
         return 1
     fi
@@ -122,6 +136,9 @@ if [ ${#code[@]} -gt 0 ] && grep -n '^#include ["<].*\.\./' "${code[@]}" >&2; th
 if [ ${#sources[@]} -gt 0 ]; then
     mkdir -p "$cache"
     build_plugin
+    KDT_LINT_LIBRARIES=$(precompile_libraries)
+    KDT_LINT_TEST_LIBRARIES=$(precompile_libraries -DKDT_FOR_TESTS)
+    export KDT_LINT_LIBRARIES KDT_LINT_TEST_LIBRARIES
     printf '%s\0' "${sources[@]}" |
         KDT_BUILD=$build xargs -0 -n1 -P "${KDT_JOBS:-$(nproc)}" tools/lint.sh --tidy-one || status=1
 fi

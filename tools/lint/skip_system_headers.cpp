@@ -11,7 +11,8 @@ namespace {
 class NarrowScope final : public clang::ASTConsumer {
   void HandleTranslationUnit(clang::ASTContext& context) override {
     std::vector<clang::Decl*> own;
-    for (clang::Decl* declaration : context.getTranslationUnitDecl()->decls()) {
+    // This leaves what is precompiled unread.
+    for (clang::Decl* declaration : context.getTranslationUnitDecl()->noload_decls()) {
       if (!context.getSourceManager().isInSystemHeader(declaration->getLocation())) {
         own.push_back(declaration);
       }
