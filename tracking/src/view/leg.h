@@ -15,6 +15,9 @@ inline constexpr double touch_m = 1e-8;
 /// What lasts for less is the rounding of a single moment, even in seconds since 1970.
 inline constexpr double moment_s = 1e-6;
 
+/// No less than its length, and cheaper.
+inline double size_of(Point step) { return std::abs(step.x) + std::abs(step.y); }
+
 struct Span {
   bool empty() const { return to <= from; }
   double length() const { return to - from; }

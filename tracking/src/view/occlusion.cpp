@@ -12,7 +12,6 @@ class FewSpans {
  public:
   const Span* begin() const { return spans_.data(); }
   const Span* end() const { return spans_.data() + size_; }
-  bool empty() const { return size_ == 0; }
   /// Keeps them in the order of their starts.
   void add(Span span) {
     std::size_t place = size_++;
@@ -80,7 +79,6 @@ Segment mix(const Segment& from, const Segment& to, double share) {
 /// in one quadrant, so the same two corners are outermost throughout.
 void add_passing(const Segment& first, const Segment& last, const Leg& box, Span part,
                  FewSpans& clear) {
-  const auto size_of = [](Point step) { return std::abs(step.x) + std::abs(step.y); };
   const double longest = std::max(size_of(first.step()), size_of(last.step()));
   const auto reach_of = [&](Point step) {
     return box.half_length * std::abs(step.y) + box.half_width * std::abs(step.x);

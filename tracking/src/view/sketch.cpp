@@ -3,7 +3,6 @@
 namespace kdt::view {
 namespace {
 
-double size_of(Point step) { return std::abs(step.x) + std::abs(step.y); }
 double rounding_of(double size_m) { return 2 * touch_m + rounding_share * size_m; }
 float at_least(double height_m) { return static_cast<float>(height_m + rounding_of(height_m)); }
 float at_most(double height_m) { return static_cast<float>(height_m - rounding_of(height_m)); }
